@@ -1,0 +1,47 @@
+# The Python extension, from the sources that fpm builds.
+
+library_sources = files(
+  'src/base/hypersis_kinds.f90',
+  'src/base/hypersis_status.f90',
+
+  'src/graph/hypersis_groups.f90',
+  'src/graph/hypersis_cleaning.f90',
+)
+
+# f2py reads these, and wraps each public procedure.
+binding_sources = files(
+  'f2py/py_graph.f90',
+)
+
+wrappers = custom_target(
+  'wrappers',
+  input: binding_sources,
+  output: ['_coremodule.c', '_core-f2pywrappers2.f90'],
+  command: [
+    py, '-m', 'numpy.f2py', '@INPUT@', '-m', '_core', '--lower', '--quiet',
+    '--f2cmap', files('f2py/kinds.f2cmap'), '--build-dir', '@OUTDIR@',
+  ],
+)
+
+numpy_paths = run_command(
+  py, '-c', 'import numpy.f2py; print(numpy.get_include()); print(numpy.f2py.get_include())',
+  check: true,
+).stdout().strip().splitlines()
+
+# Copied, and included by flag, because meson refuses absolute paths into a virtual environment
+# that lies inside the source tree.
+f2py_runtime = custom_target(
+  'f2py-runtime',
+  output: 'fortranobject.c',
+  command: [py, '-c', 'import shutil, sys; shutil.copy(*sys.argv[1:])', numpy_paths[1] / 'fortranobject.c', '@OUTPUT@'],
+)
+
+py.extension_module(
+  '_core',
+  [library_sources, 'f2py/py_support.f90', binding_sources, wrappers, f2py_runtime],
+  c_args: ['-I' + numpy_paths[0], '-I' + numpy_paths[1]],
+  fortran_args: fortran_args,
+  link_language: 'fortran',
+  install: true,
+  subdir: 'pyhypersis',
+)

@@ -1,0 +1,23 @@
+project(
+  'pyhypersis', 'c', 'fortran',
+  meson_version: '>=1.3',
+  default_options: ['buildtype=release'],
+)
+
+py = import('python').find_installation(pure: false)
+fc = meson.get_compiler('fortran')
+
+# Kernels run on several threads, so no local array may be static.
+fortran_args = fc.get_supported_arguments('-frecursive', '-fno-semantic-interposition')
+if get_option('native')
+  fortran_args += fc.get_supported_arguments('-march=native')
+endif
+
+subdir('fortran')
+
+install_subdir(
+  'pyhypersis',
+  install_dir: py.get_install_dir(),
+  install_tag: 'python-runtime',
+  exclude_directories: ['__pycache__', 'io/__pycache__', 'cli/__pycache__'],
+)

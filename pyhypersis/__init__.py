@@ -1,0 +1,17 @@
+"""Exact, fast simulation of contagion on hypergraphs.
+
+The names in ``__all__`` are the public interface. Modules whose names start with ``_`` are private.
+"""
+
+from importlib.metadata import version as _version
+
+from pyhypersis._errors import HypersisError, HypersisWarning
+from pyhypersis._hypergraph import Hypergraph
+
+__version__ = _version("pyhypersis")
+
+__all__ = [
+    "Hypergraph",
+    "HypersisError",
+    "HypersisWarning",
+]
