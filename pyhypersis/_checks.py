@@ -62,7 +62,8 @@ def fits_in_memory(n_bytes: float, what: str, advice: str) -> None:
     free = psutil.virtual_memory().available
     if n_bytes > free:
         raise TooLargeError(
-            f"{what} would take {n_bytes / 2**30:,.1f} GiB of memory, but {free / 2**30:,.1f} GiB are free. {advice}"
+            f"{what} would take {n_bytes / 2**30:,.1f} GiB of memory, "
+            f"but {free / 2**30:,.1f} GiB are free. {advice}"
         )
 
 
