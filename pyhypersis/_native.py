@@ -28,7 +28,7 @@ def call(routine: Callable[..., Any], *args: Any, where: str = "") -> list[Any]:
     if code:
         text = message.decode("utf-8", "replace").strip()
         raise (TooLargeError if code == _OUT_OF_MEMORY else InputError)(where + text)
-    return results
+    return list(results)
 
 
 class Handle:
