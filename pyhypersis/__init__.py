@@ -7,6 +7,7 @@ from importlib.metadata import version as _version
 
 from pyhypersis._errors import HypersisError, HypersisWarning
 from pyhypersis._hypergraph import Hypergraph
+from pyhypersis.io import read
 
 __version__ = _version("pyhypersis")
 
@@ -14,4 +15,5 @@ __all__ = [
     "Hypergraph",
     "HypersisError",
     "HypersisWarning",
+    "read",
 ]
