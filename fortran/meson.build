@@ -4,12 +4,30 @@ library_sources = files(
   'src/base/hypersis_kinds.f90',
   'src/base/hypersis_status.f90',
 
+  'src/random/hypersis_alias.f90',
+  'src/random/hypersis_random.f90',
+  'src/random/hypersis_samplers.f90',
+  'src/model/hypersis_model.f90',
+  'src/engines/hypersis_engine.f90',
+  'src/engines/hypersis_epidemic.f90',
+  'src/engines/hypersis_process.f90',
+  'src/engines/clock/hypersis_clock.f90',
+  'src/engines/clock/hypersis_dial.f90',
+  'src/engines/lists/hypersis_edge_based.f90',
+  'src/engines/lists/hypersis_list_engine.f90',
+  'src/engines/lists/hypersis_node_based.f90',
+  'src/engines/lists/hypersis_rank_tree.f90',
+  'src/engines/lists/hypersis_weighted_set.f90',
+  'src/measure/hypersis_series.f90',
+
+  'src/graph/hypersis_graph.f90',
   'src/graph/hypersis_groups.f90',
   'src/graph/hypersis_cleaning.f90',
 )
 
 # f2py reads these, and wraps each public procedure.
 binding_sources = files(
+  'f2py/py_process.f90',
   'f2py/py_graph.f90',
 )
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Hashable, Iterable, Iterator, Mapping
+from functools import cached_property
 from types import MappingProxyType
 from typing import Any, Literal, Self
 
@@ -171,6 +172,11 @@ class Hypergraph:
         table = np.bincount(self._members.astype(np.int64) * len(orders) + column, minlength=cells)
         columns = pd.Index(orders, name="order")
         return pd.DataFrame(table.reshape(self.n_nodes, len(orders)), self.nodes, columns, copy=False)
+
+    @cached_property
+    def _orders(self) -> NDArray[np.int64]:
+        """The orders present, rising."""
+        return np.flatnonzero(np.bincount(np.diff(self._offsets))) - 1
 
     def _order_columns(self) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:
         """The orders present, the rank among them of each incidence, and their numbers of hyperedges."""

@@ -1,9 +1,9 @@
-!> Hypergraphs, as Python sees them. Node numbers count from 1.
+!> Hypergraphs, as Python sees them.
 module py_graph
   use hypersis_kinds, only: i1, ik, lk
   implicit none (type, external)
   private
-  public :: clean_edges
+  public :: clean_edges, new_graph, free_graph
 
 contains
 
@@ -15,7 +15,7 @@ contains
     integer(ik), intent(in) :: n_nodes, n_offsets
     integer(lk), intent(in) :: n_members
     integer(lk), intent(inout) :: offsets(n_offsets)
-    integer(ik), intent(inout) :: members(n_members)
+    integer(ik), intent(inout) :: members(n_members)  !! counted from 1
     logical, intent(in) :: drop_duplicates
     integer(i1), intent(out) :: kept(n_offsets - 1)
     integer(ik), intent(out) :: counts(4)  !! repeated, singletons, empty, duplicates
@@ -31,5 +31,41 @@ contains
     counts = [found%repeated, found%singletons, found%empty, found%duplicates]
     call report(status, code, message)
   end subroutine clean_edges
+
+  subroutine new_graph(n_nodes, offsets, n_offsets, members, n_members, handle, code, message)
+    !f2py threadsafe
+    use, intrinsic :: iso_c_binding, only: c_loc
+    use hypersis_graph, only: graph_t, build_graph
+    use hypersis_status, only: status_t, failed
+    use py_support, only: handle_of, report
+    integer(ik), intent(in) :: n_nodes, n_offsets
+    integer(lk), intent(in) :: n_members
+    integer(lk), intent(in) :: offsets(n_offsets)
+    integer(ik), intent(in) :: members(n_members)  !! counted from 0
+    integer(lk), intent(out) :: handle
+    integer(ik), intent(out) :: code
+    character(len=600), intent(out) :: message
+
+    type(graph_t), pointer :: graph
+    type(status_t) :: status
+
+    allocate (graph)
+    call build_graph(graph, n_nodes, offsets, members, status, first_node=0_ik)
+    handle = handle_of(c_loc(graph))
+    if (failed(status)) deallocate (graph)
+    call report(status, code, message)
+  end subroutine new_graph
+
+  subroutine free_graph(handle)
+    use, intrinsic :: iso_c_binding, only: c_f_pointer
+    use hypersis_graph, only: graph_t
+    use py_support, only: address_of
+    integer(lk), intent(in) :: handle
+
+    type(graph_t), pointer :: graph
+
+    call c_f_pointer(address_of(handle), graph)
+    deallocate (graph)
+  end subroutine free_graph
 
 end module py_graph

@@ -2,12 +2,13 @@
 !>
 !> A handle is the address of an allocated object. Python owns it, and frees it exactly once.
 module py_support
-  use, intrinsic :: iso_c_binding, only: c_intptr_t, c_null_ptr, c_ptr
+  use, intrinsic :: iso_c_binding, only: c_f_pointer, c_intptr_t, c_null_ptr, c_ptr
   use hypersis_kinds, only: ik, lk
-  use hypersis_status, only: status_t
+  use hypersis_process, only: process_t, initial_t, check_initial
+  use hypersis_status, only: status_t, check_allocation, failed
   implicit none (type, external)
   private
-  public :: handle_of, address_of, report
+  public :: handle_of, address_of, process_at, initial_from, report
 
 contains
 
@@ -22,6 +23,30 @@ contains
 
     address_of = transfer(int(handle, c_intptr_t), c_null_ptr)
   end function address_of
+
+  function process_at(handle) result(process)
+    integer(lk), intent(in) :: handle
+    type(process_t), pointer :: process
+
+    call c_f_pointer(address_of(handle), process)
+  end function process_at
+
+  subroutine initial_from(n_random, nodes, process, initial, status)
+    integer(ik), intent(in) :: n_random
+    integer(ik), intent(in) :: nodes(:)  !! these count instead, if there are any
+    type(process_t), intent(in) :: process
+    type(initial_t), intent(out) :: initial
+    type(status_t), intent(inout) :: status
+
+    integer :: stat
+
+    initial%n_random = n_random
+    if (size(nodes) > 0) then
+      allocate (initial%nodes, source=nodes, stat=stat)
+      call check_allocation(stat, "the initial state", status)
+    end if
+    if (.not. failed(status)) call check_initial(initial, ubound(process%epidemic%state, dim=1, kind=ik), status)
+  end subroutine initial_from
 
   !> A binding that can fail has `code` and `message` as its last two results.
   subroutine report(status, code, message)

@@ -1,0 +1,242 @@
+!> One SIS process: an epidemic and the engine that drives it. It is made once and serves run after run.
+!>
+!> Under `auto` it moves between the fixed clock and HB-IOGA. The process is memoryless, so a change between two legs
+!> is exact. It adds up the work that the other engine would have saved, and changes once that would pay for the
+!> change. Work is counted, never timed, so a seed always gives the same run.
+module hypersis_process
+  use hypersis_clock, only: clock_t, expected_work
+  use hypersis_edge_based, only: edge_based_t
+  use hypersis_engine, only: engine_t
+  use hypersis_epidemic, only: epidemic_t, add_infected, create_epidemic, cure_all, infect_at_random
+  use hypersis_graph, only: graph_t
+  use hypersis_kinds, only: ik, lk, dp
+  use hypersis_list_engine, only: list_engine_t, event_work, trial_work, visit_work
+  use hypersis_model, only: sis_t, check_model, least_rate
+  use hypersis_node_based, only: node_based_t
+  use hypersis_random, only: seed_stream
+  use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
+  implicit none (type, external)
+  private
+  public :: process_t, initial_t, create_process, check_initial, start_run, advance_leg, event_counts
+
+  integer, parameter, public :: n_event_counts = 5
+
+  !> Who is infected at time 0.
+  type :: initial_t
+    integer(ik) :: n_random = 0           !! this many nodes, drawn anew for each run,
+    integer(ik), allocatable :: nodes(:)  !! or these, if allocated
+  end type initial_t
+
+  type :: process_t
+    type(epidemic_t) :: epidemic
+    type(clock_t), allocatable :: clock
+    class(list_engine_t), allocatable :: list  !! under `auto`, prepared when it is first wanted
+    logical :: on_clock = .false.
+    logical :: engaged = .false.               !! whether an engine has taken over the epidemic
+    real(dp) :: regret = 0                     !! the work that the other engine would have saved of late
+    real(dp) :: list_work = 0                  !! the recent work of the list,
+    real(dp) :: list_events = 0                !! and the real events that it bought
+    integer(lk) :: clock_events = 0, switches_to_clock = 0, switches_to_list = 0
+  end type process_t
+
+contains
+
+  subroutine create_process(process, graph, model, algorithm, status)
+    type(process_t), intent(out) :: process
+    type(graph_t), intent(in), target :: graph  !! must outlive the process
+    type(sis_t), intent(in) :: model
+    character(len=*), intent(in) :: algorithm
+    type(status_t), intent(inout) :: status
+
+    integer :: stat
+
+    call check_model(model, graph, status)
+    if (failed(status)) return
+    select case (algorithm)
+    case ("auto")
+      allocate (process%clock, stat=stat)
+      if (stat == 0) allocate (edge_based_t :: process%list, stat=stat)
+    case ("uniformized")
+      allocate (process%clock, stat=stat)
+    case ("hb-oga", "hb-ioga")
+      allocate (edge_based_t :: process%list, stat=stat)
+    case ("nb-oga", "nb-ioga")
+      allocate (node_based_t :: process%list, stat=stat)
+    case default
+      call fail(status, status_bad_argument, "unknown algorithm '"//trim(algorithm)// &
+                "'; use auto, uniformized, hb-oga, hb-ioga, nb-oga or nb-ioga")
+      return
+    end select
+    call check_allocation(stat, "the engine", status)
+    call create_epidemic(process%epidemic, graph%n_nodes, status)
+    if (failed(status)) return
+
+    if (allocated(process%list)) then
+      call attach(process%list)
+      process%list%improved = algorithm /= "hb-oga" .and. algorithm /= "nb-oga"
+    end if
+    if (allocated(process%clock)) then
+      call attach(process%clock)
+      call process%clock%prepare(status)
+    end if
+
+  contains
+
+    subroutine attach(engine)
+      class(engine_t), intent(inout) :: engine
+
+      engine%graph => graph
+      engine%model = model
+      if (model%alpha < least_rate) engine%model%alpha = 0
+    end subroutine attach
+
+  end subroutine create_process
+
+  pure subroutine check_initial(initial, n_nodes, status)
+    type(initial_t), intent(in) :: initial
+    integer(ik), intent(in) :: n_nodes
+    type(status_t), intent(inout) :: status
+
+    if (allocated(initial%nodes)) then
+      if (any(initial%nodes < 1 .or. initial%nodes > n_nodes)) then
+        call fail(status, status_bad_argument, "an initially infected node is not in the hypergraph")
+      end if
+    else if (initial%n_random < 0 .or. initial%n_random > n_nodes) then
+      call fail(status, status_bad_argument, "the number initially infected must be from 0 to the number of nodes")
+    end if
+  end subroutine check_initial
+
+  !> Starts run number `run` of a seed. It comes out the same whatever the process did before.
+  subroutine start_run(process, initial, seed, run, status)
+    type(process_t), intent(inout) :: process
+    type(initial_t), intent(in) :: initial  !! must have passed `check_initial`
+    integer(lk), intent(in) :: seed, run
+    type(status_t), intent(inout) :: status
+
+    integer(ik) :: k
+    real(dp) :: turnover
+
+    call disengage(process)
+    associate (epidemic => process%epidemic)
+      call cure_all(epidemic)
+      call seed_stream(epidemic%rng, seed, run)
+      if (allocated(initial%nodes)) then
+        do k = 1, size(initial%nodes, kind=ik)
+          call add_infected(epidemic, initial%nodes(k))
+        end do
+      else
+        call infect_at_random(epidemic, initial%n_random)
+      end if
+      epidemic%time = 0
+      epidemic%work = 1000 + trial_work*epidemic%n_infected
+
+      process%on_clock = allocated(process%clock)
+      if (process%on_clock .and. allocated(process%list)) then
+        ! Until the list has run, guess its work for an event from the mean degree.
+        process%list_events = 1
+        process%list_work = event_work + 2*trial_work &
+                            + visit_work*size(process%list%graph%incident, kind=lk)/process%list%graph%n_nodes
+        turnover = 2*process%clock%model%alpha*epidemic%n_infected
+        process%on_clock = expected_work(process%clock, 1.0_dp, turnover) - expected_work(process%clock, 0.0_dp, 0.0_dp) &
+                           < turnover*process%list_work
+      end if
+    end associate
+    call engage(process, status)
+  end subroutine start_run
+
+  !> Runs one leg towards `t_end`. Some node must be infected.
+  subroutine advance_leg(process, t_end, status)
+    type(process_t), intent(inout) :: process
+    real(dp), intent(in) :: t_end
+    type(status_t), intent(inout) :: status
+
+    real(dp) :: time, work
+    integer(lk) :: real_events, phantom_events
+
+    associate (epidemic => process%epidemic)
+      time = epidemic%time
+      work = epidemic%work
+      real_events = epidemic%real_events
+      phantom_events = epidemic%phantom_events
+      if (process%on_clock) then
+        call process%clock%advance(epidemic, t_end)
+        process%clock_events = process%clock_events + (epidemic%real_events - real_events) &
+                               + (epidemic%phantom_events - phantom_events)
+      else
+        call process%list%advance(epidemic, t_end)
+      end if
+      if (allocated(process%clock) .and. allocated(process%list) .and. epidemic%n_infected > 0) then
+        call reconsider(process, epidemic%time - time, real(epidemic%real_events - real_events, dp), &
+                        epidemic%work - work, status)
+      end if
+    end associate
+  end subroutine advance_leg
+
+  !> Over all runs: real events, phantom events, those of both on the fixed clock, and the changes to it and from it.
+  pure function event_counts(process) result(counts)
+    type(process_t), intent(in) :: process
+    integer(lk) :: counts(n_event_counts)
+
+    counts = [process%epidemic%real_events, process%epidemic%phantom_events, process%clock_events, &
+              process%switches_to_clock, process%switches_to_list]
+  end function event_counts
+
+  subroutine reconsider(process, duration, real_events, work, status)
+    type(process_t), intent(inout) :: process
+    real(dp), intent(in) :: duration, real_events, work  !! of the last leg
+    type(status_t), intent(inout) :: status
+
+    real(dp), parameter :: memory = 0.95_dp
+    real(dp) :: other_work, per_event
+
+    if (.not. process%on_clock) then
+      process%list_work = memory*process%list_work + work
+      process%list_events = memory*process%list_events + real_events
+    end if
+    per_event = process%list_work/max(process%list_events, 1.0_dp)
+    if (process%on_clock) then
+      other_work = event_work + real_events*per_event
+    else
+      other_work = expected_work(process%clock, duration, real_events)
+    end if
+    process%regret = max(0.0_dp, process%regret + work - other_work)
+    if (process%regret <= process%clock%graph%n_nodes + process%epidemic%n_infected*per_event/2) return
+
+    call disengage(process)
+    process%on_clock = .not. process%on_clock
+    if (process%on_clock) then
+      process%switches_to_clock = process%switches_to_clock + 1
+    else
+      process%switches_to_list = process%switches_to_list + 1
+    end if
+    call engage(process, status)
+  end subroutine reconsider
+
+  subroutine engage(process, status)
+    type(process_t), intent(inout) :: process
+    type(status_t), intent(inout) :: status
+
+    if (process%on_clock) then
+      call process%clock%take_over(process%epidemic)
+    else
+      if (.not. allocated(process%list%counts)) call process%list%prepare(status)
+      if (failed(status)) return
+      call process%list%take_over(process%epidemic)
+    end if
+    process%engaged = .true.
+    process%regret = 0
+  end subroutine engage
+
+  subroutine disengage(process)
+    type(process_t), intent(inout) :: process
+
+    if (.not. process%engaged) return
+    if (process%on_clock) then
+      call process%clock%release(process%epidemic)
+    else
+      call process%list%release(process%epidemic)
+    end if
+    process%engaged = .false.
+  end subroutine disengage
+
+end module hypersis_process

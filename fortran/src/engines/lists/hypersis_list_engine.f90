@@ -1,0 +1,144 @@
+!> The event loop that the hyperedge-based and node-based algorithms share (Maia, Cota, Moreno and Ferreira,
+!> arXiv:2509.20174). Each keeps a set of candidates whose charges bound the true infection rates from above.
+!> An attempt that fails is a phantom event, in which only time advances.
+module hypersis_list_engine
+  use hypersis_engine, only: engine_t
+  use hypersis_epidemic, only: epidemic_t, add_infected, cure_all, list_infected
+  use hypersis_kinds, only: ik, dp
+  use hypersis_model, only: transmits
+  use hypersis_random, only: one_of, uniform
+  use hypersis_samplers, only: exponential
+  use hypersis_status, only: status_t, check_allocation, failed
+  use hypersis_weighted_set, only: weighted_set_t, total_charge
+  implicit none (type, external)
+  private
+  public :: list_engine_t, prepare_counts, uncount
+
+  !> The work of an event, of a visit to a hyperedge or a member, and of a trial in a choice by rejection.
+  real(dp), parameter, public :: event_work = 50, visit_work = 10, trial_work = 8
+  real(dp), parameter :: leg_work = 20000
+
+  type, abstract, extends(engine_t) :: list_engine_t
+    logical :: improved = .true.           !! whether the list is split into classes of similar weight
+    type(weighted_set_t) :: candidates
+    integer(ik), allocatable :: counts(:)  !! the infected members of each hyperedge
+    integer(ik), allocatable :: theta(:)   !! of each size class; out of reach where the class never transmits
+  contains
+    procedure :: take_over
+    procedure :: advance
+    procedure(attempt_interface), deferred :: attempt
+    !> Updates `counts` and `candidates` for a node whose state has just changed.
+    procedure(update_interface), deferred :: update
+  end type list_engine_t
+
+  abstract interface
+    subroutine attempt_interface(self, epidemic, mark, node)
+      import :: list_engine_t, epidemic_t, ik, dp
+      implicit none (type, external)
+      class(list_engine_t), intent(inout) :: self
+      type(epidemic_t), intent(inout) :: epidemic
+      real(dp), intent(in) :: mark      !! uniform below the total charge
+      integer(ik), intent(out) :: node  !! the susceptible node to infect, or 0 for a phantom event
+    end subroutine attempt_interface
+
+    subroutine update_interface(self, epidemic, node)
+      import :: list_engine_t, epidemic_t, ik
+      implicit none (type, external)
+      class(list_engine_t), intent(inout) :: self
+      type(epidemic_t), intent(inout) :: epidemic
+      integer(ik), intent(in) :: node
+    end subroutine update_interface
+  end interface
+
+contains
+
+  subroutine prepare_counts(self, status)
+    class(list_engine_t), intent(inout) :: self
+    type(status_t), intent(inout) :: status
+
+    integer(ik) :: c
+    integer :: stat
+
+    allocate (self%counts(self%graph%n_edges), self%theta(self%graph%n_classes), source=0_ik, stat=stat)
+    call check_allocation(stat, "the counts of infected members", status)
+    if (failed(status)) return
+    do c = 1, self%graph%n_classes
+      self%theta(c) = merge(self%model%theta(c), huge(1_ik), transmits(self%model, self%graph, c))
+    end do
+  end subroutine prepare_counts
+
+  !> Replays the infections one by one, so that the set-up needs no code of its own.
+  subroutine take_over(self, epidemic)
+    class(list_engine_t), intent(inout) :: self
+    type(epidemic_t), intent(inout) :: epidemic
+
+    integer(ik) :: k, n_infected, node
+
+    call list_infected(epidemic)
+    n_infected = epidemic%n_infected
+    call cure_all(epidemic)
+    do k = 1, n_infected
+      node = epidemic%infected(k)
+      call add_infected(epidemic, node)
+      call self%update(epidemic, node)
+    end do
+  end subroutine take_over
+
+  !> Zeroes `counts`, at a cost that follows the number infected while that is small.
+  subroutine uncount(self, epidemic)
+    class(list_engine_t), intent(inout) :: self
+    type(epidemic_t), intent(in) :: epidemic
+
+    integer(ik) :: k, node
+
+    if (epidemic%n_infected > self%graph%n_nodes/32) then
+      self%counts = 0
+      return
+    end if
+    do k = 1, epidemic%n_infected
+      node = epidemic%infected(k)
+      self%counts(self%graph%incident(self%graph%last_incident(node - 1) + 1:self%graph%last_incident(node))) = 0
+    end do
+  end subroutine uncount
+
+  subroutine advance(self, epidemic, t_end)
+    class(list_engine_t), intent(inout) :: self
+    type(epidemic_t), intent(inout) :: epidemic
+    real(dp), intent(in) :: t_end
+
+    real(dp) :: leg_end, charge, total, wait, mark
+    integer(ik) :: node, place
+
+    leg_end = epidemic%work + leg_work
+    do while (epidemic%work < leg_end .and. epidemic%n_infected > 0)
+      epidemic%work = epidemic%work + event_work
+      charge = total_charge(self%candidates)
+      total = charge + self%model%alpha*epidemic%n_infected
+      wait = exponential(epidemic%rng)
+      if (wait >= (t_end - epidemic%time)*total) then
+        epidemic%time = t_end  ! the wait is memoryless, so the next leg may draw it afresh
+        return
+      end if
+      epidemic%time = min(epidemic%time + wait/total, t_end)
+
+      mark = uniform(epidemic%rng)*total
+      if (mark < charge) then
+        call self%attempt(epidemic, mark, node)
+        if (node == 0) then
+          epidemic%phantom_events = epidemic%phantom_events + 1
+          cycle
+        end if
+        call add_infected(epidemic, node)
+      else
+        place = one_of(epidemic%rng, epidemic%n_infected)
+        node = epidemic%infected(place)
+        epidemic%infected(place) = epidemic%infected(epidemic%n_infected)
+        epidemic%n_infected = epidemic%n_infected - 1
+        epidemic%state(node) = 0
+      end if
+      epidemic%real_events = epidemic%real_events + 1
+      call self%update(epidemic, node)
+    end do
+  end subroutine advance
+
+end module hypersis_list_engine

@@ -1,0 +1,177 @@
+!> The hypergraph as the engines read it: hyperedges grouped into classes of one size, and each node's hyperedges.
+module hypersis_graph
+  use hypersis_kinds, only: ik, lk
+  use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
+  implicit none (type, external)
+  private
+  public :: graph_t, build_graph, row_of
+
+  !> The fixed clock reads this many members of any hyperedge before it masks them, so `members` is padded.
+  integer, parameter, public :: overhang = 8
+
+  !> Hyperedges are numbered by rising size, and within a size in the order given.
+  type :: graph_t
+    integer(ik) :: n_nodes = 0
+    integer(ik) :: n_edges = 0
+    integer(ik) :: n_classes = 0
+    integer(ik), allocatable :: sizes(:)          !! of each class, rising
+    integer(ik), allocatable :: edges_before(:)   !! how many hyperedges the earlier classes have; one extra entry
+    integer(lk), allocatable :: rows(:)           !! where each class starts in `members`; one extra entry
+    integer(ik), allocatable :: members(:)        !! rising within each hyperedge
+    integer(ik), allocatable :: class_of(:)       !! of each hyperedge
+    integer(lk), allocatable :: last_incident(:)  !! from 0: where each node's hyperedges end in `incident`
+    integer(ik), allocatable :: incident(:)       !! rising for each node
+  end type graph_t
+
+contains
+
+  !> The arrays are laid out as in `groups_t`, and must have been cleaned.
+  subroutine build_graph(graph, n_nodes, offsets, members, status, first_node)
+    type(graph_t), intent(out) :: graph
+    integer(ik), intent(in) :: n_nodes
+    integer(lk), intent(in), contiguous :: offsets(0:)  !! one more than there are hyperedges
+    integer(ik), intent(in), contiguous :: members(:)
+    type(status_t), intent(inout) :: status
+    integer(ik), intent(in), optional :: first_node     !! the number of the first node in `members`; 1 if absent
+
+    integer(ik), allocatable :: class_of_size(:), next(:)
+    integer(ik) :: edge, c, shift, largest
+    integer(lk) :: total, row, k
+    integer :: stat
+
+    shift = 0
+    if (present(first_node)) shift = 1 - first_node
+    graph%n_nodes = n_nodes
+    graph%n_edges = size(offsets, kind=ik) - 1
+    total = offsets(graph%n_edges)
+    call check_input(largest)
+    if (failed(status)) return
+
+    allocate (class_of_size(largest), source=0_ik, stat=stat)
+    call check_allocation(stat, "the hypergraph", status)
+    if (failed(status)) return
+    do edge = 1, graph%n_edges
+      k = offsets(edge) - offsets(edge - 1)
+      class_of_size(k) = class_of_size(k) + 1
+    end do
+    c = count(class_of_size > 0, kind=ik)
+    graph%n_classes = c
+    allocate (graph%sizes(c), graph%edges_before(c + 1), graph%rows(c + 1), next(c), graph%members(total + overhang), &
+              graph%class_of(graph%n_edges), graph%last_incident(0:n_nodes), graph%incident(total), stat=stat)
+    call check_allocation(stat, "the hypergraph", status)
+    if (failed(status)) return
+
+    c = 0
+    graph%edges_before(1) = 0
+    graph%rows(1) = 1
+    do k = 2, largest
+      if (class_of_size(k) == 0) cycle
+      c = c + 1
+      graph%sizes(c) = int(k, ik)
+      graph%edges_before(c + 1) = graph%edges_before(c) + class_of_size(k)
+      graph%rows(c + 1) = graph%rows(c) + class_of_size(k)*k
+      graph%class_of(graph%edges_before(c) + 1:graph%edges_before(c + 1)) = c
+      class_of_size(k) = c
+    end do
+
+    next = graph%edges_before(:graph%n_classes)
+    do edge = 1, graph%n_edges
+      c = class_of_size(offsets(edge) - offsets(edge - 1))
+      next(c) = next(c) + 1
+      row = row_of(graph, next(c), c)
+      do k = 0, graph%sizes(c) - 1
+        graph%members(row + k) = members(offsets(edge - 1) + 1 + k) + shift
+      end do
+      call sort(graph%members(row:row + graph%sizes(c) - 1))
+      do k = row + 1, row + graph%sizes(c) - 1
+        if (graph%members(k) /= graph%members(k - 1)) cycle
+        call fail(status, status_bad_argument, "a hyperedge names a node twice; clean the hypergraph first")
+        return
+      end do
+    end do
+    graph%members(total + 1:) = 0
+    call index_nodes(graph)
+
+  contains
+
+    subroutine check_input(widest)
+      integer(ik), intent(out) :: widest
+
+      integer(ik) :: e
+
+      widest = 0
+      if (n_nodes < 1) call fail(status, status_bad_argument, "the hypergraph has no nodes")
+      if (offsets(0) /= 0 .or. total > size(members, kind=lk)) then
+        call fail(status, status_bad_argument, "the offsets of the hyperedges do not fit their members")
+      end if
+      do e = 1, graph%n_edges
+        if (offsets(e) - offsets(e - 1) < 2 .or. offsets(e) - offsets(e - 1) > n_nodes) then
+          call fail(status, status_bad_argument, "a hyperedge has fewer than two members, or more than there are nodes")
+          return
+        end if
+        widest = max(widest, int(offsets(e) - offsets(e - 1), ik))
+      end do
+      if (failed(status)) return
+      if (any(members(:total) < 1 - shift .or. members(:total) > n_nodes - shift)) then
+        call fail(status, status_bad_argument, "a member of a hyperedge is not one of the nodes")
+      end if
+    end subroutine check_input
+
+  end subroutine build_graph
+
+  !> Where the first member of a hyperedge stands in `members`.
+  pure integer(lk) function row_of(graph, edge, size_class)
+    type(graph_t), intent(in) :: graph
+    integer(ik), intent(in) :: edge, size_class
+
+    row_of = graph%rows(size_class) + int(edge - graph%edges_before(size_class) - 1, lk)*graph%sizes(size_class)
+  end function row_of
+
+  pure subroutine index_nodes(graph)
+    type(graph_t), intent(inout) :: graph
+
+    integer(lk) :: k, start, degree
+    integer(ik) :: node, edge, j
+
+    graph%last_incident = 0
+    do k = 1, size(graph%incident, kind=lk)
+      graph%last_incident(graph%members(k)) = graph%last_incident(graph%members(k)) + 1
+    end do
+    start = 0
+    do node = 1, graph%n_nodes
+      degree = graph%last_incident(node)
+      graph%last_incident(node) = start
+      start = start + degree
+    end do
+    k = 0
+    do edge = 1, graph%n_edges
+      do j = 1, graph%sizes(graph%class_of(edge))
+        k = k + 1
+        node = graph%members(k)
+        graph%last_incident(node) = graph%last_incident(node) + 1
+        graph%incident(graph%last_incident(node)) = edge
+      end do
+    end do
+  end subroutine index_nodes
+
+  !> Shell sort, with gaps that shrink by 2.2: in place, and plain insertion for the usual few members.
+  pure subroutine sort(values)
+    integer(ik), intent(inout), contiguous :: values(:)
+
+    integer(ik) :: gap, i, j, moving
+
+    gap = size(values, kind=ik)
+    do while (gap > 1)
+      gap = max(1_ik, gap/11*5)
+      do i = gap + 1, size(values, kind=ik)
+        moving = values(i)
+        do j = i, gap + 1, -gap
+          if (values(j - gap) <= moving) exit
+          values(j) = values(j - gap)
+        end do
+        values(j) = moving
+      end do
+    end do
+  end subroutine sort
+
+end module hypersis_graph

@@ -1,0 +1,114 @@
+"""The arguments that all simulations share, checked and put in the form that the engines take."""
+
+import math
+import os
+import secrets
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyhypersis import _checks
+from pyhypersis._errors import InputError, InputTypeError
+from pyhypersis._hypergraph import Hypergraph
+from pyhypersis._labels import label_index
+
+ALGORITHMS = ("auto", "uniformized", "hb-oga", "hb-ioga", "nb-oga", "nb-ioga", "ga")
+
+
+@dataclass(frozen=True)
+class Initial:
+    """Who is infected at time 0: `n_random` nodes drawn for each run, or the `nodes` at these positions."""
+
+    n_random: int = 0
+    nodes: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
+
+    @property
+    def count(self) -> int:
+        return self.n_random + len(self.nodes)
+
+
+def initial_state(graph: Hypergraph, initial: Any, n_initial: Any = None) -> Initial:
+    """Everyone, if neither is given."""
+    if n_initial is not None:
+        if initial is not None:
+            raise InputError("give initial or n_initial, not both")
+        return Initial(_checks.whole("n_initial", n_initial, 0, graph.n_nodes))
+    if initial is None:
+        return Initial(graph.n_nodes)
+    if _checks.is_number(initial):
+        fraction = _checks.real("initial", initial)
+        if fraction > 1:
+            raise InputError(
+                f"initial is a fraction of the nodes, at most 1, but is {initial}. "
+                f"For a count use n_initial={initial}, and for one label initial=[{initial}]."
+            )
+        return Initial(max(math.floor(fraction * graph.n_nodes + 0.5), int(fraction > 0)))
+    if isinstance(initial, str | bytes) or not isinstance(initial, Iterable):
+        raise InputTypeError(f"initial must be a fraction or a collection of labels, such as [{initial!r}]")
+    return Initial(nodes=_positions(graph, list(initial)))
+
+
+def _positions(graph: Hypergraph, labels: list[Any]) -> NDArray[np.int32]:
+    if graph.nodes.dtype != object and any(isinstance(label, bool | np.bool_) for label in labels):
+        raise InputTypeError("initial takes labels, not True and False. For a mask, pass graph.nodes[mask].")
+    try:
+        positions = graph.nodes.get_indexer(label_index(labels))
+    except TypeError:
+        raise InputTypeError("initial must hold node labels, not collections of them") from None
+    if unknown := [label for label, position in zip(labels, positions, strict=True) if position < 0]:
+        more = f" and {len(unknown) - 5} more" if len(unknown) > 5 else ""
+        raise InputError(
+            f"initial names unknown labels: {', '.join(map(repr, unknown[:5]))}{more}. "
+            f"The labels of this hypergraph begin {', '.join(map(repr, graph.nodes[:3].tolist()))}."
+        )
+    return np.unique(positions).astype(np.int32)
+
+
+def time_grid(times: Any, t_max: Any = None, n_times: Any = None, grid: Any = None) -> NDArray[np.float64]:
+    """The output times, from `times` itself or from the other three."""
+    if (times is None) == (t_max is None):
+        raise InputError("give either times or t_max" + ", not both" * (times is not None))
+    if times is None:
+        end = _checks.positive("t_max", t_max)
+        count = 101 if n_times is None else _checks.whole("n_times", n_times, 2, 2**31 - 2)
+        _checks.fits_in_memory(24 * count, "The grid of times", "Ask for fewer.")
+        if _checks.choice("grid", grid or "uniform", ("uniform", "log")) == "log":
+            return np.geomspace(min(0.1, end / 1000), end, count)
+        # Dividing last gives 0.3 where linspace gives 0.30000000000000004, so that .loc[0.3] works.
+        return np.append(np.arange(count - 1) * end / (count - 1), end)
+    if n_times is not None or grid is not None:
+        raise InputError("n_times and grid go with t_max, not with times")
+    return _listed_times(times)
+
+
+def _listed_times(times: Any) -> NDArray[np.float64]:
+    if isinstance(times, range):
+        _checks.fits_in_memory(64 * len(times), "The grid of times", "Ask for fewer.")
+    try:
+        given = np.asarray(times)
+        values = given.astype(np.float64)
+    except (TypeError, ValueError):
+        raise InputTypeError("times must be a sequence of numbers") from None
+    if values.ndim != 1 or len(values) == 0 or given.dtype.kind not in "iufO":
+        raise InputError("times must be a sequence of one or more numbers. For an end time, use t_max.")
+    if len(bad := values[~np.isfinite(values) | (values < 0)]):
+        raise InputError(f"times must be finite and not negative, but one is {bad[0]}")
+    if len(falls := np.flatnonzero(np.diff(values) <= 0)):
+        before, after = values[falls[0] : falls[0] + 2]
+        raise InputError(f"times must be sorted and strictly increasing, but {after} follows {before}")
+    return values
+
+
+def seed_or_fresh(seed: Any) -> int:
+    """The seed, or a new one that the result will report."""
+    return secrets.randbits(63) if seed is None else _checks.whole("seed", seed, 0, 2**63 - 1)
+
+
+def thread_count(jobs: Any) -> int:
+    """None and -1 mean every core that this process may use."""
+    if jobs is None or (_checks.is_number(jobs) and jobs == -1):
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return _checks.whole("jobs", jobs, 1, 4096)

@@ -1,0 +1,116 @@
+"""`simulate`: many runs, recorded on a grid of times."""
+
+import platform
+from collections.abc import Hashable, Iterable
+from importlib.metadata import version
+from functools import cache
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from pyhypersis import _arguments, _checks
+from pyhypersis._coerce import as_hypergraph
+from pyhypersis._models import SIS
+from pyhypersis._process import Rates, check_algorithm, describe_events
+from pyhypersis._results import SimulationResult
+from pyhypersis._series import SeriesJob
+from pyhypersis._threads import run_on_threads
+
+
+def simulate(
+    graph: Any,
+    model: SIS,
+    times: ArrayLike | None = None,
+    *,
+    t_max: float | None = None,
+    n_times: int | None = None,
+    grid: Literal["uniform", "log"] | None = None,
+    runs: int = 1,
+    initial: float | Iterable[Hashable] | None = None,
+    n_initial: int | None = None,
+    seed: int | None = None,
+    algorithm: str = "auto",
+    record_states: bool = False,
+    jobs: int | None = None,
+    progress: bool | None = None,
+) -> SimulationResult:
+    """Simulate a model exactly, and record each run's state at the given times.
+
+    Parameters
+    ----------
+    graph
+        A `Hypergraph`, the path of a file, or a list of hyperedges.
+    model
+        The rates and thresholds.
+    times
+        The output times, strictly increasing. Every run starts at time 0, whatever the first of them is.
+    t_max, n_times, grid
+        In place of `times`: `n_times` (101) times up to `t_max`. A ``"uniform"`` grid starts at 0, and a
+        ``"log"`` one at 0.1 or ``t_max / 1000``, whichever is less.
+    runs
+        The number of independent runs.
+    initial
+        Who is infected at time 0: a collection of labels, or a fraction of the nodes, drawn anew for each
+        run. It is rounded to the nearest count, and is at least one node if positive. The default is everyone.
+    n_initial
+        In place of `initial`: an exact number of random nodes.
+    seed
+        From 0 to 2**63 - 1. Without one a fresh seed is drawn, which ``result.info`` reports.
+    algorithm
+        ``"auto"``, ``"uniformized"``, ``"hb-oga"``, ``"hb-ioga"``, ``"nb-oga"``, ``"nb-ioga"`` or ``"ga"``.
+        All have the same law, and differ in speed.
+    record_states
+        Keep who is infected at each time, for ``result.infected`` and ``result.active_edges``.
+    jobs
+        The number of threads; all cores by default. It has no effect on the result.
+    progress
+        Whether to show a bar. By default one appears after a second, in a terminal or a notebook.
+
+    Examples
+    --------
+    >>> result = simulate([["a", "b"], ["a", "c", "d"]], SIS(beta=2.0), times=[0, 1, 2], runs=100, seed=1)
+    >>> list(result.prevalence.columns), result.runs.shape
+    (['mean', 'std', 'sem', 'survival'], (3, 100))
+    """
+    output_times = _arguments.time_grid(times, t_max, n_times, grid)
+    runs = _checks.whole("runs", runs, 1)
+    jobs = _arguments.thread_count(jobs)
+    algorithm, seed = check_algorithm(algorithm), _arguments.seed_or_fresh(seed)
+    graph = as_hypergraph(graph)
+    rates = Rates.of(model, graph)
+    start = _arguments.initial_state(graph, initial, n_initial)
+    job = SeriesJob(graph, rates, algorithm, start, output_times, seed, bool(record_states))
+
+    # Counts, prevalences and the temporaries of their statistics; states twice, while pieces are gathered.
+    _checks.fits_in_memory(
+        (runs + 2) * (len(output_times) * (24 + 2 * job.state_bytes) + 24),
+        f"The output of {runs:,} runs at {len(output_times):,} times",
+        "Ask for fewer runs or times" + (", or do not record the states." if record_states else "."),
+    )
+    series = job.blank(runs)
+    step = min(-(-runs // (16 * jobs)), 2**20)
+    pieces = [range(first, min(first + step, runs)) for first in range(0, runs, step)]
+    run_on_threads(job.new_worker, pieces, series.put, jobs=jobs, progress=progress)
+
+    info = {
+        **describe_events(algorithm, series.events),
+        "seed": seed,
+        "runs": runs,
+        "n_nodes": graph.n_nodes,
+        "n_edges": graph.n_edges,
+        "n_initial": start.count,
+        "versions": dict(_versions()),
+    }
+    return SimulationResult._of(job, series, info)
+
+
+@cache
+def _versions() -> dict[str, str]:
+    return {
+        "pyhypersis": version("pyhypersis"),
+        "python": platform.python_version(),
+        "numpy": np.__version__,
+        "pandas": pd.__version__,
+    }
