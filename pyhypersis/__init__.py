@@ -8,12 +8,18 @@ from importlib.metadata import version as _version
 from pyhypersis._errors import HypersisError, HypersisWarning
 from pyhypersis._hypergraph import Hypergraph
 from pyhypersis.io import read
+from pyhypersis._models import SIS
+from pyhypersis._results import SimulationResult
+from pyhypersis._simulate import simulate
 
 __version__ = _version("pyhypersis")
 
 __all__ = [
+    "SIS",
     "Hypergraph",
     "HypersisError",
     "HypersisWarning",
     "read",
+    "SimulationResult",
+    "simulate",
 ]

@@ -122,7 +122,7 @@ def _by_order(name: str, given: Any, check: Callable[[str, Any], Any]) -> Any:
     if callable(given):
         return given
     if isinstance(given, Iterable) and not isinstance(given, str):
-        raise InputTypeError(f"{name} must be a number, a mapping such as {{1: ..., 2: ...}} or a function of the order")
+        raise InputTypeError(f"{name} must be a number, a mapping from the order or a function of the order")
     return check(name, given)
 
 

@@ -15,7 +15,9 @@ def time_series(
     show_runs = _checks.whole("show_runs", show_runs)
     ax = _axes(ax)
     times, mean, margin = prevalence.index.to_numpy(), prevalence["mean"], 2 * prevalence["sem"]
-    [line] = ax.plot(times, mean, **({"marker": "o"} if len(times) == 1 else {}) | style)
+    if len(times) == 1:
+        style.setdefault("marker", "o")
+    [line] = ax.plot(times, mean, **style)
     color = line.get_color()
     ax.fill_between(times, (mean - margin).clip(0), (mean + margin).clip(0, 1), color=color, alpha=0.25, lw=0)
     if show_runs:

@@ -110,4 +110,5 @@ class SimulationResult:
 
     def __repr__(self) -> str:
         runs = len(self.runs.columns)
-        return f"<SimulationResult: {runs:,} run{'s' * (runs > 1)}, seed {self.info['seed']}>\n{self.prevalence}"
+        title = f"<SimulationResult: {runs:,} run{'s' * (runs > 1)}, seed {self.info['seed']}>"
+        return f"{title}\n{self.prevalence}"

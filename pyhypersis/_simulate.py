@@ -2,8 +2,8 @@
 
 import platform
 from collections.abc import Hashable, Iterable
-from importlib.metadata import version
 from functools import cache
+from importlib.metadata import version
 from typing import Any, Literal
 
 import numpy as np
@@ -53,7 +53,7 @@ def simulate(
         The number of independent runs.
     initial
         Who is infected at time 0: a collection of labels, or a fraction of the nodes, drawn anew for each
-        run. It is rounded to the nearest count, and is at least one node if positive. The default is everyone.
+        run. It is rounded to the nearest count, and is at least one node if positive. Everyone by default.
     n_initial
         In place of `initial`: an exact number of random nodes.
     seed

@@ -7,7 +7,7 @@ module py_process
 
 contains
 
-  subroutine new_process(graph_handle, alpha, beta, theta, n_classes, algorithm, handle, code, message)
+  subroutine new_process(graph_handle, alpha, beta, n_beta, theta, n_theta, algorithm, handle, code, message)
     !f2py threadsafe
     use, intrinsic :: iso_c_binding, only: c_f_pointer, c_loc
     use hypersis_graph, only: graph_t
@@ -16,9 +16,9 @@ contains
     use hypersis_status, only: status_t, failed
     use py_support, only: address_of, handle_of, report
     integer(lk), intent(in) :: graph_handle
-    integer(ik), intent(in) :: n_classes
-    real(dp), intent(in) :: alpha, beta(n_classes)
-    integer(ik), intent(in) :: theta(n_classes)
+    integer(ik), intent(in) :: n_beta, n_theta  !! equal, but f2py cannot check an array against a length of 0
+    real(dp), intent(in) :: alpha, beta(n_beta)
+    integer(ik), intent(in) :: theta(n_theta)
     character(len=*), intent(in) :: algorithm
     integer(lk), intent(out) :: handle
     integer(ik), intent(out) :: code

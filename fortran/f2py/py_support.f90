@@ -5,7 +5,7 @@ module py_support
   use, intrinsic :: iso_c_binding, only: c_f_pointer, c_intptr_t, c_null_ptr, c_ptr
   use hypersis_kinds, only: ik, lk
   use hypersis_process, only: process_t, initial_t, check_initial
-  use hypersis_status, only: status_t, check_allocation, failed
+  use hypersis_status, only: status_t, check_allocation, failed, message_length
   implicit none (type, external)
   private
   public :: handle_of, address_of, process_at, initial_from, report
@@ -52,7 +52,7 @@ contains
   subroutine report(status, code, message)
     type(status_t), intent(in) :: status
     integer(ik), intent(out) :: code
-    character(len=*), intent(out) :: message
+    character(len=message_length), intent(out) :: message
 
     code = status%code
     message = status%message

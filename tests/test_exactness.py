@@ -1,0 +1,115 @@
+"""Every algorithm has the law of the model."""
+
+from functools import cache
+
+import exact
+import numpy as np
+import pytest
+from cases import ALGORITHMS, KERNELS, SMALL, Case, quietly, random_edges
+
+import pyhypersis as hs
+
+TIMES = (0.05, 0.4, 1.5, 6.0)
+
+
+@cache
+def solution(name):
+    return SMALL[name].distributions(TIMES)
+
+
+def assert_follows(result, distributions, n_nodes):
+    runs, counts = result.runs.shape[1], exact.n_infected(n_nodes)
+    exact.assert_mean(result.prevalence["mean"], distributions, counts / n_nodes, runs)
+    exact.assert_mean((result.runs**2).mean(axis=1), distributions, (counts / n_nodes) ** 2, runs)
+    exact.assert_share(result.prevalence["survival"], 1 - distributions[:, 0], runs)
+
+
+@pytest.mark.parametrize("name", SMALL)
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_prevalence_and_survival_follow_the_master_equation(algorithm, name):
+    case, runs = SMALL[name], 1500 if algorithm == "ga" else 40_000
+    result = hs.simulate(case.graph, case.model, TIMES, runs=runs, seed=1, algorithm=algorithm, **case.start)
+    assert_follows(result, solution(name), case.n_nodes)
+
+
+@pytest.mark.parametrize("name", ["nested", "large"])
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_each_node_is_infected_as_often_as_the_master_equation_says(algorithm, name):
+    case, runs = SMALL[name], 1500 if algorithm == "ga" else 30_000
+    options = {"runs": runs, "seed": 2, "algorithm": algorithm, "record_states": True, **case.start}
+    result = hs.simulate(case.graph, case.model, [TIMES[2]], **options)
+    chances = [solution(name)[2] @ (np.arange(2**case.n_nodes) >> node & 1) for node in range(case.n_nodes)]
+    exact.assert_share(np.bincount(result.infected["node"]) / runs, chances, runs)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_extinction_times_are_exact_between_output_times(algorithm):
+    case, runs = SMALL["links"], 3000 if algorithm == "ga" else 50_000
+    result = hs.simulate(case.graph, case.model, [6.0], runs=runs, seed=3, algorithm=algorithm, **case.start)
+    died = [(result.extinction_times <= time).mean() for time in TIMES]
+    exact.assert_share(died, solution("links")[:, 0], runs)
+    assert result.extinction_times.isna().equals(result.runs.iloc[-1] > 0)
+
+
+def test_the_clock_is_exact_when_a_window_spans_many_batches_and_legs():
+    # The triangle is never active, and its clocks make 30,000 ticks in a unit of time.
+    case = Case(5, ((0, 1), (2, 3, 4)), {1: 2.0, 2: 1e4}, {1: 1, 2: 1}, 1.0, (0,))
+    result = hs.simulate(
+        case.graph, case.model, [1.0], runs=3000, seed=1, algorithm="uniformized", **case.start
+    )
+    assert_follows(result, case.distributions([1.0]), 5)
+    died = [(result.extinction_times <= time).mean() for time in (0.1, 0.5)]
+    exact.assert_share(died, case.distributions([0.1, 0.5])[:, 0], 3000)
+
+
+MEDIUM = quietly(random_edges(60, {2: 70, 3: 30, 4: 12, 7: 4, 12: 3, 20: 2, 45: 1}), 60)
+MEDIUM_MODEL = hs.SIS(lambda order: 0.35 if order < 10 else 0.9, lambda order: min(1 + order // 2, 18))
+
+
+@cache
+def medium(algorithm, runs):
+    return hs.simulate(MEDIUM, MEDIUM_MODEL, [0.3, 1, 3], runs=runs, initial=0.3, seed=4, algorithm=algorithm)
+
+
+@pytest.mark.parametrize("algorithm", KERNELS)
+def test_kernels_match_the_reference_on_a_medium_hypergraph(algorithm):
+    exact.assert_same_mean(medium(algorithm, 8000).prevalence, medium("ga", 200).prevalence)
+
+
+@pytest.mark.parametrize("algorithm", [name for name in KERNELS if name not in ("auto", "uniformized")])
+def test_the_lists_match_the_clock_closely_on_a_medium_hypergraph(algorithm):
+    exact.assert_same_mean(medium(algorithm, 8000).prevalence, medium("uniformized", 8000).prevalence)
+
+
+def test_auto_is_exact_while_it_switches_in_both_directions():
+    # Fast clocks that mostly find their triangle inactive make the list cheaper when few are infected.
+    ring = tuple((v, (v + 1) % 8) for v in range(8))
+    case = Case(8, (*ring, (0, 1, 2), (4, 5, 6)), {1: 1.2, 2: 16.0}, {1: 1, 2: 2}, 1.0, 1)
+    times = np.arange(1, 21) * 0.75
+    result = hs.simulate(case.graph, case.model, times, runs=30_000, seed=5, **case.start)
+    assert min(result.info["switches_to_clock"], result.info["switches_to_list"]) > 3000
+    assert_follows(result, case.distributions(times), 8)
+
+
+def test_auto_moves_to_the_clock_as_an_outbreak_grows_and_back_as_one_fades():
+    graph = quietly(random_edges(5000, {2: 15_000, 12: 50}), 5000)
+    growing = hs.simulate(graph, hs.SIS(0.5), t_max=20, n_initial=10, seed=1).info
+    fading = hs.simulate(graph, hs.SIS(0.05), t_max=40, seed=1).info
+    assert (growing["switches_to_clock"], growing["switches_to_list"]) == (1, 0)
+    assert (fading["switches_to_clock"], fading["switches_to_list"]) == (0, 1)
+    assert growing["engine"] == fading["engine"] == "uniformized+hb-ioga"
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "phantom_rate"),
+    [("hb-oga", 1), ("hb-ioga", 1), ("nb-oga", 3), ("nb-ioga", 3), ("uniformized", 8)],
+)
+def test_each_algorithm_has_the_phantom_events_that_define_it(algorithm, phantom_rate):
+    # One susceptible in a triangle catches it at rate 1. The triangle is charged 2, for the susceptibles
+    # it could hold; the node is charged 1 + 3, for its idle link too; the clocks tick at 3 * 1 + 2 * 3.
+    graph, model = hs.Hypergraph([[0, 1, 2], [2, 3]]), hs.SIS({1: 3.0, 2: 1.0}, alpha=0)
+    runs, moment = 200_000, 0.002
+    info = hs.simulate(graph, model, [moment], runs=runs, initial=[0, 1], seed=1, algorithm=algorithm).info
+    for key, rate in (("real_events", 1), ("phantom_events", phantom_rate)):
+        expected = rate * moment * runs
+        assert abs(info[key] - expected) < exact.TOLERANCE * np.sqrt(expected)
