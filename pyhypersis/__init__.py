@@ -7,10 +7,10 @@ from importlib.metadata import version as _version
 
 from pyhypersis._errors import HypersisError, HypersisWarning
 from pyhypersis._hypergraph import Hypergraph
-from pyhypersis.io import read
 from pyhypersis._models import SIS
 from pyhypersis._results import SimulationResult
 from pyhypersis._simulate import simulate
+from pyhypersis.io import read
 
 __version__ = _version("pyhypersis")
 
@@ -19,7 +19,7 @@ __all__ = [
     "Hypergraph",
     "HypersisError",
     "HypersisWarning",
-    "read",
     "SimulationResult",
+    "read",
     "simulate",
 ]
