@@ -41,14 +41,19 @@ contains
   end subroutine seed_stream
 
   !> Draws `rounds` words from each lane.
-  pure subroutine fill_bits(state, rounds, bits)
+  subroutine fill_bits(state, rounds, bits)
     integer(lk), intent(inout) :: state(lanes, 4)
     integer, intent(in) :: rounds
     integer(lk), intent(out) :: bits(lanes, rounds)
 
     integer(lk) :: a, b, c, d, total
-    integer :: round, lane
+    integer :: round, lane, first_turn, second_turn
+    integer, volatile :: hidden
 
+    ! gfortran 12 makes a rotation of two constant shifts, and then cannot put the lanes in vectors.
+    hidden = 23
+    first_turn = iand(hidden, 63)
+    second_turn = iand(hidden + 22, 63)
     do round = 1, rounds
       !GCC$ unroll 1
       do lane = 1, lanes
@@ -57,12 +62,12 @@ contains
         c = ieor(state(lane, 3), a)
         d = state(lane, 4)
         total = add(a, d)
-        bits(lane, round) = add(ior(shiftl(total, 23), shiftr(total, 41)), a)
+        bits(lane, round) = add(ior(shiftl(total, first_turn), shiftr(total, 41)), a)
         d = ieor(d, b)
         state(lane, 1) = ieor(a, d)
         state(lane, 2) = ieor(b, c)
         state(lane, 3) = ieor(c, shiftl(b, 17))
-        state(lane, 4) = ior(shiftl(d, 45), shiftr(d, 19))
+        state(lane, 4) = ior(shiftl(d, second_turn), shiftr(d, 19))
       end do
     end do
   end subroutine fill_bits
