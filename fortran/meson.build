@@ -12,6 +12,7 @@ library_sources = files(
   'src/engines/hypersis_epidemic.f90',
   'src/engines/hypersis_process.f90',
   'src/engines/clock/hypersis_clock.f90',
+  'src/engines/clock/hypersis_clock_plan.f90',
   'src/engines/clock/hypersis_dial.f90',
   'src/engines/lists/hypersis_edge_based.f90',
   'src/engines/lists/hypersis_list_engine.f90',

@@ -15,7 +15,7 @@ from pyhypersis._hypergraph import Hypergraph
 from pyhypersis._models import SIS
 from pyhypersis._native import Handle, call, core
 
-BUDGET = 2e7  # of counted work, roughly nanoseconds, after which a kernel returns to Python
+BUDGET = 3e7  # of counted work, roughly nanoseconds, after which a kernel returns to Python
 EVENT_COUNTS = ("real_events", "phantom_events", "clock_events", "switches_to_clock", "switches_to_list")
 
 _graphs: weakref.WeakKeyDictionary[Hypergraph, Handle] = weakref.WeakKeyDictionary()

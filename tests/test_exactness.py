@@ -52,7 +52,7 @@ def test_extinction_times_are_exact_between_output_times(algorithm):
 
 
 def test_the_clock_is_exact_when_a_window_spans_many_batches_and_legs():
-    # The triangle is never active, and its clocks make 30,000 ticks in a unit of time.
+    # The triangle is never active, and its clocks make 20,000 ticks in a unit of time.
     case = Case(5, ((0, 1), (2, 3, 4)), {1: 2.0, 2: 1e4}, {1: 1, 2: 1}, 1.0, (0,))
     result = hs.simulate(
         case.graph, case.model, [1.0], runs=3000, seed=1, algorithm="uniformized", **case.start
@@ -102,11 +102,11 @@ def test_auto_moves_to_the_clock_as_an_outbreak_grows_and_back_as_one_fades():
 
 @pytest.mark.parametrize(
     ("algorithm", "phantom_rate"),
-    [("hb-oga", 1), ("hb-ioga", 1), ("nb-oga", 3), ("nb-ioga", 3), ("uniformized", 8)],
+    [("hb-oga", 1), ("hb-ioga", 1), ("nb-oga", 3), ("nb-ioga", 3), ("uniformized", 4)],
 )
 def test_each_algorithm_has_the_phantom_events_that_define_it(algorithm, phantom_rate):
     # One susceptible in a triangle catches it at rate 1. The triangle is charged 2, for the susceptibles
-    # it could hold; the node is charged 1 + 3, for its idle link too; the clocks tick at 3 * 1 + 2 * 3.
+    # it could hold; the node is charged 1 + 3, for its idle link too; the clocks tick at 2 * 1 + 1 * 3.
     graph, model = hs.Hypergraph([[0, 1, 2], [2, 3]]), hs.SIS({1: 3.0, 2: 1.0}, alpha=0)
     runs, moment = 200_000, 0.002
     info = hs.simulate(graph, model, [moment], runs=runs, initial=[0, 1], seed=1, algorithm=algorithm).info

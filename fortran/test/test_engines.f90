@@ -93,7 +93,8 @@ contains
     end do
     call check(all(n_infected > 0), algorithm//" is endemic")
     if (process%on_clock) then
-      call check(all(process%clock%counts(1:) == counts(process%clock%n_summed + 1:)), algorithm//" keeps true counts")
+      counts = counts - process%clock%model%theta(graph%class_of)
+      call check(all(process%clock%margins(1:) == counts(process%clock%n_small + 1:)), algorithm//" keeps true counts")
       return
     end if
     call check(all(process%list%counts == counts), algorithm//" keeps true counts")

@@ -2,8 +2,7 @@
 program test_random
   use checks, only: check, finish
   use hypersis_alias, only: split_columns
-  use hypersis_dial, only: dial_t, ticks_t, batch, create_dial, draw_ticks
-  use hypersis_graph, only: graph_t, build_graph
+  use hypersis_dial, only: dial_t, batch, create_dial, draw_ticks
   use hypersis_kinds, only: ik, lk, dp
   use hypersis_random, only: rng_t, fill_bits, lanes, one_of, seed_stream, splitmix
   use hypersis_samplers, only: order_statistic, poisson
@@ -94,27 +93,24 @@ contains
   !> From 32 random bits, one residue modulo 3 of a choice among 3 * 2**29 would come up a quarter of the time.
   subroutine even_among_billions()
     integer(ik), parameter :: n = 3*2**29
-    type(graph_t) :: graph
     type(dial_t) :: dial
-    type(ticks_t) :: ticks
     type(status_t) :: status
-    integer(ik), allocatable :: chosen(:), ticked(:)
+    integer(ik), allocatable :: chosen(:)
+    integer(lk), allocatable :: ticked(:)
+    integer(ik) :: bank(batch)
     integer :: draw, residue
 
-    call build_graph(graph, 2_ik, [0_lk, 2_lk], [1_ik, 2_ik], status)
-    graph%n_nodes = n
-    call create_dial(dial, graph, 1.0_dp, [0.0_dp], status)
+    call create_dial(dial, [1.0_dp], [int(n, lk)], status)
     allocate (chosen(draws), ticked(draws))
     do draw = 1, draws
       chosen(draw) = one_of(rng, n)
     end do
     do draw = batch, draws, batch
-      call draw_ticks(dial, graph, rng, batch, ticks)
-      ticked(draw - batch + 1:draw) = ticks%node
+      call draw_ticks(dial, rng, batch, bank, ticked(draw - batch + 1:draw))
     end do
     do residue = 0, 2
       call check(plausible(count(mod(chosen, 3) == residue), 1/3.0_dp), "a choice among billions is even")
-      call check(plausible(count(mod(ticked, 3) == residue), 1/3.0_dp), "a tick among billions of clocks is even")
+      call check(plausible(count(mod(ticked, 3_lk) == residue), 1/3.0_dp), "a tick among billions of clocks is even")
     end do
   end subroutine even_among_billions
 

@@ -4,7 +4,8 @@
 !> is exact. It adds up the work that the other engine would have saved, and changes once that would pay for the
 !> change. Work is counted, never timed, so a seed always gives the same run.
 module hypersis_process
-  use hypersis_clock, only: clock_t, expected_work
+  use hypersis_clock, only: clock_t
+  use hypersis_clock_plan, only: expected_work
   use hypersis_edge_based, only: edge_based_t
   use hypersis_engine, only: engine_t
   use hypersis_epidemic, only: epidemic_t, add_infected, create_epidemic, cure_all, infect_at_random
@@ -137,8 +138,7 @@ contains
         process%list_work = event_work + 2*trial_work &
                             + visit_work*size(process%list%graph%incident, kind=lk)/process%list%graph%n_nodes
         turnover = 2*process%clock%model%alpha*epidemic%n_infected
-        process%on_clock = expected_work(process%clock, 1.0_dp, turnover) - expected_work(process%clock, 0.0_dp, 0.0_dp) &
-                           < turnover*process%list_work
+        process%on_clock = expected_work(process%clock%plan, 1.0_dp, turnover) < turnover*process%list_work
       end if
     end associate
     call engage(process, status)
@@ -197,7 +197,7 @@ contains
     if (process%on_clock) then
       other_work = event_work + real_events*per_event
     else
-      other_work = expected_work(process%clock, duration, real_events)
+      other_work = event_work + expected_work(process%clock%plan, duration, real_events)
     end if
     process%regret = max(0.0_dp, process%regret + work - other_work)
     if (process%regret <= process%clock%graph%n_nodes + process%epidemic%n_infected*per_event/2) return

@@ -6,7 +6,7 @@ module hypersis_graph
   private
   public :: graph_t, build_graph, row_of
 
-  !> The fixed clock reads this many members of any hyperedge before it masks them, so `members` is padded.
+  !> The fixed clock reads this many members of any hyperedge whatever its size, so `members` is padded with zeros.
   integer, parameter, public :: overhang = 8
 
   !> Hyperedges are numbered by rising size, and within a size in the order given.

@@ -15,8 +15,8 @@ module hypersis_list_engine
   public :: list_engine_t, prepare_counts, uncount
 
   !> The work of an event, of a visit to a hyperedge or a member, and of a trial in a choice by rejection.
-  real(dp), parameter, public :: event_work = 50, visit_work = 10, trial_work = 8
-  real(dp), parameter :: leg_work = 20000
+  real(dp), parameter, public :: event_work = 100, visit_work = 25, trial_work = 15
+  real(dp), parameter :: leg_work = 50000
 
   type, abstract, extends(engine_t) :: list_engine_t
     logical :: improved = .true.           !! whether the list is split into classes of similar weight
