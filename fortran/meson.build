@@ -17,6 +17,7 @@ library_sources = files(
   'src/engines/lists/hypersis_edge_based.f90',
   'src/engines/lists/hypersis_list_engine.f90',
   'src/engines/lists/hypersis_node_based.f90',
+  'src/engines/lists/hypersis_outward.f90',
   'src/engines/lists/hypersis_rank_tree.f90',
   'src/engines/lists/hypersis_weighted_set.f90',
   'src/measure/hypersis_series.f90',

@@ -77,5 +77,5 @@ def describe_events(algorithm: str, counts: NDArray[np.int64]) -> dict[str, Any]
     if algorithm == "auto":
         on_clock = events["clock_events"]
         on_list = events["real_events"] + events["phantom_events"] - on_clock
-        engine = "uniformized+hb-ioga" if on_clock and on_list else "uniformized" if on_clock else "hb-ioga"
+        engine = "uniformized+outward" if on_clock and on_list else "uniformized" if on_clock else "outward"
     return {"algorithm": algorithm, "engine": engine, **events}

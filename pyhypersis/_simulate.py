@@ -59,8 +59,8 @@ def simulate(
     seed
         From 0 to 2**63 - 1. Without one a fresh seed is drawn, which ``result.info`` reports.
     algorithm
-        ``"auto"``, ``"uniformized"``, ``"hb-oga"``, ``"hb-ioga"``, ``"nb-oga"``, ``"nb-ioga"`` or ``"ga"``.
-        All have the same law, and differ in speed.
+        ``"auto"``, ``"uniformized"``, ``"outward"``, ``"hb-oga"``, ``"hb-ioga"``, ``"nb-oga"``,
+        ``"nb-ioga"`` or ``"ga"``. All have the same law, and differ in speed.
     record_states
         Keep who is infected at each time, for ``result.infected`` and ``result.active_edges``.
     jobs

@@ -84,7 +84,7 @@ def test_the_lists_match_the_clock_closely_on_a_medium_hypergraph(algorithm):
 def test_auto_is_exact_while_it_switches_in_both_directions():
     # Fast clocks that mostly find their triangle inactive make the list cheaper when few are infected.
     ring = tuple((v, (v + 1) % 8) for v in range(8))
-    case = Case(8, (*ring, (0, 1, 2), (4, 5, 6)), {1: 1.2, 2: 16.0}, {1: 1, 2: 2}, 1.0, 1)
+    case = Case(8, (*ring, (0, 1, 2), (4, 5, 6)), {1: 0.9, 2: 100.0}, {1: 1, 2: 2}, 1.0, 1)
     times = np.arange(1, 21) * 0.75
     result = hs.simulate(case.graph, case.model, times, runs=30_000, seed=5, **case.start)
     assert min(result.info["switches_to_clock"], result.info["switches_to_list"]) > 3000
@@ -97,16 +97,17 @@ def test_auto_moves_to_the_clock_as_an_outbreak_grows_and_back_as_one_fades():
     fading = hs.simulate(graph, hs.SIS(0.05), t_max=40, seed=1).info
     assert (growing["switches_to_clock"], growing["switches_to_list"]) == (1, 0)
     assert (fading["switches_to_clock"], fading["switches_to_list"]) == (0, 1)
-    assert growing["engine"] == fading["engine"] == "uniformized+hb-ioga"
+    assert growing["engine"] == fading["engine"] == "uniformized+outward"
 
 
 @pytest.mark.parametrize(
     ("algorithm", "phantom_rate"),
-    [("hb-oga", 1), ("hb-ioga", 1), ("nb-oga", 3), ("nb-ioga", 3), ("uniformized", 4)],
+    [("hb-oga", 1), ("hb-ioga", 1), ("nb-oga", 3), ("nb-ioga", 3), ("uniformized", 4), ("outward", 3)],
 )
 def test_each_algorithm_has_the_phantom_events_that_define_it(algorithm, phantom_rate):
     # One susceptible in a triangle catches it at rate 1. The triangle is charged 2, for the susceptibles
-    # it could hold; the node is charged 1 + 3, for its idle link too; the clocks tick at 2 * 1 + 1 * 3.
+    # it could hold; the node is charged 1 + 3, for its idle link too; the clocks tick at 2 * 1 + 1 * 3;
+    # each infected node tries the triangle at rate 2.
     graph, model = hs.Hypergraph([[0, 1, 2], [2, 3]]), hs.SIS({1: 3.0, 2: 1.0}, alpha=0)
     runs, moment = 200_000, 0.002
     info = hs.simulate(graph, model, [moment], runs=runs, initial=[0, 1], seed=1, algorithm=algorithm).info

@@ -11,7 +11,7 @@ program test_engines
   implicit none (type, external)
 
   character(len=*), parameter :: algorithms(*) = [character(len=11) :: &
-                                 "auto", "uniformized", "hb-oga", "hb-ioga", "nb-oga", "nb-ioga"]
+                                 "auto", "uniformized", "outward", "hb-oga", "hb-ioga", "nb-oga", "nb-ioga"]
   type(graph_t), target :: graph
   type(process_t) :: process
   type(status_t) :: status
@@ -97,10 +97,10 @@ contains
       call check(all(process%clock%margins(1:) == counts(process%clock%n_small + 1:)), algorithm//" keeps true counts")
       return
     end if
-    call check(all(process%list%counts == counts), algorithm//" keeps true counts")
+    call check(all(process%list%counts == counts(process%list%n_uncounted + 1:)), algorithm//" keeps true counts")
     associate (set => process%list%candidates)
       total = 0
-      do k = 1, size(set%slot)
+      do k = lbound(set%slot, dim=1), ubound(set%slot, dim=1)
         if (set%slot(k) > 0) total = total + charge_of(set, merge(k, graph%class_of(k), algorithm(1:2) == "nb"))
       end do
       call check(abs(total - total_charge(set)) <= 1e-14_dp*total, algorithm//" keeps a total that has not drifted")

@@ -1,8 +1,8 @@
 !> One SIS process: an epidemic and the engine that drives it. It is made once and serves run after run.
 !>
-!> Under `auto` it moves between the fixed clock and HB-IOGA. The process is memoryless, so a change between two legs
-!> is exact. It adds up the work that the other engine would have saved, and changes once that would pay for the
-!> change. Work is counted, never timed, so a seed always gives the same run.
+!> Under `auto` it moves between the fixed clock and the outward engine. The process is memoryless, so a change between
+!> two legs is exact. It adds up the work that the other engine would have saved, and changes once that would pay
+!> for the change. Work is counted, never timed, so a seed always gives the same run.
 module hypersis_process
   use hypersis_clock, only: clock_t
   use hypersis_clock_plan, only: expected_work
@@ -11,9 +11,10 @@ module hypersis_process
   use hypersis_epidemic, only: epidemic_t, add_infected, create_epidemic, cure_all, infect_at_random
   use hypersis_graph, only: graph_t
   use hypersis_kinds, only: ik, lk, dp
-  use hypersis_list_engine, only: list_engine_t, event_work, trial_work, visit_work
+  use hypersis_list_engine, only: list_engine_t, event_work, trial_work
   use hypersis_model, only: sis_t, check_model, least_rate
   use hypersis_node_based, only: node_based_t
+  use hypersis_outward, only: outward_t, plan_outward
   use hypersis_random, only: seed_stream
   use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
   implicit none (type, external)
@@ -35,6 +36,7 @@ module hypersis_process
     logical :: on_clock = .false.
     logical :: engaged = .false.               !! whether an engine has taken over the epidemic
     real(dp) :: regret = 0                     !! the work that the other engine would have saved of late
+    real(dp) :: guessed_work = 0               !! of the list for a real event, until it has run
     real(dp) :: list_work = 0                  !! the recent work of the list,
     real(dp) :: list_events = 0                !! and the real events that it bought
     integer(lk) :: clock_events = 0, switches_to_clock = 0, switches_to_list = 0
@@ -56,7 +58,9 @@ contains
     select case (algorithm)
     case ("auto")
       allocate (process%clock, stat=stat)
-      if (stat == 0) allocate (edge_based_t :: process%list, stat=stat)
+      if (stat == 0) allocate (outward_t :: process%list, stat=stat)
+    case ("outward")
+      allocate (outward_t :: process%list, stat=stat)
     case ("uniformized")
       allocate (process%clock, stat=stat)
     case ("hb-oga", "hb-ioga")
@@ -65,7 +69,7 @@ contains
       allocate (node_based_t :: process%list, stat=stat)
     case default
       call fail(status, status_bad_argument, "unknown algorithm '"//trim(algorithm)// &
-                "'; use auto, uniformized, hb-oga, hb-ioga, nb-oga or nb-ioga")
+                "'; use auto, uniformized, outward, hb-oga, hb-ioga, nb-oga or nb-ioga")
       return
     end select
     call check_allocation(stat, "the engine", status)
@@ -75,6 +79,10 @@ contains
     if (allocated(process%list)) then
       call attach(process%list)
       process%list%improved = algorithm /= "hb-oga" .and. algorithm /= "nb-oga"
+      select type (list => process%list)
+      type is (outward_t)
+        call plan_outward(list, algorithm == "auto", process%guessed_work)
+      end select
     end if
     if (allocated(process%clock)) then
       call attach(process%clock)
@@ -133,10 +141,8 @@ contains
 
       process%on_clock = allocated(process%clock)
       if (process%on_clock .and. allocated(process%list)) then
-        ! Until the list has run, guess its work for an event from the mean degree.
         process%list_events = 1
-        process%list_work = event_work + 2*trial_work &
-                            + visit_work*size(process%list%graph%incident, kind=lk)/process%list%graph%n_nodes
+        process%list_work = process%guessed_work
         turnover = 2*process%clock%model%alpha*epidemic%n_infected
         process%on_clock = expected_work(process%clock%plan, 1.0_dp, turnover) < turnover*process%list_work
       end if

@@ -49,7 +49,7 @@ contains
     shared_up_to = 0
     n_places = 0
     associate (graph => self%graph)
-      do c = 1, n
+      do c = self%n_uncounted_classes + 1, n
         room = graph%sizes(c) - self%theta(c)
         if (room < 1) cycle
         weights(c) = self%model%beta(c)*real(room, dp)
@@ -64,7 +64,7 @@ contains
       end do
       allocate (self%trees(n_places), source=0_ik, stat=stat)
       call check_allocation(stat, "the engine", status)
-      call create_set(self%candidates, graph%n_edges, weights, shared_up_to, status, &
+      call create_set(self%candidates, self%n_uncounted + 1_ik, graph%n_edges, weights, shared_up_to, status, &
                       graph%edges_before(2:) - graph%edges_before(:n))
     end associate
   end subroutine prepare
@@ -119,8 +119,9 @@ contains
 
     change = 2*epidemic%state(node) - 1
     associate (graph => self%graph)
-      do k = graph%last_incident(node - 1) + 1, graph%last_incident(node)
+      do k = graph%last_incident(node), graph%last_incident(node - 1) + 1, -1
         edge = graph%incident(k)
+        if (edge <= self%n_uncounted) exit
         c = graph%class_of(edge)
         n = graph%sizes(c)
         higher = self%counts(edge) + epidemic%state(node)  ! of the old count and the new
@@ -138,7 +139,7 @@ contains
           call record_change(self%trees(tree:tree + n - 1), graph%members(row:row + n - 1), node, change)
         end if
       end do
-      epidemic%work = epidemic%work + visit_work*real(graph%last_incident(node) - graph%last_incident(node - 1), dp)
+      epidemic%work = epidemic%work + visit_work*real(graph%last_incident(node) - k, dp)
     end associate
   end subroutine update
 

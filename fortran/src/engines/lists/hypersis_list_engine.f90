@@ -4,7 +4,7 @@
 module hypersis_list_engine
   use hypersis_engine, only: engine_t
   use hypersis_epidemic, only: epidemic_t, add_infected, cure_all, list_infected
-  use hypersis_kinds, only: ik, dp
+  use hypersis_kinds, only: ik, lk, dp
   use hypersis_model, only: transmits
   use hypersis_random, only: one_of, uniform
   use hypersis_samplers, only: exponential
@@ -20,12 +20,15 @@ module hypersis_list_engine
 
   type, abstract, extends(engine_t) :: list_engine_t
     logical :: improved = .true.           !! whether the list is split into classes of similar weight
+    integer(ik) :: n_uncounted_classes = 0 !! the hyperedges of the first few size classes may do without counts
+    integer(ik) :: n_uncounted = 0
     type(weighted_set_t) :: candidates
     integer(ik), allocatable :: counts(:)  !! the infected members of each hyperedge
     integer(ik), allocatable :: theta(:)   !! of each size class; out of reach where the class never transmits
   contains
     procedure :: take_over
     procedure :: advance
+    procedure :: charge
     procedure(attempt_interface), deferred :: attempt
     !> Updates `counts` and `candidates` for a node whose state has just changed.
     procedure(update_interface), deferred :: update
@@ -59,7 +62,8 @@ contains
     integer(ik) :: c
     integer :: stat
 
-    allocate (self%counts(self%graph%n_edges), self%theta(self%graph%n_classes), source=0_ik, stat=stat)
+    self%n_uncounted = self%graph%edges_before(self%n_uncounted_classes + 1)
+    allocate (self%counts(self%n_uncounted + 1:self%graph%n_edges), self%theta(self%graph%n_classes), source=0_ik, stat=stat)
     call check_allocation(stat, "the counts of infected members", status)
     if (failed(status)) return
     do c = 1, self%graph%n_classes
@@ -89,6 +93,7 @@ contains
     class(list_engine_t), intent(inout) :: self
     type(epidemic_t), intent(in) :: epidemic
 
+    integer(lk) :: j
     integer(ik) :: k, node
 
     if (epidemic%n_infected > self%graph%n_nodes/32) then
@@ -97,23 +102,32 @@ contains
     end if
     do k = 1, epidemic%n_infected
       node = epidemic%infected(k)
-      self%counts(self%graph%incident(self%graph%last_incident(node - 1) + 1:self%graph%last_incident(node))) = 0
+      do j = self%graph%last_incident(node - 1) + 1, self%graph%last_incident(node)
+        if (self%graph%incident(j) > self%n_uncounted) self%counts(self%graph%incident(j)) = 0
+      end do
     end do
   end subroutine uncount
+
+  !> The rate of attempts.
+  pure real(dp) function charge(self)
+    class(list_engine_t), intent(in) :: self
+
+    charge = total_charge(self%candidates)
+  end function charge
 
   subroutine advance(self, epidemic, t_end)
     class(list_engine_t), intent(inout) :: self
     type(epidemic_t), intent(inout) :: epidemic
     real(dp), intent(in) :: t_end
 
-    real(dp) :: leg_end, charge, total, wait, mark
+    real(dp) :: leg_end, attempts, total, wait, mark
     integer(ik) :: node, place
 
     leg_end = epidemic%work + leg_work
     do while (epidemic%work < leg_end .and. epidemic%n_infected > 0)
       epidemic%work = epidemic%work + event_work
-      charge = total_charge(self%candidates)
-      total = charge + self%model%alpha*epidemic%n_infected
+      attempts = self%charge()
+      total = attempts + self%model%alpha*epidemic%n_infected
       wait = exponential(epidemic%rng)
       if (wait >= (t_end - epidemic%time)*total) then
         epidemic%time = t_end  ! the wait is memoryless, so the next leg may draw it afresh
@@ -122,7 +136,7 @@ contains
       epidemic%time = min(epidemic%time + wait/total, t_end)
 
       mark = uniform(epidemic%rng)*total
-      if (mark < charge) then
+      if (mark < attempts) then
         call self%attempt(epidemic, mark, node)
         if (node == 0) then
           epidemic%phantom_events = epidemic%phantom_events + 1

@@ -53,7 +53,7 @@ contains
           weights(graph%members(k)) = weights(graph%members(k)) + self%model%beta(c)
         end do
       end do
-      call create_set(self%candidates, graph%n_nodes, weights, merge(0.0_dp, huge(1.0_dp), self%improved), status)
+      call create_set(self%candidates, 1_ik, graph%n_nodes, weights, merge(0.0_dp, huge(1.0_dp), self%improved), status)
     end associate
   end subroutine prepare
 

@@ -43,9 +43,9 @@ module hypersis_weighted_set
 
 contains
 
-  pure subroutine create_set(set, n_items, weights, shared_up_to, status, populations)
+  pure subroutine create_set(set, first_item, last_item, weights, shared_up_to, status, populations)
     type(weighted_set_t), intent(out) :: set
-    integer(ik), intent(in) :: n_items
+    integer(ik), intent(in) :: first_item, last_item
     real(dp), intent(in) :: weights(:)                   !! of each kind
     real(dp), intent(in) :: shared_up_to                 !! levels with no weight above this share one list
     type(status_t), intent(inout) :: status
@@ -67,7 +67,7 @@ contains
     end do
     allocate (set%levels(count(heaviest > 0)), set%lists(count(heaviest > shared_up_to) + 1), &
               set%kinds(size(weights)), set%items(sum(room)), stat=stat)
-    if (stat == 0) allocate (set%slot(n_items), source=0_ik, stat=stat)
+    if (stat == 0) allocate (set%slot(first_item:last_item), source=0_ik, stat=stat)
     call check_allocation(stat, "the engine's list", status)
     if (failed(status)) return
 
