@@ -1,0 +1,5 @@
+"""The ``pyhypersis`` command."""
+
+from pyhypersis.cli._main import main
+
+__all__ = ["main"]

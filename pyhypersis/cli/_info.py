@@ -1,0 +1,68 @@
+"""``pyhypersis info``: what a file holds."""
+
+import argparse
+
+import numpy as np
+import pandas as pd
+
+from pyhypersis import Hypergraph
+from pyhypersis.cli import _input, _output
+from pyhypersis.cli._terminal import layout
+
+NAME = "info"
+SUMMARY = "count the nodes and hyperedges of a file"
+EXAMPLES = """\
+  pyhypersis info data/example.txt
+  pyhypersis info data/example.txt --by node -o degrees.csv
+"""
+
+_ORDERS_SHOWN = 10  # under the totals, which must stay on the screen
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE [options]"
+    _input.add_arguments(parser)
+    _output.add_arguments(parser).add_argument(
+        "--by", choices=("order", "node"), help="in place of the totals, a row for each order or each node"
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    outputs = _output.Outputs(args)
+    graph = _input.hypergraph(args)
+    if args.by == "order":
+        outputs.write({"output": lambda: graph.summary().reset_index()})
+    elif args.by == "node":
+        outputs.write({"output": lambda: graph.degrees().add_prefix("order_").reset_index()})
+    else:
+        totals = _totals(graph)
+        outputs.write({"output": lambda: totals}, on_terminal=lambda: _overview(totals, graph))
+
+
+def _totals(graph: Hypergraph) -> pd.DataFrame:
+    degrees = np.bincount(graph._members, minlength=graph.n_nodes)
+    cleaning = graph.cleaning
+    return _output.quantities(
+        {
+            **graph.source,
+            "nodes": graph.n_nodes,
+            "hyperedges": graph.n_edges,
+            "incidences": len(graph._members),
+            "max_size": int(np.diff(graph._offsets).max(initial=0)),
+            "mean_degree": len(graph._members) / max(graph.n_nodes, 1),
+            "max_degree": int(degrees.max(initial=0)),
+            "isolated_nodes": int(np.count_nonzero(degrees == 0)),
+            "singletons_dropped": cleaning["singletons"],
+            "empty_dropped": cleaning["empty"],
+            "duplicates": cleaning["duplicates"],
+            "with_repeated_members": cleaning["repeated_members"],
+        }
+    )
+
+
+def _overview(totals: pd.DataFrame, graph: Hypergraph) -> str:
+    orders = graph.summary().reset_index()
+    text = layout(totals, header=False) + "\n" + layout(orders.head(_ORDERS_SHOWN))
+    if len(orders) > _ORDERS_SHOWN:
+        text += f"... --by order shows all {len(orders)} orders\n"
+    return text

@@ -1,0 +1,140 @@
+"""Where results go: checked before the work, and written together after it."""
+
+import argparse
+import bz2
+import gzip
+import io
+import lzma
+import os
+import stat
+import sys
+from collections.abc import Callable, Hashable, Mapping
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
+from typing import TYPE_CHECKING, Any, BinaryIO
+
+import pandas as pd
+
+from pyhypersis._atomic import Writer, check_writable, write_files
+from pyhypersis._csv import write_csv
+from pyhypersis._errors import FileError, InputError
+from pyhypersis.cli._messages import flag
+from pyhypersis.cli._stdout import print_bytes, print_text
+from pyhypersis.cli._terminal import layout
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_STDOUT = "-"
+_PICTURES = ("png", "pdf", "svg", "eps", "jpg")
+_COMPRESSORS: dict[str, Callable[[BinaryIO], AbstractContextManager[Any]]] = {
+    "gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),  # no date, so that equal tables stay equal
+    "bz2": partial(bz2.BZ2File, mode="wb"),
+    "xz": partial(lzma.LZMAFile, mode="wb"),
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser, *, plot: str | None = None) -> argparse._ArgumentGroup:
+    """Add -o, and --plot if told what it draws. Returns the group, for the command's other outputs."""
+    group = parser.add_argument_group("output")
+    group.add_argument(
+        "-o",
+        "--output",
+        default=_STDOUT,
+        metavar="FILE",
+        help="write the table as CSV (default: print it, as CSV if piped)",
+    )
+    if plot:
+        group.add_argument("--plot", metavar="FILE", help=f"draw {plot}: {', '.join(_PICTURES)}")
+    return group
+
+
+class Outputs:
+    """The outputs that a command was asked for, known by their names in `args`.
+
+    Making one checks that each can be written, and is neither the input nor another output.
+    """
+
+    def __init__(self, args: argparse.Namespace, *others: str) -> None:
+        names = ("output", "plot", *others)
+        self._paths: dict[str, str] = {
+            name: path for name in names if (path := getattr(args, name, None)) is not None
+        }
+        if "plot" in self._paths and _suffix(args.plot) not in _PICTURES:
+            raise InputError(f"--plot needs a name that ends in .{', .'.join(_PICTURES)}, not {args.plot!r}")
+        taken = {_identity(args.file): "the input"} if "file" in args else {}
+        for name, path in self._paths.items():
+            where = "standard output" if path == _STDOUT else path
+            identity = _identity(1 if path == _STDOUT else path)
+            if identity is not None and identity in taken:
+                raise InputError(
+                    f"{where}: {flag(name)} would overwrite {taken[identity]}. Name another file."
+                )
+            taken[identity] = "the main table" if name == "output" else f"the output of {flag(name)}"
+            if path != _STDOUT:
+                check_writable(path)
+            elif sys.stdout is None:
+                raise FileError("standard output is closed. Name a file with -o.")
+
+    def write(
+        self,
+        tables: Mapping[str, Callable[[], pd.DataFrame]],
+        *,
+        draw: Callable[["Axes"], object] | None = None,
+        on_terminal: Callable[[], str] | None = None,
+    ) -> None:
+        """Make and write those of the tables that are wanted, and the plot.
+
+        Files come first, so that they are there even if the reader of standard output leaves early.
+        `on_terminal` stands in for the main table's usual layout.
+        """
+        wanted = {name: make() for name, make in tables.items() if name in self._paths}
+        files: list[tuple[str, Writer]] = [
+            (path, partial(_write_table, table, _suffix(path)))
+            for name, table in wanted.items()
+            if (path := self._paths[name]) != _STDOUT
+        ]
+        if draw and "plot" in self._paths:
+            files.append((self._paths["plot"], partial(_write_plot, draw, _suffix(self._paths["plot"]))))
+        write_files(files)
+        for name, table in wanted.items():
+            if self._paths[name] != _STDOUT:
+                continue
+            if sys.stdout.isatty():
+                print_text(on_terminal() if on_terminal and name == "output" else layout(table))
+            else:
+                print_bytes(partial(write_csv, table))
+
+
+def quantities(values: Mapping[str, object]) -> pd.DataFrame:
+    """A table with a row for each quantity, whose values keep their types."""
+    return pd.DataFrame({"quantity": list(values), "value": pd.Series(list(values.values()), dtype=object)})
+
+
+def _suffix(path: str) -> str:
+    return os.path.splitext(path)[1][1:].lower()
+
+
+def _identity(file: str | int) -> Hashable:
+    """The same for all names of one file. None for /dev/null or a terminal, where nothing can be lost."""
+    try:
+        status = os.stat(file)
+    except OSError:
+        return os.path.realpath(file) if isinstance(file, str) else None
+    return None if stat.S_ISCHR(status.st_mode) else (status.st_dev, status.st_ino)
+
+
+def _write_table(table: pd.DataFrame, suffix: str, file: BinaryIO) -> None:
+    with _COMPRESSORS.get(suffix, nullcontext)(file) as target:
+        write_csv(table, target)
+
+
+def _write_plot(draw: Callable[["Axes"], object], suffix: str, file: BinaryIO) -> None:
+    from matplotlib.figure import Figure  # not pyplot, which looks for a screen
+
+    figure = Figure(figsize=(6.4, 4), layout="constrained")
+    draw(figure.add_subplot())
+    # By way of memory, because some of matplotlib's writers do not clean up after a full disk.
+    picture = io.BytesIO()
+    figure.savefig(picture, format=suffix, dpi=150)
+    file.write(picture.getvalue())
