@@ -1,27 +1,47 @@
-VENV := .venv
-export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
+# Every target does its own set-up. PYTHON, CC and FC choose the interpreter and the compilers.
 
-.PHONY: install test test-python test-fortran lint
+VENV := .venv
+BIN := $(VENV)/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: install demo test test-python test-fortran lint prerequisites
 
 install: $(VENV)/.installed
 
-# An editable install: it recompiles on import when the Fortran changes.
-$(VENV)/.installed: pyproject.toml
-	test -d $(VENV) || python3 -m venv $(VENV)
-	$(VENV)/bin/python -m pip install -q meson-python ninja numpy
-	$(VENV)/bin/python -m pip install -q --no-build-isolation -e ".[dev]"
-	touch $@
+demo: $(VENV)/.runnable
+	$(BIN)/pyhypersis simulate data/example.txt --beta 1=0.25,2=0.6,3=1 --theta all \
+		--initial 0.05 --t-max 20 --n-times 21 --runs 200 --seed 1 --plot demo.png --show-runs 8
+	@echo "The plot is in demo.png."
 
 test: lint test-fortran test-python
 
 test-python: install
-	$(VENV)/bin/pytest -q
+	$(BIN)/pytest -q
 
+# The debug profile turns bounds checks on.
 test-fortran: install
-	cd fortran && ../$(VENV)/bin/fpm test --profile debug
+	cd fortran && ../$(BIN)/fpm test --profile debug
 
 lint: install
-	$(VENV)/bin/ruff check .
-	$(VENV)/bin/ruff format --check .
-	$(VENV)/bin/mypy
-	$(VENV)/bin/fortitude check fortran
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/fortitude check fortran
+
+prerequisites:
+	@sh tools/prerequisites.sh
+
+# An editable install, which recompiles on import when the Fortran changes. The demo goes without the
+# tools for testing.
+$(VENV)/.installed: EXTRAS := [dev]
+$(VENV)/.installed $(VENV)/.runnable: pyproject.toml | prerequisites
+	@echo "Installing pyhypersis into $(VENV). The first time takes a minute or two."
+	test -x $(BIN)/pip || "$(or $(PYTHON),python3)" -m venv $(VENV)
+	$(BIN)/python -m pip install -q --disable-pip-version-check meson-python ninja numpy
+	$(BIN)/python -m pip install -q --disable-pip-version-check --no-build-isolation -e ".$(EXTRAS)"
+	@touch $(VENV)/.runnable $@
+
+# The editable install keeps its compiled core in build/, and is broken without it.
+ifeq ($(wildcard build),)
+.PHONY: $(VENV)/.installed $(VENV)/.runnable
+endif

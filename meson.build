@@ -15,9 +15,19 @@ endif
 
 subdir('fortran')
 
+# Meson excludes by exact path only, so name the cache of every subpackage.
+caches = run_command(
+  py, '-c', '''
+import os, sys
+for folder, _, _ in os.walk(sys.argv[1]):
+    print(os.path.relpath(os.path.join(folder, "__pycache__"), sys.argv[1]))
+''', meson.current_source_dir() / 'pyhypersis',
+  check: true,
+).stdout().strip().splitlines()
+
 install_subdir(
   'pyhypersis',
   install_dir: py.get_install_dir(),
   install_tag: 'python-runtime',
-  exclude_directories: ['__pycache__', 'io/__pycache__', 'cli/__pycache__'],
+  exclude_directories: caches,
 )
