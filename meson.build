@@ -9,6 +9,8 @@ fc = meson.get_compiler('fortran')
 
 # Kernels run on several threads, so no local array may be static.
 fortran_args = fc.get_supported_arguments('-frecursive', '-fno-semantic-interposition')
+# The clock's loop tests its width and whether it counts. This lets gfortran make a loop for each case.
+fortran_args += fc.get_supported_arguments('--param=max-unswitch-insns=300')
 if get_option('native')
   fortran_args += fc.get_supported_arguments('-march=native')
 endif

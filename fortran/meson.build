@@ -14,6 +14,7 @@ library_sources = files(
   'src/engines/clock/hypersis_clock.f90',
   'src/engines/clock/hypersis_clock_plan.f90',
   'src/engines/clock/hypersis_dial.f90',
+  'src/engines/clock/hypersis_ticks.f90',
   'src/engines/lists/hypersis_edge_based.f90',
   'src/engines/lists/hypersis_list_engine.f90',
   'src/engines/lists/hypersis_node_based.f90',

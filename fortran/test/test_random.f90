@@ -2,7 +2,7 @@
 program test_random
   use checks, only: check, finish
   use hypersis_alias, only: split_columns
-  use hypersis_dial, only: dial_t, batch, create_dial, draw_ticks
+  use hypersis_dial, only: bank_t, dial_t, batch, create_dial, draw_ticks
   use hypersis_kinds, only: ik, lk, dp
   use hypersis_random, only: rng_t, fill_bits, lanes, one_of, seed_stream, splitmix
   use hypersis_samplers, only: order_statistic, poisson
@@ -97,16 +97,16 @@ contains
     type(status_t) :: status
     integer(ik), allocatable :: chosen(:)
     integer(lk), allocatable :: ticked(:)
-    integer(ik) :: bank(batch)
+    integer(ik) :: tag(batch)
     integer :: draw, residue
 
-    call create_dial(dial, [1.0_dp], [int(n, lk)], status)
+    call create_dial(dial, [bank_t(1.0_dp, n)], status)
     allocate (chosen(draws), ticked(draws))
     do draw = 1, draws
       chosen(draw) = one_of(rng, n)
     end do
     do draw = batch, draws, batch
-      call draw_ticks(dial, rng, batch, bank, ticked(draw - batch + 1:draw))
+      call draw_ticks(dial, rng, batch, tag, ticked(draw - batch + 1:draw))
     end do
     do residue = 0, 2
       call check(plausible(count(mod(chosen, 3) == residue), 1/3.0_dp), "a choice among billions is even")

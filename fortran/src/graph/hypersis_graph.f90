@@ -6,7 +6,7 @@ module hypersis_graph
   private
   public :: graph_t, build_graph, row_of
 
-  !> The fixed clock reads this many members of any hyperedge whatever its size, so `members` is padded with zeros.
+  !> The fixed clock reads this many members of any hyperedge whatever its size, so `members` has zeros at both ends.
   integer, parameter, public :: overhang = 8
 
   !> Hyperedges are numbered by rising size, and within a size in the order given.
@@ -56,7 +56,7 @@ contains
     end do
     c = count(class_of_size > 0, kind=ik)
     graph%n_classes = c
-    allocate (graph%sizes(c), graph%edges_before(c + 1), graph%rows(c + 1), next(c), graph%members(total + overhang), &
+    allocate (graph%sizes(c), graph%edges_before(c + 1), graph%rows(c + 1), next(c), graph%members(1 - overhang:total + overhang), &
               graph%class_of(graph%n_edges), graph%last_incident(0:n_nodes), graph%incident(total), stat=stat)
     call check_allocation(stat, "the hypergraph", status)
     if (failed(status)) return
@@ -89,6 +89,7 @@ contains
         return
       end do
     end do
+    graph%members(:0) = 0
     graph%members(total + 1:) = 0
     call index_nodes(graph)
 

@@ -5,36 +5,38 @@
 !> form a bit pattern, and a table gives the effect of the tick for every pattern.
 !> A large hyperedge has a clock for each member, and a count that tells whether it is active.
 module hypersis_clock_plan
-  use hypersis_dial, only: dial_t, create_dial
+  use hypersis_dial, only: bank_t, dial_t, create_dial
   use hypersis_graph, only: graph_t, overhang
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_model, only: sis_t, transmits
   use hypersis_status, only: status_t, check_allocation, failed
   implicit none (type, external)
   private
-  public :: clock_plan_t, bank_t, create_plan, expected_work
+  public :: clock_plan_t, large_t, create_plan, expected_work
 
   !> The work of a tick, of reading one more state in it, of its reading a count, and of changing one count.
   real(dp), parameter :: tick_work = 6, state_work = 0.7_dp, reading_work = 3, count_work = 15
 
-  !> Clock i of a bank reads the states of `members(row + i*stride:)`, and the count `first_count + i/size`.
-  type :: bank_t
-    integer(lk) :: row = 0
-    integer(ik) :: stride = 0
-    integer(ik) :: recovery = 0     !! all bits set if the first node to read is node i + 1 instead
-    integer(ik) :: table = 0        !! where its patterns start in `member` and `change`
-    integer(ik) :: first_count = 0
-    real(dp) :: per_size = 0        !! 1/size for a large hyperedge, and otherwise 0
-  end type bank_t
+  !> A bank's tag holds where its table starts, in this many bits, and above them its place in `large`.
+  integer, parameter, public :: tag_bits = 14
+  !> Adding one of these to a tally counts a change above bit 32, and moves the number infected below it.
+  integer(lk), parameter :: infection = 2_lk**32 + 1, recovery = 2_lk**32 - 1
 
+  !> The large hyperedges are numbered from 1, and that of a clock is `int(address*slope + intercept)`.
+  type :: large_t
+    real(dp) :: slope = 0, intercept = 0
+  end type large_t
+
+  !> An entry of a table is twice the pattern, plus 1 if the tick is of a large hyperedge that is inactive.
   type :: clock_plan_t
     type(dial_t) :: dial
-    type(bank_t), allocatable :: banks(:)
     integer :: width = 2                   !! the states in a pattern
     integer(ik) :: first_large = 0         !! the first size class that keeps counts
+    integer(ik) :: n_small = 0             !! the hyperedges before it
     real(dp) :: counts_per_node = 0
-    integer(i1), allocatable :: member(:)  !! for each pattern: which of the nodes read changes, from 0,
-    integer(i1), allocatable :: change(:)  !! and by how much
+    type(large_t), allocatable :: large(:) !! by size class; 0 is for all other ticks
+    integer(i1), allocatable :: member(:)  !! for each entry: which of the nodes read changes, from 0,
+    integer(lk), allocatable :: change(:)  !! and how: `infection`, `recovery` or 0
   end type clock_plan_t
 
 contains
@@ -47,58 +49,54 @@ contains
 
     integer, parameter :: most_small_banks = overhang*(overhang - 1)/2
     type(bank_t), allocatable :: banks(:)
-    real(dp), allocatable :: rates(:)
-    integer(lk), allocatable :: n_clocks(:)
-    integer(ik) :: c, n, j, n_patterns, pattern, table
+    integer(ik) :: c, n, j, n_entries, pattern, table
     integer :: stat
 
     call choose_width(plan, graph, model)
-    n_patterns = shiftl(1_ik, plan%width)
-    n = 1 + most_small_banks + graph%n_classes
-    allocate (banks(n), rates(n), n_clocks(n), stat=stat)
-    if (stat == 0) allocate (plan%member(0:(3 + most_small_banks)*n_patterns - 1), &
-                             plan%change(0:(3 + most_small_banks)*n_patterns - 1), source=0_i1, stat=stat)
+    plan%n_small = graph%edges_before(plan%first_large)
+    n_entries = shiftl(2_ik, plan%width)
+    table = (2 + most_small_banks)*n_entries
+    allocate (banks(1 + most_small_banks + graph%n_classes), plan%large(0:graph%n_classes), plan%member(0:table - 1), &
+              plan%change(0:table - 1), stat=stat)
     call check_allocation(stat, "the fixed clock", status)
     if (failed(status)) return
 
-    ! The first three tables act on the first node read: recovery, and a large hyperedge inactive, then active.
-    plan%change(1:n_patterns - 1:2) = -1
-    plan%change(2*n_patterns:3*n_patterns - 1:2) = 1
-    table = 3*n_patterns
+    ! The first two tables act on the first node read: its recovery, and its infection by a large hyperedge.
+    plan%member = 0
+    plan%change = 0
+    plan%change(2:n_entries - 1:4) = recovery
+    plan%change(n_entries:2*n_entries - 1:4) = infection
+    table = 2*n_entries
     n = 1
-    banks(n) = bank_t(row=graph%rows(graph%n_classes + 1), recovery=not(0_ik))
-    rates(n) = model%alpha
-    n_clocks(n) = graph%n_nodes
+    banks(n) = bank_t(model%alpha, graph%n_nodes, first=-overhang - 1, stride=-1, tag=0)
     do c = 1, graph%n_classes
       if (.not. transmits(model, graph, c)) cycle
       if (c >= plan%first_large) then
         n = n + 1
-        banks(n) = bank_t(row=graph%rows(c), stride=1, table=n_patterns, per_size=1.0_dp/graph%sizes(c), &
-                          first_count=graph%edges_before(c) - graph%edges_before(plan%first_large) + 1)
-        rates(n) = model%beta(c)
-        n_clocks(n) = graph%rows(c + 1) - graph%rows(c)
+        banks(n) = bank_t(model%beta(c), graph%rows(c + 1) - graph%rows(c), graph%rows(c), tag=n_entries + shiftl(c, tag_bits))
+        ! The half keeps every address well clear of a whole number.
+        plan%large(c) = large_t(1.0_dp/graph%sizes(c), &
+                                graph%edges_before(c) - plan%n_small + 1 + (0.5_dp - real(graph%rows(c), dp))/graph%sizes(c))
         cycle
       end if
       do j = 1, graph%sizes(c) - model%theta(c)
         n = n + 1
-        banks(n) = bank_t(row=graph%rows(c), stride=graph%sizes(c), table=table)
-        rates(n) = model%beta(c)
-        n_clocks(n) = graph%edges_before(c + 1) - graph%edges_before(c)
-        do pattern = 0, n_patterns - 1
+        banks(n) = bank_t(model%beta(c), graph%edges_before(c + 1) - graph%edges_before(c), graph%rows(c), graph%sizes(c), table)
+        do pattern = 0, n_entries/2 - 1
           call effect(ibits(pattern, 0, graph%sizes(c)), graph%sizes(c), model%theta(c), j, &
-                      plan%member(table + pattern), plan%change(table + pattern))
+                      plan%member(table + 2*pattern), plan%change(table + 2*pattern))
         end do
-        table = table + n_patterns
+        table = table + n_entries
       end do
     end do
-    call move_alloc(banks, plan%banks)
-    call create_dial(plan%dial, rates(:n), n_clocks(:n), status)
+    call create_dial(plan%dial, banks(:n), status)
   end subroutine create_plan
 
   !> Of the j-th clock of a small hyperedge, whose infected members are the set bits of `pattern`.
   pure subroutine effect(pattern, n_members, theta, j, member, change)
     integer(ik), intent(in) :: pattern, n_members, theta, j
-    integer(i1), intent(out) :: member, change
+    integer(i1), intent(out) :: member
+    integer(lk), intent(out) :: change
 
     integer(ik) :: filled, k
 
@@ -110,7 +108,7 @@ contains
       filled = ior(filled, filled + 1_ik)
     end do
     member = int(trailz(not(filled)), i1)
-    change = 1
+    change = infection
   end subroutine effect
 
   !> A wider pattern slows every tick. A narrower one leaves more clocks, and more counts to change.
@@ -120,7 +118,7 @@ contains
     type(graph_t), intent(in) :: graph
     type(sis_t), intent(in) :: model
 
-    integer, parameter :: widths(*) = [2, 3, 4, 6, overhang]
+    integer, parameter :: widths(*) = [2, 4, 6, overhang]
     type(clock_plan_t) :: trial
     real(dp) :: least, work, clocks
     integer(ik) :: c, n

@@ -10,78 +10,105 @@ module hypersis_dial
   use hypersis_status, only: status_t, check_allocation, failed
   implicit none (type, external)
   private
-  public :: dial_t, create_dial, draw_ticks
+  public :: bank_t, dial_t, create_dial, draw_ticks
 
   integer, parameter, public :: batch = 32*lanes
+
+  !> A tick reports the bank's tag, and its clock's address: `first + i*stride`, with i from 0.
+  type :: bank_t
+    real(dp) :: rate = 0  !! of one clock
+    integer(lk) :: n_clocks = 0
+    integer(lk) :: first = 0
+    integer(ik) :: stride = 1
+    integer(ik) :: tag = 0
+  end type bank_t
+
+  type :: segment_t
+    integer(lk) :: start = 0  !! the least value of the low bits that falls in it
+    real(dp) :: scale = 0     !! clocks for each step of the low bits
+    integer(lk) :: first = 0
+    integer(ik) :: stride = 0
+    integer(ik) :: tag = 0
+  end type segment_t
 
   type :: dial_t
     real(dp) :: rate = 0  !! of all clocks together
     integer :: low_bits = 0
-    ! Two segments for each column, from 0.
-    integer(lk), allocatable :: start(:)  !! the least value of the low bits that falls in the segment
-    real(dp), allocatable :: scale(:)     !! clocks for each step of the low bits
-    integer(ik), allocatable :: bank(:)
+    type(segment_t), allocatable :: segments(:)  !! two for each column, from 0
   end type dial_t
 
 contains
 
-  pure subroutine create_dial(dial, rates, n_clocks, status)
+  pure subroutine create_dial(dial, banks, status)
     type(dial_t), intent(out) :: dial
-    real(dp), intent(in) :: rates(:)        !! of one clock of each bank
-    integer(lk), intent(in) :: n_clocks(:)  !! in each bank
+    type(bank_t), intent(in) :: banks(:)
     type(status_t), intent(inout) :: status
 
-    real(dp), allocatable :: share(:)
+    real(dp), allocatable :: weights(:), share(:)
     integer(ik), allocatable :: alias(:)
     integer(lk) :: bounds(0:2)
-    integer(ik) :: n_columns, column, half, s
+    integer(ik) :: n_columns, column, half
     integer :: column_bits, stat
 
-    column_bits = max(2, 32 - leadz(size(rates, kind=ik) - 1_ik))
+    column_bits = max(2, 32 - leadz(size(banks, kind=ik) - 1_ik))
     n_columns = shiftl(1_ik, column_bits)
     dial%low_bits = 64 - column_bits
-    allocate (share(n_columns), alias(n_columns), dial%start(0:2*n_columns - 1), dial%scale(0:2*n_columns - 1), &
-              dial%bank(0:2*n_columns - 1), stat=stat)
+    allocate (weights(size(banks)), share(n_columns), alias(n_columns), dial%segments(0:2*n_columns - 1), stat=stat)
     call check_allocation(stat, "the fixed clock", status)
-    dial%rate = sum(rates*real(n_clocks, dp))
-    if (failed(status) .or. dial%rate <= 0) return
-    call split_columns(rates*real(n_clocks, dp), share, alias, status)
+    if (failed(status)) return
+    weights = banks%rate*real(banks%n_clocks, dp)
+    dial%rate = sum(weights)
+    if (dial%rate <= 0) return
+    call split_columns(weights, share, alias, status)
     if (failed(status)) return
 
     do column = 1, n_columns
       bounds = int([0.0_dp, share(column), 1.0_dp]*2.0_dp**dial%low_bits, lk)
       do half = 0, 1
-        s = 2*(column - 1) + half
-        dial%start(s) = bounds(half)
-        dial%bank(s) = merge(column, alias(column), half == 0)
-        dial%scale(s) = 0
-        if (bounds(half + 1) == bounds(half)) cycle
-        ! A hair short, so that rounding cannot carry a position past the last clock.
-        dial%scale(s) = real(n_clocks(dial%bank(s)), dp)/real(bounds(half + 1) - bounds(half), dp)*(1 - 4*epsilon(1.0_dp))
+        associate (segment => dial%segments(2*(column - 1) + half), length => bounds(half + 1) - bounds(half))
+          segment%start = bounds(half)
+          if (length == 0) cycle
+          associate (bank => banks(merge(column, alias(column), half == 0)))
+            ! A hair short, so that rounding cannot carry a position past the last clock.
+            segment = segment_t(bounds(half), real(bank%n_clocks, dp)/real(length, dp)*(1 - 4*epsilon(1.0_dp)), &
+                                bank%first, bank%stride, bank%tag)
+          end associate
+        end associate
       end do
     end do
   end subroutine create_dial
 
-  subroutine draw_ticks(dial, rng, n, bank, clock)
+  subroutine draw_ticks(dial, rng, n, tag, address)
     type(dial_t), intent(in) :: dial
     type(rng_t), intent(inout) :: rng
-    integer, intent(in) :: n                  !! at most `batch`
-    integer(ik), intent(out) :: bank(batch)
-    integer(lk), intent(out) :: clock(batch)  !! within its bank, from 0
+    integer, intent(in) :: n  !! at most `batch`
+    integer(ik), intent(out) :: tag(batch)
+    integer(lk), intent(out) :: address(batch)
 
-    integer(lk) :: low_mask, low, s
-    integer :: k, shift
-
-    call fill_bits(rng%state, (n + lanes - 1)/lanes, clock)
-    low_mask = maskr(dial%low_bits, lk)
-    shift = iand(dial%low_bits - 1, 63)
-    do k = 1, n
-      low = iand(clock(k), low_mask)
-      s = ior(shiftr(clock(k), shift), 1_lk)
-      s = s + shifta(low - dial%start(s), 63)
-      bank(k) = dial%bank(s)
-      clock(k) = int(real(low - dial%start(s), dp)*dial%scale(s), lk)
-    end do
+    call fill_bits(rng%state, (n + lanes - 1)/lanes, address)
+    call decode(dial%segments, dial%low_bits, int(n, lk), tag, address)
   end subroutine draw_ticks
+
+  pure subroutine decode(segments, low_bits, n, tag, word)
+    type(segment_t), intent(in), contiguous :: segments(0:)
+    integer, value :: low_bits
+    integer(lk), value :: n
+    integer(ik), intent(out) :: tag(batch)
+    integer(lk), intent(inout) :: word(batch)  !! random bits in, the address out
+
+    integer(lk) :: low_mask, low, s, k
+    integer :: shift
+
+    low_mask = maskr(low_bits, lk)
+    shift = iand(low_bits - 1, 63)
+    !GCC$ novector
+    do k = 1, n
+      low = iand(word(k), low_mask)
+      s = ior(shiftr(word(k), shift), 1_lk)
+      s = s + shifta(low - segments(s)%start, 63)
+      tag(k) = segments(s)%tag
+      word(k) = segments(s)%first + segments(s)%stride*int(real(low - segments(s)%start, dp)*segments(s)%scale, lk)
+    end do
+  end subroutine decode
 
 end module hypersis_dial
