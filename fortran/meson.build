@@ -26,12 +26,30 @@ library_sources = files(
   'src/graph/hypersis_graph.f90',
   'src/graph/hypersis_groups.f90',
   'src/graph/hypersis_cleaning.f90',
+
+  'src/io/hypersis_dataset.f90',
+  'src/io/hypersis_faces.f90',
+  'src/io/hypersis_growth.f90',
+  'src/io/hypersis_labels.f90',
+  'src/io/hypersis_read.f90',
+  'src/io/hypersis_read_options.f90',
+  'src/io/hypersis_text.f90',
+  'src/io/json/hypersis_hif.f90',
+  'src/io/json/hypersis_json.f90',
+  'src/io/json/hypersis_json_ids.f90',
+  'src/io/json/hypersis_xgi.f90',
+  'src/io/table/hypersis_column_names.f90',
+  'src/io/table/hypersis_header.f90',
+  'src/io/table/hypersis_lookalikes.f90',
+  'src/io/table/hypersis_rows.f90',
+  'src/io/table/hypersis_table.f90',
 )
 
 # f2py reads these, and wraps each public procedure.
 binding_sources = files(
   'f2py/py_process.f90',
   'f2py/py_graph.f90',
+  'f2py/py_read.f90',
 )
 
 wrappers = custom_target(

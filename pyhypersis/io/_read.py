@@ -1,28 +1,145 @@
-"""From a path to a hypergraph."""
+"""`read`, and the checks of its arguments."""
 
 import os
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from pyhypersis import _checks
-from pyhypersis._errors import InputError, file_error
+from pyhypersis._errors import InputError, InputTypeError
 from pyhypersis._hypergraph import Duplicates, Hypergraph
+from pyhypersis.io._bytes import as_utf8, load
+from pyhypersis.io._parse import Options, parse
+
+FORMATS = ("edgelist", "bipartite", "hif", "xgi")
+
+_ROLES = {"node": "n", "edge": "e", None: "-"}  # as in hypersis_read_options
 
 
 def read(
-    path: str | os.PathLike[str], format: str | None = None, *, duplicates: Duplicates = "keep"
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    duplicates: Duplicates = "keep",
+    columns: Sequence[str | None] | None = None,
+    delimiter: str | None = None,
+    comment: str | None = None,
+    header: bool | None = None,
+    skip_lines: int = 0,
+    encoding: str | None = None,
 ) -> Hypergraph:
-    """Read a list of hyperedges, one a line, whose members are integers."""
-    format = _checks.choice("format", format or "edgelist", ["edgelist"])
+    """Read a hypergraph from a file, plain or compressed with gzip, bz2 or xz.
+
+    Most files need no option. Where the content is ambiguous, the error names the option that settles it.
+
+    Parameters
+    ----------
+    path
+        The file. Its name plays no part in how it is read.
+    format
+        ``"edgelist"`` (a hyperedge a line), ``"bipartite"`` (a membership a line), ``"hif"`` or ``"xgi"``.
+        By default it is detected, and content that looks like some other format is refused.
+    duplicates
+        With ``"keep"`` each of several equal hyperedges acts; with ``"drop"`` only the first stays.
+    columns
+        The role of each column: ``"node"``, ``"edge"``, or None to leave it out. By default a header
+        tells; a bipartite list without one has the node first.
+    delimiter
+        The character between labels; ``" "`` is any run of spaces and tabs. By default it is detected
+        among those, tabs, commas and semicolons.
+    comment
+        What starts a comment, anywhere outside quotes; ``""`` if nothing does. By default comments are
+        lines that start with ``#``, ``%`` or ``//``, and what follows a ``#`` that stands alone.
+    header
+        Whether the first row names the columns. By default titles and headers are detected.
+    skip_lines
+        How many lines at the top to pass over unread.
+    encoding
+        That of a file with no byte-order mark. By default UTF-8 or UTF-16, or else, with a warning,
+        Windows-1252.
+
+    Returns
+    -------
+    Hypergraph
+        Its nodes are in order of first appearance, declared ones first. Labels from text are integers if
+        all are written as plain integers, and otherwise strings; in HIF each keeps its JSON type.
+        `Hypergraph.source` records what was detected.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "teams.csv")
+    ...     _ = path.write_text("edge,node\\nred,Ana\\nred,Bo\\nblue,Bo\\nblue,Cy\\nblue,Di\\n")
+    ...     graph = read(path)
+    >>> graph.source["format"], list(graph.edge_ids)
+    ('bipartite', ['red', 'blue'])
+    >>> list(graph.edges())
+    [('Ana', 'Bo'), ('Bo', 'Cy', 'Di')]
+    """
+    name = _name(path)
+    _checks.choice("duplicates", duplicates, ("keep", "drop"))
+    if header is not None and not isinstance(header, bool | np.bool_):
+        raise InputTypeError(f"header must be True, False or None, not {header!r}. See also skip_lines.")
+    options = Options(
+        format="" if format is None else _checks.choice("format", format, FORMATS),
+        delimiter="\0" if delimiter is None else _delimiter(delimiter),
+        comment=None if comment is None else _comment(comment),
+        columns="" if columns is None else _roles(columns),
+        header=-1 if header is None else int(header),
+        skip_lines=_checks.whole("skip_lines", skip_lines, high=2**62),
+    )
+    encoding = None if encoding is None else _encoding(encoding)
+    text, encoding = as_utf8(load(name), name, encoding)
+    parsed = parse(text, name, options)
+    del text  # cleaning needs the memory
+    return Hypergraph._from_arrays(
+        parsed.nodes,
+        parsed.offsets,
+        parsed.members,
+        edge_ids=parsed.edge_ids,
+        duplicates=duplicates,
+        source={"path": name, **parsed.chose, "encoding": encoding},
+    )
+
+
+def _name(path: Any) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise InputTypeError(f"path must be the name of a file, not a {type(path).__name__}")
+    name = os.fsdecode(path)
+    if "\0" in name:
+        raise InputError(f"path must be the name of a file, not {name[:60]!r}")
+    return name
+
+
+def _delimiter(value: Any) -> str:
+    if not isinstance(value, str) or len(value) != 1 or not (value == "\t" or " " <= value <= "~"):
+        raise InputError(f"delimiter must be one ASCII character, such as ',' or '\\t', not {value!r}")
+    if value.isalnum() or value in "\"'":
+        raise InputError(f"delimiter cannot be a letter, a digit or a quote, but is {value!r}")
+    return value
+
+
+def _comment(value: Any) -> str:
+    if not isinstance(value, str) or not value.isprintable() or " " in value or value[:1].isdigit():
+        raise InputError(f"comment must be a mark such as '#', or '' for none, not {value!r}")
+    return value
+
+
+def _roles(columns: Any) -> str:
     try:
-        with open(path, "rb") as file:
-            rows = [line.replace(b",", b" ").split() for line in file]
-        members, nodes = pd.factorize(np.array([int(field) for row in rows for field in row]))
-    except OSError as error:
-        raise file_error(path, error) from None
-    except ValueError as error:
-        raise InputError(f"{path}: {error}") from None
-    offsets = np.cumsum([0, *map(len, rows)])
-    source = {"path": os.fspath(path), "format": format}
-    return Hypergraph._from_arrays(pd.Index(nodes), offsets, members, duplicates=duplicates, source=source)
+        roles = "".join(_ROLES[role] for role in columns)
+    except (KeyError, TypeError):
+        roles = ""
+    if not roles:
+        raise InputError(f'columns must list "node", "edge" or None for each column, not {columns!r}')
+    return roles
+
+
+def _encoding(value: Any) -> str:
+    try:
+        "a".encode(value)
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f'encoding must name a text encoding, such as "cp1252", not {value!r}') from None
+    return str(value)

@@ -1,0 +1,122 @@
+!> The readers, as Python sees them: parse a text, copy the arrays out, and free the result.
+module py_read
+  use hypersis_kinds, only: i1, ik, lk
+  implicit none (type, external)
+  private
+  public :: new_dataset, copy_edges, copy_labels, free_dataset
+
+contains
+
+  subroutine new_dataset(address, n_bytes, format, delimiter, comment, comment_length, columns, header, skip_lines, &
+                         handle, sizes, found_format, found_delimiter, typed, notes, code, message)
+    !f2py threadsafe
+    use, intrinsic :: iso_c_binding, only: c_f_pointer, c_loc
+    use hypersis_dataset, only: dataset_t
+    use hypersis_read, only: read_text
+    use hypersis_read_options, only: read_options_t
+    use hypersis_status, only: status_t, failed
+    use py_support, only: address_of, handle_of, report
+    integer(lk), intent(in) :: address, n_bytes  !! of the text, which f2py would copy and cut at 2 GB
+    character(len=*), intent(in) :: format, comment, columns
+    integer(ik), intent(in) :: delimiter, header
+    integer(ik), intent(in) :: comment_length  !! -1 for the usual marks
+    integer(lk), intent(in) :: skip_lines
+    integer(lk), intent(out) :: handle
+    integer(lk), intent(out) :: sizes(6)  !! hyperedges and members; nodes and their bytes; hyperedge ids and theirs
+    character(len=16), intent(out) :: found_format
+    integer(ik), intent(out) :: found_delimiter
+    logical, intent(out) :: typed
+    character(len=1500), intent(out) :: notes
+    integer(ik), intent(out) :: code
+    character(len=600), intent(out) :: message
+
+    character(len=n_bytes), pointer :: text
+    type(dataset_t), pointer :: dataset
+    type(read_options_t) :: options
+    type(status_t) :: status
+
+    options = read_options_t(format=format, delimiter=achar(delimiter), header=header, skip_lines=skip_lines)
+    if (comment_length >= 0) options%comment = comment(:comment_length)
+    if (columns /= "") options%columns = columns
+    call c_f_pointer(address_of(address), text)
+    allocate (dataset)
+    call read_text(text, options, dataset, status)
+    handle = handle_of(c_loc(dataset))
+    found_format = dataset%format
+    found_delimiter = iachar(dataset%delimiter)
+    typed = dataset%typed_labels
+    notes = dataset%notes
+    sizes = 0
+    if (failed(status)) then
+      deallocate (dataset)
+    else
+      sizes = [int(dataset%groups%n_edges, lk), dataset%groups%offsets(dataset%groups%n_edges), &
+               int(dataset%nodes%count, lk), dataset%nodes%pool_used, int(dataset%edges%count, lk), dataset%edges%pool_used]
+    end if
+    call report(status, code, message)
+  end subroutine new_dataset
+
+  subroutine copy_edges(handle, n_edges, n_members, offsets, members)
+    !f2py threadsafe
+    use, intrinsic :: iso_c_binding, only: c_f_pointer
+    use hypersis_dataset, only: dataset_t
+    use py_support, only: address_of
+    integer(lk), intent(in) :: handle, n_edges, n_members
+    integer(lk), intent(out) :: offsets(n_edges + 1)
+    integer(ik), intent(out) :: members(n_members)  !! counted from 0
+
+    type(dataset_t), pointer :: dataset
+
+    call c_f_pointer(address_of(handle), dataset)
+    offsets = dataset%groups%offsets(:n_edges)
+    members = dataset%groups%members(:n_members) - 1
+  end subroutine copy_edges
+
+  subroutine copy_labels(handle, of_edges, n_labels, n_bytes, kinds, values, bytes, n_used)
+    !f2py threadsafe
+    use, intrinsic :: iso_c_binding, only: c_f_pointer
+    use hypersis_dataset, only: dataset_t
+    use hypersis_labels, only: labels_t, integer_label
+    use py_support, only: address_of
+    integer(lk), intent(in) :: handle, n_labels, n_bytes
+    logical, intent(in) :: of_edges
+    integer(i1), intent(out) :: kinds(n_labels)
+    integer(lk), intent(out) :: values(n_labels)  !! of the integers
+    integer(i1), intent(out) :: bytes(n_bytes + n_labels)  !! the other labels, each ended by 255, which UTF-8 lacks
+    integer(lk), intent(out) :: n_used
+
+    type(dataset_t), pointer :: dataset
+    type(labels_t), pointer :: labels
+    integer(lk) :: number, k
+
+    call c_f_pointer(address_of(handle), dataset)
+    labels => dataset%nodes
+    if (of_edges) labels => dataset%edges
+    n_used = 0
+    do number = 1, n_labels
+      associate (item => labels%items(number))
+        kinds(number) = item%kind
+        values(number) = item%value
+        if (item%kind == integer_label) cycle
+        do k = 1, item%length
+          bytes(n_used + k) = transfer(labels%pool(item%value + k:item%value + k), 0_i1)
+        end do
+        n_used = n_used + item%length + 1
+        bytes(n_used) = -1
+      end associate
+    end do
+  end subroutine copy_labels
+
+  subroutine free_dataset(handle)
+    use, intrinsic :: iso_c_binding, only: c_f_pointer
+    use hypersis_dataset, only: dataset_t
+    use py_support, only: address_of
+    integer(lk), intent(in) :: handle
+
+    type(dataset_t), pointer :: dataset
+
+    call c_f_pointer(address_of(handle), dataset)
+    deallocate (dataset)
+  end subroutine free_dataset
+
+end module py_read

@@ -1,0 +1,213 @@
+!> Where the data of a table starts, below any titles and header, and what its columns mean.
+module hypersis_header
+  use hypersis_column_names, only: time_name, unknown_name, meanings_of, names_columns, roles_of
+  use hypersis_dataset, only: dataset_t, add_note
+  use hypersis_kinds, only: lk
+  use hypersis_read_options, only: read_options_t, edge_column, header_absent, header_present, ignored_column, node_column, count_of
+  use hypersis_rows, only: dialect_t, row_t, is_empty, next_row
+  use hypersis_status, only: status_t, decimal, failed
+  use hypersis_text, only: fail_at, is_number, line_end, line_of, line_text, quoted
+  implicit none (type, external)
+  private
+  public :: layout_t, find_layout, refuse_title
+
+  type :: layout_t
+    integer(lk) :: start = 1                !! of the data
+    integer(lk) :: header_at = 0            !! of the last row above the data, if it was detected and not declared
+    logical :: named = .false.              !! whether that row was known by its names, and not just by its look
+    character(len=:), allocatable :: roles  !! of each column; empty if all cells are members, however many
+  end type layout_t
+
+  integer, parameter :: most_above = 6  !! rows of titles and header
+  integer, parameter :: n_sampled = 100
+
+contains
+
+  subroutine find_layout(text, start, dialect, options, layout, dataset, status)
+    character(len=*), intent(in) :: text
+    integer(lk), intent(in) :: start
+    type(dialect_t), intent(in) :: dialect
+    type(read_options_t), intent(in) :: options
+    type(layout_t), intent(out) :: layout
+    type(dataset_t), intent(inout) :: dataset  !! for notes
+    type(status_t), intent(inout) :: status
+
+    type(row_t) :: rows(most_above + 1)
+    character(len=:), allocatable :: meanings
+    integer(lk) :: at, n_numbers(n_sampled), n_filled(n_sampled)
+    integer :: n_rows, header, k
+
+    layout%start = start
+    layout%roles = ""
+    if (options%format == "bipartite") layout%roles = node_column//edge_column
+    if (allocated(options%columns)) layout%roles = options%columns
+    if (options%header == header_absent) return
+
+    call sample(text, start, dialect, rows, n_numbers, n_filled, n_rows)
+    if (n_rows == 0) return
+    header = 0
+    do k = 1, min(n_rows, most_above)
+      call meanings_of(text, rows, k, meanings, status)
+      if (failed(status)) return
+      layout%named = options%header == header_present .or. heads_index(text, rows(k), rows(k + 1))
+      if (n_numbers(k) == 0 .and. n_filled(k) > 1) then
+        layout%named = layout%named .or. names_columns(meanings, rows(k + 1)%n_cells)
+      end if
+      if (layout%named) header = k
+      if (layout%named .or. n_numbers(k) == n_filled(k)) exit
+    end do
+
+    if (header > 1) then
+      ! Among words, only its single cell or a gap sets a title apart from a hyperedge.
+      if (n_filled(header - 1) > 1 .and. .not. rows(header)%after_gap .and. any(n_numbers(header + 1:n_rows) == 0)) then
+        call refuse_title(text, rows(header - 1)%start, "stands above what looks like a header", status)
+      end if
+      call add_note(dataset, text, rows(1)%start, line_text(text, rows(1)%start)//" was skipped as a title. " &
+                    //"Pass skip_lines="//decimal(line_of(text, rows(header)%start) - 1)//" to say so.")
+    else if (header == 0) then
+      header = words_above_numbers(n_numbers(:n_rows))
+      if (header > 0) then
+        call meanings_of(text, rows, header, meanings, status)
+      else
+        k = findloc(n_numbers(:n_rows) < n_filled(:n_rows), .true., 1, back=.true.)
+        if (k > 0 .and. k <= most_above .and. n_rows >= 4*k .and. all(n_numbers(:k) < n_filled(:k))) then
+          call refuse_title(text, rows(k)%start, "has words, and the lines below have only numbers", status)
+        end if
+        return
+      end if
+    end if
+    if (failed(status)) return
+
+    at = rows(header)%start
+    layout%start = line_end(text, at)
+    if (options%header /= header_present) layout%header_at = at
+    if (.not. layout%named) then
+      call pass_unknown_header(text, rows(header), rows(header + 1), meanings, layout, dataset, status)
+    else if (.not. allocated(options%columns)) then
+      call assign_roles(text, rows(header), meanings, options, layout, dataset, status)
+    end if
+  end subroutine find_layout
+
+  !> Keeps the first rows, and counts the cells of some more. A fault in them is left for the reader to meet.
+  pure subroutine sample(text, start, dialect, rows, n_numbers, n_filled, n_rows)
+    character(len=*), intent(in) :: text
+    integer(lk), intent(in) :: start
+    type(dialect_t), intent(in) :: dialect
+    type(row_t), intent(inout) :: rows(:)
+    integer(lk), intent(out) :: n_numbers(:), n_filled(:)
+    integer, intent(out) :: n_rows
+
+    type(row_t) :: row
+    type(status_t) :: status
+    integer(lk) :: at, k
+
+    at = start
+    n_rows = 0
+    do while (n_rows < size(n_numbers))
+      call next_row(text, dialect, at, row, status)
+      if (row%n_cells == 0) exit
+      n_rows = n_rows + 1
+      if (n_rows <= size(rows)) rows(n_rows) = row
+      n_filled(n_rows) = row%n_filled
+      n_numbers(n_rows) = 0
+      do k = 1, row%n_cells
+        if (row%cells(k)%value < 0) then
+          if (.not. is_number(text(row%cells(k)%first:row%cells(k)%last))) cycle
+        end if
+        n_numbers(n_rows) = n_numbers(n_rows) + 1
+      end do
+    end do
+  end subroutine sample
+
+  !> pandas and R save row numbers in a first column that has no name.
+  pure logical function heads_index(text, row, next)
+    character(len=*), intent(in) :: text
+    type(row_t), intent(in) :: row, next
+
+    heads_index = .false.
+    if (next%n_cells /= row%n_cells .or. row%n_filled /= row%n_cells - 1 .or. row%n_filled < 2) return
+    heads_index = is_empty(row%cells(1)) .and. any(text(next%cells(1)%first:next%cells(1)%last) == ["0", "1"])
+  end function heads_index
+
+  !> How many rows with no number stand above at least twice as many that each have one; else 0.
+  pure integer function words_above_numbers(n_numbers) result(n_above)
+    integer(lk), intent(in) :: n_numbers(:)
+
+    n_above = max(findloc(n_numbers > 0, .true., 1) - 1, 0)
+    if (n_above > most_above .or. size(n_numbers) < 3*n_above .or. any(n_numbers(n_above + 1:) == 0)) n_above = 0
+  end function words_above_numbers
+
+  pure subroutine pass_unknown_header(text, row, next, meanings, layout, dataset, status)
+    character(len=*), intent(in) :: text, meanings
+    type(row_t), intent(in) :: row, next
+    type(layout_t), intent(in) :: layout
+    type(dataset_t), intent(inout) :: dataset
+    type(status_t), intent(inout) :: status
+
+    character(len=:), allocatable :: note
+
+    note = line_text(text, row%start)//" was skipped as a title or header. Pass header=False if it is data."
+    if (layout%roles == "" .and. row%n_cells == next%n_cells .and. row%n_filled > 1) then
+      if (scan(meanings, edge_column//ignored_column//time_name) > 0) then
+        call fail_at(text, row%start, line_text(text, row%start)//" looks like a header, but its names do not tell " &
+                     //'which columns hold nodes. Pass their roles, such as columns=["node", "edge"] or ' &
+                     //'["node", "node", None]. If it is a title, pass skip_lines='//decimal(line_of(text, row%start))//".", status)
+      else if (row%n_cells == 2) then
+        note = note//' The rows are read as links. If they are memberships, pass columns=["node", "edge"] or the reverse.'
+      end if
+    end if
+    call add_note(dataset, text, row%start, note)
+  end subroutine pass_unknown_header
+
+  pure subroutine assign_roles(text, row, meanings, options, layout, dataset, status)
+    character(len=*), intent(in) :: text, meanings
+    type(row_t), intent(in) :: row
+    type(read_options_t), intent(in) :: options
+    type(layout_t), intent(inout) :: layout
+    type(dataset_t), intent(inout) :: dataset
+    type(status_t), intent(inout) :: status
+
+    character(len=:), allocatable :: roles, header
+    integer(lk) :: n_nodes, n_edges, k
+
+    if (row%n_filled == 1) return
+    roles = roles_of(meanings)
+    n_nodes = count_of(node_column, roles)
+    n_edges = count_of(edge_column, roles)
+    header = "the header "//line_text(text, row%start)
+    if (options%format == "bipartite" .and. n_edges == 0 .and. n_nodes == 2) then
+      k = index(roles, node_column, back=.true.)
+      roles(k:k) = edge_column
+    else if (options%format == "edgelist" .and. n_edges == 1 .and. n_nodes > 1) then
+      k = index(roles, edge_column)
+      roles(k:k) = ignored_column
+    else if (options%format == "edgelist" .and. n_edges == 1) then
+      call fail_at(text, row%start, header//' marks a bipartite list. Leave out format="edgelist", or pass ' &
+                   //'columns=["node", "node"] to read the rows as links.', status)
+    else if (n_edges > 1 .or. n_nodes + n_edges < 2 .or. (options%format == "bipartite" .and. n_edges == 0)) then
+      call fail_at(text, row%start, header//" does not tell the nodes from the hyperedges. Pass the role of each column, " &
+                   //'such as columns=["node", "edge", None], or header=False if the line is data.', status)
+    else if (options%format == "" .and. n_edges == 0 .and. n_nodes == 2 .and. index(meanings, time_name) > 0) then
+      call fail_at(text, row%start, header//" marks a list of contacts in time, which does not say what the groups are. " &
+                   //'Pass format="edgelist" to read each contact as a link.', status)
+    end if
+    ! Rows may be longer than a header whose names are unknown, since it may be a title.
+    if (verify(meanings, unknown_name) > 0 .or. options%format == "bipartite") layout%roles = roles
+    do k = 1, row%n_cells
+      if (roles(k:k) /= ignored_column .or. is_empty(row%cells(k))) cycle
+      call add_note(dataset, text, row%start, "the column "//quoted(text(row%cells(k)%first:row%cells(k)%last)) &
+                    //" is ignored, as is any other that names no node or hyperedge. Pass columns= to choose.")
+      exit
+    end do
+  end subroutine assign_roles
+
+  pure subroutine refuse_title(text, at, reason, status)
+    character(len=*), intent(in) :: text, reason
+    integer(lk), intent(in) :: at
+    type(status_t), intent(inout) :: status
+
+    call fail_at(text, at, line_text(text, at)//" "//reason//". Pass skip_lines="//decimal(line_of(text, at)) &
+                 //" if it is a title or header, and header=False if it is data.", status)
+  end subroutine refuse_title
+
+end module hypersis_header

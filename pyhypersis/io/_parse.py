@@ -1,0 +1,80 @@
+"""The Fortran parsers: UTF-8 bytes in, flat arrays and labels out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pyhypersis._errors import warn
+from pyhypersis._labels import label_index
+from pyhypersis._native import Handle, call, core
+
+_INTEGER, _LONG_INTEGER, _STRING = range(3)  # the kinds of label in hypersis_labels
+
+
+@dataclass(frozen=True)
+class Options:
+    """As `read_options_t` in hypersis_read_options. The defaults leave everything to detection."""
+
+    format: str = ""
+    delimiter: str = "\0"
+    comment: str | None = None
+    columns: str = ""
+    header: int = -1
+    skip_lines: int = 0
+
+
+@dataclass(frozen=True)
+class Parsed:
+    """Hyperedges not yet cleaned, and what the parser `chose`."""
+
+    nodes: pd.Index
+    offsets: NDArray[np.int64]
+    members: NDArray[np.int32]
+    edge_ids: pd.Index | None
+    chose: dict[str, str]
+
+
+def parse(text: bytes, path: str, options: Options) -> Parsed:
+    """Parse a text, and issue the parser's warnings. `path` is for messages."""
+    comment = (options.comment or "").encode()
+    address, sizes, format, delimiter, typed, notes = call(
+        core.py_read.new_dataset,
+        np.frombuffer(text, np.uint8).ctypes.data,
+        len(text),
+        options.format,
+        ord(options.delimiter),
+        comment,
+        -1 if options.comment is None else len(comment),
+        options.columns,
+        options.header,
+        options.skip_lines,
+        where=f"{path}, ",
+    )
+    dataset = Handle(address, core.py_read.free_dataset)
+    n_edges, n_members, n_nodes, node_bytes, n_ids, id_bytes = sizes.tolist()
+    offsets, members = core.py_read.copy_edges(dataset.address, n_edges, n_members)
+    nodes = _labels(dataset, False, n_nodes, node_bytes, typed)
+    edge_ids = _labels(dataset, True, n_ids, id_bytes, typed) if n_ids else None
+    for note in notes.decode("utf-8", "replace").strip().split("\n"):
+        if note:
+            warn(f"{path}, {note}")
+    chose = {"format": format.decode().strip()} | ({"delimiter": chr(delimiter)} if delimiter else {})
+    return Parsed(nodes, offsets, members, edge_ids, chose)
+
+
+def _labels(dataset: Handle, of_edges: bool, count: int, n_bytes: int, typed: bool) -> pd.Index:
+    kinds, values, pool, n_used = core.py_read.copy_labels(dataset.address, of_edges, count, n_bytes)
+    if not n_used:
+        return pd.Index(np.asarray(values, np.int64), copy=False)
+    texts = pool[: n_used - 1].tobytes().decode("utf-8", "surrogateescape").split("\udcff")
+    if (kinds == _STRING).all():
+        return label_index(texts)
+    labels = values.astype(object)
+    labels[kinds != _INTEGER] = np.array(texts, dtype=object)
+    if not typed and (kinds == _STRING).any():
+        return label_index(list(map(str, labels)))
+    long = kinds == _LONG_INTEGER
+    labels[long] = np.array(list(map(int, labels[long])), dtype=object)
+    return label_index(labels.tolist())
