@@ -7,7 +7,7 @@ program test_engines
   use hypersis_process, only: process_t, initial_t, create_process
   use hypersis_series, only: cursor_t, record_series
   use hypersis_status, only: status_t, failed
-  use hypersis_weighted_set, only: charge_of, total_charge
+  use hypersis_weighted_set, only: charge_of
   implicit none (type, external)
 
   character(len=*), parameter :: algorithms(*) = [character(len=11) :: &
@@ -103,7 +103,7 @@ contains
       do k = lbound(set%slot, dim=1), ubound(set%slot, dim=1)
         if (set%slot(k) > 0) total = total + charge_of(set, merge(k, graph%class_of(k), algorithm(1:2) == "nb"))
       end do
-      call check(abs(total - total_charge(set)) <= 1e-14_dp*total, algorithm//" keeps a total that has not drifted")
+      call check(abs(total - set%total) <= 1e-12_dp*total, algorithm//" keeps a total that has not drifted")
     end associate
   end subroutine keeps_its_books
 

@@ -9,7 +9,7 @@ module hypersis_list_engine
   use hypersis_random, only: one_of, uniform
   use hypersis_samplers, only: exponential
   use hypersis_status, only: status_t, check_allocation, failed
-  use hypersis_weighted_set, only: weighted_set_t, total_charge
+  use hypersis_weighted_set, only: weighted_set_t
   implicit none (type, external)
   private
   public :: list_engine_t, prepare_counts, uncount
@@ -112,7 +112,7 @@ contains
   pure real(dp) function charge(self)
     class(list_engine_t), intent(in) :: self
 
-    charge = total_charge(self%candidates)
+    charge = self%candidates%total
   end function charge
 
   subroutine advance(self, epidemic, t_end)

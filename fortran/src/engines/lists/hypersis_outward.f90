@@ -13,7 +13,7 @@ module hypersis_outward
   use hypersis_model, only: sis_t, transmits
   use hypersis_random, only: one_of, uniform
   use hypersis_status, only: status_t, check_allocation, failed
-  use hypersis_weighted_set, only: weighted_set_t, charge_of, choose, clear, create_set, insert, remove, total_charge
+  use hypersis_weighted_set, only: weighted_set_t, charge_of, choose, clear, create_set, insert, remove
   implicit none (type, external)
   private
   public :: outward_t, plan_outward
@@ -100,7 +100,7 @@ contains
   pure real(dp) function charge(self)
     class(outward_t), intent(in) :: self
 
-    charge = total_charge(self%candidates) + total_charge(self%senders)
+    charge = self%candidates%total + self%senders%total
   end function charge
 
   subroutine attempt(self, epidemic, mark, node)
@@ -113,7 +113,7 @@ contains
     integer(lk) :: trials, first, row, k
     integer(ik) :: susceptible(largest_small), sender, degree, edge, c, j, n, s
 
-    listed = total_charge(self%candidates)
+    listed = self%candidates%total
     if (mark < listed) then
       call self%edge_based_t%attempt(epidemic, mark, node)
       return

@@ -1,8 +1,8 @@
 !> A set of integers with constant-time insertion and removal, and a choice in proportion to weight, by rejection.
 !>
 !> Every item has a kind, which fixes its weight. Kinds whose weights share a power of two form a level. A weight is
-!> rounded up to a whole number of its level's quantum, and is then called a charge. Totals are thus integers and
-!> cannot drift, and a caller that accepts with probability (true rate) / (charge) loses nothing by the rounding.
+!> rounded up to a whole number of its level's quantum, and is then called a charge. A level's total is thus an integer, and
+!> cannot drift. A caller that accepts with probability (true rate) / (charge) loses nothing by the rounding.
 !>
 !> Levels can share one list, as in the optimized Gillespie algorithm, or each have its own, as in the improved one,
 !> where a choice takes at most two trials on average.
@@ -12,7 +12,7 @@ module hypersis_weighted_set
   use hypersis_status, only: status_t, check_allocation, failed
   implicit none (type, external)
   private
-  public :: weighted_set_t, create_set, insert, remove, clear, total_charge, charge_of, choose
+  public :: weighted_set_t, create_set, insert, remove, clear, charge_of, choose
 
   real(dp), parameter :: quanta = 2.0_dp**30  !! in the heaviest weight of a level
 
@@ -34,6 +34,8 @@ module hypersis_weighted_set
   end type kind_t
 
   type :: weighted_set_t
+    real(dp) :: total = 0                    !! of the charges, to a relative 1e-12
+    real(dp) :: wear = 0                     !! bounds the rounding error of `total`, in units of epsilon
     type(level_t), allocatable :: levels(:)  !! heaviest first
     type(list_t), allocatable :: lists(:)
     type(kind_t), allocatable :: kinds(:)
@@ -96,12 +98,14 @@ contains
 
     associate (level => set%levels(set%kinds(item_kind)%level))
       level%tickets = level%tickets + set%kinds(item_kind)%tickets
+      set%total = set%total + set%kinds(item_kind)%tickets*level%quantum
       associate (list => set%lists(level%list))
         list%length = list%length + 1
         set%items(list%before + list%length) = item
         set%slot(item) = list%before + list%length
       end associate
     end associate
+    call renew_total(set)
   end subroutine insert
 
   pure subroutine remove(set, item, item_kind)
@@ -113,6 +117,7 @@ contains
 
     associate (level => set%levels(set%kinds(item_kind)%level))
       level%tickets = level%tickets - set%kinds(item_kind)%tickets
+      set%total = set%total - set%kinds(item_kind)%tickets*level%quantum
       associate (list => set%lists(level%list))
         last = set%items(list%before + list%length)
         list%length = list%length - 1
@@ -121,6 +126,7 @@ contains
     set%items(set%slot(item)) = last
     set%slot(last) = set%slot(item)
     set%slot(item) = 0  ! after the line above, because item may be the last one
+    call renew_total(set)
   end subroutine remove
 
   pure subroutine clear(set)
@@ -135,18 +141,19 @@ contains
     end do
     set%lists%length = 0
     set%levels%tickets = 0
+    set%total = 0
+    set%wear = 0
   end subroutine clear
 
-  pure real(dp) function total_charge(set)
-    type(weighted_set_t), intent(in) :: set
+  !> A total kept by adding and subtracting drifts, so it is summed afresh before its error can matter.
+  pure subroutine renew_total(set)
+    type(weighted_set_t), intent(inout) :: set
 
-    integer :: level
-
-    total_charge = 0
-    do level = 1, size(set%levels)
-      total_charge = total_charge + real(set%levels(level)%tickets, dp)*set%levels(level)%quantum
-    end do
-  end function total_charge
+    set%wear = set%wear + abs(set%total)
+    if (set%wear < 4096*set%total) return
+    set%total = sum(real(set%levels%tickets, dp)*set%levels%quantum)
+    set%wear = set%total
+  end subroutine renew_total
 
   pure real(dp) function charge_of(set, item_kind)
     type(weighted_set_t), intent(in) :: set
@@ -157,7 +164,7 @@ contains
 
   subroutine choose(set, mark, rng, item, trials, kind_of)
     type(weighted_set_t), intent(in) :: set
-    real(dp), intent(in) :: mark   !! uniform below `total_charge`; chooses the list
+    real(dp), intent(in) :: mark   !! uniform below `total`; chooses the list
     type(rng_t), intent(inout) :: rng
     integer(ik), intent(out) :: item
     integer(lk), intent(out) :: trials
