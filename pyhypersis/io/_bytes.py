@@ -7,6 +7,7 @@ import io
 import lzma
 import os
 import re
+import unicodedata
 import zlib
 from collections.abc import Callable
 from typing import Any
@@ -83,8 +84,7 @@ def as_utf8(data: bytes, path: str, encoding: str | None) -> tuple[bytes, str]:
     if name == "utf-8" and data.isascii():
         return data, name
     try:
-        text = data.decode(name)
-        return data if name == "utf-8" else text.encode(), name
+        return _evened(data.decode(name)), name
     except UnicodeDecodeError as error:
         before = data[: error.start].decode(name, "replace")
         line = len(re.findall(r"\r\n?|\n", before)) + 1
@@ -108,7 +108,14 @@ def as_utf8(data: bytes, path: str, encoding: str | None) -> tuple[bytes, str]:
         f"{where}: the file is not UTF-8, so it was read as Windows-1252, which gives {sample!r}. "
         'Pass encoding="cp1252" to confirm that, or the right encoding.'
     )
-    return data.decode("cp1252").encode(), "cp1252"
+    return _evened(data.decode("cp1252")), "cp1252"
+
+
+def _evened(text: str) -> bytes:
+    """Accents stored apart and no-break spaces would make two nodes of one name. JSON ids stay exact."""
+    if not re.match(r"[\ufeff\s]*\{", text):
+        text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
+    return text.encode()
 
 
 def _unmarked_utf16(head: bytes) -> str | None:

@@ -44,6 +44,10 @@ def test_unicode_needs_no_option(read, encoding, mark):
     assert list(read((mark + TEXT).encode(encoding)).edges()) == EDGES
 
 
+def test_separate_accents_and_no_break_spaces_change_no_label(read):
+    assert list(read(TEXT.replace("é", "e\u0301", 1).replace(" ", "\xa0")).edges()) == EDGES
+
+
 def test_a_byte_order_mark_outranks_the_option(read):
     assert list(read(TEXT.encode("utf-32"), encoding="cp1252").edges()) == EDGES
 

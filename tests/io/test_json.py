@@ -36,7 +36,10 @@ def test_one_xgi_id_that_is_no_plain_integer_makes_strings_of_all(read):
 
 @pytest.mark.parametrize("layout", [{}, {"indent": "\t", "sort_keys": True}, {"ensure_ascii": False}])
 def test_hif_ids_keep_their_type_and_every_character(read, layout):
-    edges = {1: (1, "1", -(2**70)), "1": ("", "a ", "a", 'é"\\/\b\f\n\r\t\0', "東京", "🦠", "\uffff")}
+    edges = {
+        1: (1, "1", -(2**70)),
+        "1": ("", "a ", "a", 'é"\\/\b\f\n\r\t\0', "東京", "e\u0301", "🦠", "\uffff"),
+    }
     graph = read(json.dumps(hif(edges), **layout))
     assert (by_id(graph), graph.source["format"]) == (edges, "hif")
 

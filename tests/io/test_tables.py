@@ -35,6 +35,7 @@ def by_id(graph):
         "'1' '2'\n'2' '30' 4\n\"4\" 1 # note\n5 30\n",
         "# a, b; c\n% d\n// e\n1 2 # f, g\n  # h\n2 30 4 #i\n4 1\n5 30\n",
         "\ufeff1,2\n2,30,4\n\ufeff4,1\n5,30\u200b\n",
+        "```csv\n" + table(NUMBERS) + "```\n",
         "sep=;\n" + table(NUMBERS, ";"),
         "Node 1,Node 2,Node 3\n" + table(NUMBERS),
         "u v x\n" + table(NUMBERS, " "),
@@ -68,7 +69,7 @@ def test_one_other_label_makes_strings_of_all(read, label):
 @pytest.mark.parametrize("delimiter", ",;\t")
 @pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
 def test_labels_come_back_as_the_csv_module_wrote_them(read, delimiter, quoting):
-    labels = ["Ana María", 'the "boss"', "O'Hara", "'t Hooft", "C#", "Team #1", "50%", "東京", "NA", "=A1"]
+    labels = ["Ana María", 'the "boss"', "O'Hara", "'t Hooft", "C#", "Team #1", "50%", "東京", "=A1"]
     labels += [f"Doe{delimiter} J"]
     rng = random.Random(1)
     drawn = [tuple(rng.sample(labels, rng.randint(2, 5))) for _ in range(99)]
@@ -147,6 +148,7 @@ def test_data_that_resembles_a_header_stays(read, text):
         ("# c\nfirst,second\n" + table(NUMBERS), NUMBERS, "line 2: .*header=False.*columns="),
         ("Teams 2024,\n\nnode,edge\n" + table(MEMBERSHIPS), list(TEAMS.values()), "line 1: .*skip_lines=2"),
         ("source,target,weight\na,b,0.5\nb,c,2\n", [("a", "b"), ("b", "c")], "'weight' is ignored"),
+        ('node,edge\na,"NA"\nb,NA\n', [("a", "b")], "line 3: 'NA' is read as a label"),
         ("edge,node,mood\n1,a,x\n1,b,y\n", [("a", "b")], "'mood' is ignored"),
         (table([range(20), (3, "4o")]), [tuple(map(str, range(20))), ("3", "4o")], "line 2: '4o' is not"),
     ],
@@ -176,6 +178,8 @@ def test_a_guess_is_announced(read, text, edges, warning):
         ("a,b,weight\n1,2,5\n2,3,1\n", "line 1: .*columns=", {}, None),
         ('a,b\n"c,d\ne,f\n', "line 2: the quotes", {}, None),
         ("node,edge\n1,2\n1,2,3\n", "line 3: expected a node and a hyperedge but found 3 fields", {}, None),
+        ("1,2\n#N/A,2\n", "line 2: .*comment or a label", {}, None),
+        ("user item\nann pen\n", "line 1: .*skip_lines=1", {"skip_lines": 1}, [("ann", "pen")]),
         ("node edge\n1 2\n3\n", "line 3: .*found 1 field\\.", {}, None),
         ("source target\n1 a b\n", "line 2: expected 2 fields but found 3", {}, None),
         ("node,edge\na,1\nnode,edge\nb,1\n", "line 1: .*labels further down", {}, None),

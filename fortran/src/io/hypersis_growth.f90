@@ -53,18 +53,22 @@ contains
     integer(lk), intent(in) :: last
     type(status_t), intent(inout) :: status
 
-    character(len=:), allocatable :: larger
+    character(len=:), allocatable :: old
     integer(lk) :: length
     integer :: stat
 
     length = 0
     if (allocated(text)) length = len(text, lk)
     if (last <= length .and. length > 0) return
-    allocate (character(len=max(last, 2*length, 256_lk)) :: larger, stat=stat)
+    if (length > 0) call move_alloc(text, old)
+    allocate (character(len=max(last, 2*length, 256_lk)) :: text, stat=stat)
     call check_allocation(stat, file_content, status)
-    if (stat /= 0) return
-    if (length > 0) larger(:length) = text
-    call move_alloc(larger, text)
+    if (length == 0) return
+    if (stat == 0) then
+      text(:length) = old
+    else
+      call move_alloc(old, text)
+    end if
   end subroutine reserve_text
 
 end module hypersis_growth

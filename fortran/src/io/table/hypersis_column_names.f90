@@ -8,7 +8,7 @@ module hypersis_column_names
   use hypersis_text, only: is_digit
   implicit none (type, external)
   private
-  public :: meanings_of, names_columns, roles_of
+  public :: meanings_of, names_columns, names_any, roles_of
 
   !> A name means one of the roles, or one of these.
   character(len=*), parameter, public :: time_name = "t", unknown_name = "?"
@@ -21,6 +21,8 @@ module hypersis_column_names
     //"meeting committee community paper "
   character(len=*), parameter :: time_names = " t time timestamp date datetime "
   character(len=*), parameter :: other_names = " weight w count size order type label role value duration index "
+
+  integer(lk), parameter :: enough = 64  !! cells to judge a row by, since a hyperedge may have millions
 
 contains
 
@@ -42,16 +44,19 @@ contains
     if (stat /= 0) return
     ! "node1" and "u" are labels if a neighbouring row has their like, or if no row follows.
     weak_nearby = .false.
+    meaning = unknown_name
     do other = max(own - 1, 1), min(own + 1, size(rows))
       if (other == own) cycle
       if (rows(other)%n_cells == 0) weak_nearby = .true.
-      do k = 1, rows(other)%n_cells
+      do k = 1, min(rows(other)%n_cells, enough)
         call look_up(text(rows(other)%cells(k)%first:rows(other)%cells(k)%last), meaning, weak)
         weak_nearby = weak_nearby .or. weak
       end do
     end do
     do k = 1, rows(own)%n_cells
-      call look_up(text(rows(own)%cells(k)%first:rows(own)%cells(k)%last), meaning, weak)
+      if (k <= enough .or. verify(meanings(:min(k - 1, enough)), unknown_name) > 0) then
+        call look_up(text(rows(own)%cells(k)%first:rows(own)%cells(k)%last), meaning, weak)
+      end if
       meanings(k:k) = merge(unknown_name, meaning, weak .and. weak_nearby)
       if (is_empty(rows(own)%cells(k))) meanings(k:k) = no_name
     end do
@@ -113,6 +118,22 @@ contains
       names_columns = suffice(meanings) .and. n_below == len(meanings, lk)
     end if
   end function names_columns
+
+  !> Whether any cell of a row is plainly the name of a node or hyperedge column.
+  pure logical function names_any(text, row)
+    character(len=*), intent(in) :: text
+    type(row_t), intent(in) :: row
+
+    character(len=1) :: meaning
+    logical :: weak
+    integer(lk) :: k
+
+    names_any = .false.
+    do k = 1, min(row%n_cells, enough)
+      call look_up(text(row%cells(k)%first:row%cells(k)%last), meaning, weak)
+      names_any = names_any .or. (.not. weak .and. scan(meaning, node_column//edge_column) > 0)
+    end do
+  end function names_any
 
   !> Whether the known names are enough to make hyperedges.
   pure logical function suffice(meanings)

@@ -4,16 +4,17 @@ module hypersis_lookalikes
   use hypersis_dataset, only: dataset_t, add_note
   use hypersis_growth, only: file_content
   use hypersis_kinds, only: ik, lk
-  use hypersis_labels, only: integer_label, string_label
+  use hypersis_labels, only: integer_label, is_known, string_label
   use hypersis_read_options, only: node_column
   use hypersis_rows, only: dialect_t, row_t, next_row, sample_lines, starts_comment
   use hypersis_status, only: status_t, check_allocation, decimal, failed
   use hypersis_text, only: tab, fail_at, is_number, line_end, line_text, next_line, quoted, stands_at
   implicit none (type, external)
   private
-  public :: refuse_by_marks, refuse_by_shape
+  public :: refuse_by_marks, refuse_by_shape, note_missing_marks
 
   character(len=*), parameter :: otherwise = ' If each line is a hyperedge as it stands, pass format="edgelist".'
+  character(len=*), parameter :: missing(*) = [character(len=4) :: "NA", "N/A", "n/a", "NaN", "nan", "None", "null", "NULL"]
 
 contains
 
@@ -282,7 +283,6 @@ contains
     type(dataset_t), intent(inout) :: dataset
     type(status_t), intent(inout) :: status
 
-    character(len=*), parameter :: missing(*) = [character(len=4) :: "NA", "N/A", "NaN", "nan", "None", "null", "NULL"]
     character(len=:), allocatable :: string_text, fraction_text
     integer(ik) :: node, n_strings, n_fractions, string, fraction
     integer(lk) :: last
@@ -345,5 +345,33 @@ contains
     end function place
 
   end subroutine check_odd_labels
+
+  !> A bare NA is a label in some files and a gap in others, where it would gather strangers into one hyperedge.
+  pure subroutine note_missing_marks(text, start, dialect, dataset)
+    character(len=*), intent(in) :: text
+    integer(lk), intent(in) :: start
+    type(dialect_t), intent(in) :: dialect
+    type(dataset_t), intent(inout) :: dataset
+
+    type(row_t) :: row
+    type(status_t) :: status
+    logical :: met(size(missing))
+    integer(lk) :: at, k
+
+    met = [(is_known(dataset%nodes, trim(missing(k))) .or. is_known(dataset%edges, trim(missing(k))), k=1, size(missing))]
+    at = start
+    do while (any(met))
+      call next_row(text, dialect, at, row, status)
+      if (row%n_cells == 0) return
+      do k = 1, row%n_cells
+        associate (label => text(row%cells(k)%first:row%cells(k)%last))
+          if (row%cells(k)%quote /= " " .or. .not. any(met .and. missing == label)) cycle
+          call add_note(dataset, text, row%start, quoted(label)//" is read as a label. If it marks a missing value, " &
+                        //"leave such cells empty; if not, put it in quotes.")
+          return
+        end associate
+      end do
+    end do
+  end subroutine note_missing_marks
 
 end module hypersis_lookalikes

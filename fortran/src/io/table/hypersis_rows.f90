@@ -195,9 +195,10 @@ contains
 
     after_blank = blank_width(text, at - 1) > 0
     before_blank = blank_width(text, at + 1) > 0 .or. scan(byte_at(text, at + 1), "#"//lf//cr) > 0
-    after_numbers = verify(text(cell%first:cell%last), "0123456789", kind=lk) == 0
+    after_numbers = after_blank
+    if (after_numbers) after_numbers = verify(text(cell%first:cell%last), "0123456789", kind=lk) == 0
     if (after_numbers) after_numbers = all(before%value >= 0)
-    if (after_blank .and. (after_numbers .or. before_blank) .or. is_empty(cell) .and. before_blank) then
+    if (after_numbers .or. (before_blank .and. (after_blank .or. is_empty(cell)))) then
       at = line_end(text, at)
     else if (is_empty(cell)) then
       call fail_at(text, at, line_text(text, at)//" may be a comment or a label. " &
@@ -285,11 +286,22 @@ contains
     integer(lk), intent(in) :: at
     type(dialect_t), intent(in) :: dialect
 
+    character(len=*), parameter :: sheet_errors(*) = [character(len=7) :: "#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!"]
+    integer :: k
+
     if (allocated(dialect%comment)) then
       starts_comment = len(dialect%comment) > 0 .and. stands_at(text, at, dialect%comment)
     else
-      starts_comment = byte_at(text, at) == "#" .or. byte_at(text, at) == "%" &
-                       .or. (byte_at(text, at) == "/" .and. byte_at(text, at + 1) == "/")
+      select case (byte_at(text, at))
+      case ("#")
+        starts_comment = .not. any([(stands_at(text, at, trim(sheet_errors(k))), k=1, size(sheet_errors))])
+      case ("%")
+        starts_comment = .true.
+      case ("/", "`")  ! the second is the fence of a block that was copied from Markdown
+        starts_comment = stands_at(text, at, "//") .or. stands_at(text, at, "```")
+      case default
+        starts_comment = .false.
+      end select
     end if
   end function starts_comment
 

@@ -1,10 +1,11 @@
 !> Reads tables: edge lists, with a hyperedge a row, and bipartite lists, where a column names the hyperedge.
 module hypersis_table
+  use hypersis_column_names, only: names_any
   use hypersis_dataset, only: dataset_t, add_member, add_membership, end_edge, finish_dataset, start_dataset
   use hypersis_header, only: layout_t, find_layout, refuse_title
   use hypersis_kinds, only: ik, lk
   use hypersis_labels, only: labels_t, intern_integer, intern_token, is_known
-  use hypersis_lookalikes, only: refuse_by_marks, refuse_by_shape
+  use hypersis_lookalikes, only: note_missing_marks, refuse_by_marks, refuse_by_shape
   use hypersis_read_options, only: read_options_t, edge_column, header_absent, header_detect, node_column
   use hypersis_rows, only: cell_t, dialect_t, row_t, detect_delimiter, is_empty, next_row
   use hypersis_status, only: status_t, status_ok, decimal, failed
@@ -66,6 +67,7 @@ contains
       if (options%header == header_detect .and. layout%header_at == 0) call refuse_lone_title(text, start, dialect, dataset, status)
       if (guessing) call refuse_by_shape(text, layout%start, dialect, dataset, status)
     end if
+    if (.not. failed(status)) call note_missing_marks(text, layout%start, dialect, dataset)
     call finish_dataset(dataset, status)
   end subroutine read_table
 
@@ -247,7 +249,7 @@ contains
     end do
   end function header_recurs
 
-  !> Among labels that are words, a title shows only by sharing none with the rest and by standing apart.
+  !> Among labels that are words, a title shows only by sharing none with the rest and by its place or its words.
   pure subroutine refuse_lone_title(text, start, dialect, dataset, status)
     character(len=*), intent(in) :: text
     integer(lk), intent(in) :: start
@@ -257,7 +259,7 @@ contains
 
     type(row_t) :: first, second, third
     integer(lk) :: at, k
-    logical :: phrase
+    logical :: phrase, gap
 
     at = start
     call next_row(text, dialect, at, first, status)
@@ -267,12 +269,13 @@ contains
     associate (offsets => dataset%groups%offsets(1:dataset%groups%n_edges), members => dataset%groups%members)
       phrase = first%n_filled == 1 .and. index(text(first%cells(1)%first:first%cells(1)%last), " ") > 0
       if (phrase) phrase = all(offsets(2:) - offsets(:size(offsets) - 1) > 1)
-      if (.not. (phrase .or. second%after_gap .and. third%n_cells > 0 .and. .not. third%after_gap)) return
+      gap = second%after_gap .and. third%n_cells > 0 .and. .not. third%after_gap
+      if (.not. (phrase .or. gap .or. names_any(text, first))) return
       if (all([(is_number(text(first%cells(k)%first:first%cells(k)%last)) .or. is_empty(first%cells(k)), &
                 k=1, first%n_cells)])) return
       if (minval(members(offsets(1) + 1:offsets(size(offsets)))) <= maxval(members(:offsets(1)))) return
     end associate
-    call refuse_title(text, first%start, "stands apart like a title, and shares no label with the other lines", status)
+    call refuse_title(text, first%start, "looks like a title or header, and shares no label with the other lines", status)
   end subroutine refuse_lone_title
 
 end module hypersis_table
