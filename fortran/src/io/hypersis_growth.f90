@@ -60,6 +60,7 @@ contains
     length = 0
     if (allocated(text)) length = len(text, lk)
     if (last <= length .and. length > 0) return
+    old = ""  ! or gfortran warns that its length may be undefined
     if (length > 0) call move_alloc(text, old)
     allocate (character(len=max(last, 2*length, 256_lk)) :: text, stat=stat)
     call check_allocation(stat, file_content, status)
