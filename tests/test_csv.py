@@ -33,5 +33,5 @@ def test_numbers_stay_numbers_and_groups_are_json():
 
 @pytest.mark.parametrize("n_rows", [0, 100_001])
 def test_every_row_is_written_once(n_rows):
-    table = pd.DataFrame({"a": range(n_rows), "b": 0})
-    assert written(table) == [["a", "b"], *([str(row), "0"] for row in range(n_rows))]
+    table = pd.DataFrame({"a": range(n_rows), "b": 0.5, "c": 0})
+    assert written(table) == [["a", "b", "c"], *([str(row), "0.5", "0"] for row in range(n_rows))]
