@@ -44,7 +44,7 @@ def _totals(graph: Hypergraph) -> pd.DataFrame:
     cleaning = graph.cleaning
     return _output.quantities(
         {
-            **graph.source,
+            **_input.source(graph),
             "nodes": graph.n_nodes,
             "hyperedges": graph.n_edges,
             "incidences": len(graph._members),

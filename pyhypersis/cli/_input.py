@@ -3,19 +3,61 @@
 import argparse
 
 from pyhypersis import Hypergraph, read
+from pyhypersis.cli._parser import number
+from pyhypersis.io._read import FORMATS
+
+_ROLES = {"node": "node", "edge": "edge", "skip": None}
+_DELIMITERS = {"tab": "\t", "space": " "}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="the hypergraph, compressed or not")
-    group = parser.add_argument_group("reading the file")
-    group.add_argument("--format", help="edgelist, bipartite, hif or xgi (default: detected)")
+    group = parser.add_argument_group(
+        "reading the file", "Most files need none of these: the layout is detected."
+    )
+    group.add_argument("--format", metavar="NAME", help=", ".join(FORMATS))
     group.add_argument(
         "--duplicates",
         choices=("keep", "drop"),
         default="keep",
         help="whether each of several equal hyperedges acts (default: keep)",
     )
+    group.add_argument(
+        "--columns", type=_roles, metavar="ROLES", help="node, edge or skip for each, as in edge,node,skip"
+    )
+    group.add_argument(
+        "--delimiter",
+        type=lambda text: _DELIMITERS.get(text, text.replace(r"\t", "\t")),
+        metavar="CHAR",
+        help="the character between labels, or 'tab' or 'space'",
+    )
+    group.add_argument("--comment", metavar="MARK", help="what starts a comment; '' if nothing does")
+    group.add_argument(
+        "--header", action=argparse.BooleanOptionalAction, help="whether the first row names the columns"
+    )
+    group.add_argument(
+        "--skip-lines", type=number, default=0, metavar="N", help="lines to pass over at the top"
+    )
+    group.add_argument("--encoding", metavar="NAME", help="that of the text, such as cp1250")
 
 
 def hypergraph(args: argparse.Namespace) -> Hypergraph:
-    return read(args.file, args.format, duplicates=args.duplicates)
+    keywords = ("format", "duplicates", "columns", "delimiter", "comment", "header", "skip_lines", "encoding")
+    return read(args.file, **{keyword: getattr(args, keyword) for keyword in keywords})
+
+
+def source(graph: Hypergraph) -> dict[str, object]:
+    """How the file was read, with an invisible delimiter given by its name."""
+    names = {char: name for name, char in _DELIMITERS.items()}
+    return {
+        key: names.get(value, value) if key == "delimiter" else value for key, value in graph.source.items()
+    }
+
+
+def _roles(text: str) -> list[str | None]:
+    try:
+        return [_ROLES[role.strip()] for role in text.split(",")]
+    except KeyError:
+        raise argparse.ArgumentTypeError(
+            f"expected node, edge or skip for each column, not {text!r}"
+        ) from None

@@ -6,8 +6,9 @@ import shlex
 import sys
 from contextlib import suppress
 
-_SETTING = re.compile(r"""(?<![\w'"-])([a-z_]+)=(?:"([^"]*)"|'([^']*)'|(True|False|\d+))""")
-_SUBJECT = re.compile(r"^(an order in )?([a-z_0-9]+)(?= )")
+_SUBJECT = re.compile(r"(?:^|(?<=^: )|(?<=^an order in ))\w+(?:(?:, | and )\w+)*(?= (must|cannot|do|at) )")
+_SETTING = re.compile(r"""(?<![\w'"-])([a-z_]+)=("[^"]*"|True|False|[\w,]*\w|)""")
+_ROLES = re.compile(r"""\[(?:(?:"node"|"edge"|None)(?:, )?)+\]|(?<=with )None(?= for)""")
 
 
 def tell(message: str) -> None:
@@ -36,17 +37,21 @@ def in_flags(message: str, args: argparse.Namespace) -> str:
     """
 
     def subject(match: re.Match[str]) -> str:
-        return (match[1] or "") + flag(match[2]) if match[2] in args else match[0]
+        return re.sub(r"\w+", lambda word: flag(word[0]) if word[0] in args else word[0], match[0])
 
     def setting(match: re.Match[str]) -> str:
-        keyword, value = match[1], match[match.lastindex or 0]
+        keyword, value = match.groups()
         if keyword not in args:
             return match[0]
-        if match[4] in ("True", "False"):
-            return flag(keyword if value == "True" else f"no_{keyword}")
-        return f"{flag(keyword)} {shlex.quote(value)}"
+        if value in ("", "True", "False"):
+            return flag("no_" * (value == "False") + keyword)
+        return flag(keyword) + " " + shlex.quote(value.strip('"'))
 
-    for path in vars(args).values():
-        if isinstance(path, str) and message.startswith((f"{path}:", f"{path},")):
-            return path + _SETTING.sub(setting, message.removeprefix(path))
-    return _SETTING.sub(setting, _SUBJECT.sub(subject, message))
+    def roles(match: re.Match[str]) -> str:
+        return ",".join(re.findall(r"\w+", match[0])).replace("None", "skip")
+
+    # A message about a file starts with its name, which must stay as it was typed.
+    texts = [value for value in vars(args).values() if isinstance(value, str)]
+    path = next((text for text in texts if message.startswith((f"{text}:", f"{text},"))), "")
+    rest = _ROLES.sub(roles, message.removeprefix(path))
+    return path + _SETTING.sub(setting, _SUBJECT.sub(subject, rest))

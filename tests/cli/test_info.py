@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 
 REAL = [
+    "email-enron.xgi.json",
+    "email-enron.hif.json.gz",
     "hyperedges-contact-primary-school-classes.txt",
     "hyperedges-mathoverflow-answers.txt",
 ]
@@ -20,6 +22,7 @@ def test_the_totals_are_counted_after_cleaning(cli):
     outcome = cli("info dirty.txt")
     expected = {
         "format": "edgelist",
+        "delimiter": "space",
         "nodes": 5,
         "hyperedges": 4,
         "incidences": 12,
