@@ -192,8 +192,12 @@ contains
     type(status_t), intent(inout) :: status
 
     logical :: after_blank, after_numbers, before_blank
+    integer(lk) :: width
 
-    after_blank = blank_width(text, at - 1) > 0
+    after_blank = .false.
+    do width = 1, min(3_lk, at - 1)
+      if (blank_width(text, at - width) == width) after_blank = .true.
+    end do
     before_blank = blank_width(text, at + 1) > 0 .or. scan(byte_at(text, at + 1), "#"//lf//cr) > 0
     after_numbers = after_blank
     if (after_numbers) after_numbers = verify(text(cell%first:cell%last), "0123456789", kind=lk) == 0
