@@ -4,7 +4,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: install demo test test-python test-fortran lint prerequisites
+.PHONY: install demo test test-python test-fortran fuzz lint prerequisites
 
 install: $(VENV)/.installed
 
@@ -21,6 +21,15 @@ test-python: install
 # The debug profile turns bounds checks on.
 test-fortran: install
 	cd fortran && ../$(BIN)/fpm test --profile debug
+
+# A second build, with every run-time check. Python's -S keeps the editable install from taking its place.
+fuzz: install
+	$(BIN)/python -m pip install -q --disable-pip-version-check --no-build-isolation --no-deps --upgrade \
+		--target build/fuzz/site . -Cbuild-dir=build/fuzz/meson \
+		-Csetup-args=-Dbuildtype=debug -Csetup-args=-Dfortran_args=-fcheck=all,no-array-temps
+	PYHYPERSIS_FUZZ=$(or $(PYHYPERSIS_FUZZ),15) \
+		PYTHONPATH="build/fuzz/site:$$($(BIN)/python -c 'import site; print(site.getsitepackages()[0])')" \
+		$(BIN)/python -S -P -m pytest -v --capture=no --basetemp=build/fuzz/cases tests/io/test_properties.py
 
 lint: install
 	$(BIN)/ruff check .
