@@ -15,8 +15,14 @@ demo: $(VENV)/.runnable
 
 test: lint test-fortran test-python
 
-test-python: install
+test-python: install $(VENV)/hypernetx/.installed
+	PYTHONPATH=$(VENV)/hypernetx $(BIN)/pytest -q tests/test_objects.py tests/test_preparation.py tests/io/test_write.py
 	$(BIN)/pytest -q
+
+# HyperNetX needs pandas 2, so both stand apart from the rest. The tests that run there check pandas 2 as well.
+$(VENV)/hypernetx/.installed: | install
+	$(BIN)/python -m pip install -q --disable-pip-version-check --no-warn-conflicts --upgrade --target $(@D) hypernetx
+	@touch $@
 
 # The debug profile turns bounds checks on.
 test-fortran: install

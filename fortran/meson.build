@@ -23,6 +23,9 @@ library_sources = files(
   'src/engines/lists/hypersis_weighted_set.f90',
   'src/measure/hypersis_series.f90',
 
+  'src/generators/hypersis_configuration.f90',
+  'src/generators/hypersis_matching.f90',
+
   'src/graph/hypersis_graph.f90',
   'src/graph/hypersis_groups.f90',
   'src/graph/hypersis_cleaning.f90',
@@ -37,6 +40,7 @@ library_sources = files(
   'src/io/json/hypersis_hif.f90',
   'src/io/json/hypersis_json.f90',
   'src/io/json/hypersis_json_ids.f90',
+  'src/io/json/hypersis_json_weights.f90',
   'src/io/json/hypersis_xgi.f90',
   'src/io/table/hypersis_column_names.f90',
   'src/io/table/hypersis_header.f90',
@@ -47,6 +51,7 @@ library_sources = files(
 
 # f2py reads these, and wraps each public procedure.
 binding_sources = files(
+  'f2py/py_generate.f90',
   'f2py/py_process.f90',
   'f2py/py_graph.f90',
   'f2py/py_read.f90',

@@ -5,12 +5,13 @@ The names in ``__all__`` are the public interface. Modules whose names start wit
 
 from importlib.metadata import version as _version
 
+from pyhypersis import generators
 from pyhypersis._errors import HypersisError, HypersisWarning
 from pyhypersis._hypergraph import Hypergraph
 from pyhypersis._models import SIS
 from pyhypersis._results import SimulationResult
 from pyhypersis._simulate import simulate
-from pyhypersis.io import read
+from pyhypersis.io import read, write
 
 __version__ = _version("pyhypersis")
 
@@ -20,6 +21,8 @@ __all__ = [
     "HypersisError",
     "HypersisWarning",
     "SimulationResult",
+    "generators",
     "read",
     "simulate",
+    "write",
 ]

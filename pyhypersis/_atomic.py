@@ -5,19 +5,34 @@ link is followed and stays a link, and a file that is replaced keeps its permiss
 replaced (a device, a pipe, or an open descriptor such as /dev/stdout) is a *stream*, and is written to.
 """
 
+import bz2
 import errno
+import gzip
+import lzma
 import os
 import secrets
 import stat
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
-from typing import BinaryIO, Self
+from functools import partial
+from typing import Any, BinaryIO, Self
 
 from pyhypersis._errors import FileError, ForbiddenFileError, MissingFileError, file_error
 
 AnyPath = str | os.PathLike[str]
 Writer = Callable[[BinaryIO], object]  # writes the content to the file that it is given, and leaves it open
+
+COMPRESSORS: dict[str, Callable[[BinaryIO], AbstractContextManager[Any]]] = {
+    "gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),  # no date, so that equal tables stay equal
+    "bz2": partial(bz2.BZ2File, mode="wb"),
+    "xz": partial(lzma.LZMAFile, mode="wb"),
+}
+
+
+def compressed(file: BinaryIO, path: str) -> AbstractContextManager[Any]:
+    """A file that compresses into this one, if the path ends in .gz, .bz2 or .xz; or else the file itself."""
+    return COMPRESSORS.get(os.path.splitext(path)[1][1:].lower(), nullcontext)(file)
 
 
 def check_writable(path: AnyPath) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import psutil
+from numpy.typing import NDArray
 
 from pyhypersis._errors import InputError, InputTypeError, TooLargeError
 
@@ -55,6 +56,24 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
     return value
 
 
+def distribution(name: str, given: Any, low: int) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    """From a mapping of whole numbers to weights: the rising values of positive weight, and their chances."""
+    if not hasattr(given, "items"):
+        raise InputTypeError(f"{name} must map values to weights, as {{2: 0.7, 5: 0.3}} does, not be {given!r}")
+    pairs = [(whole(f"a value in {name}", key, 0, 2**31 - 2), real(f"{name} at {key}", w)) for key, w in given.items()]
+    pairs = sorted((whole(f"a value in {name}", key, low), weight) for key, weight in pairs if weight > 0)
+    if not pairs:
+        raise InputError(f"{name} is empty: no value has a positive weight")
+    weights = np.array([weight for _, weight in pairs])
+    weights /= weights.max()
+    return np.array([key for key, _ in pairs], np.int64), weights / weights.sum()
+
+
+def merges(directed: Any) -> bool:
+    """Whether the `directed` option asks to join heads and tails."""
+    return directed is not None and bool(choice("directed", directed, ("merge",)))
+
+
 def fits_in_memory(n_bytes: float, what: str, advice: str) -> None:
     """Refuse beforehand, because Linux grants memory that it lacks and kills the process later."""
     if n_bytes < 2**26:
@@ -62,8 +81,7 @@ def fits_in_memory(n_bytes: float, what: str, advice: str) -> None:
     free = psutil.virtual_memory().available
     if n_bytes > free:
         raise TooLargeError(
-            f"{what} would take {n_bytes / 2**30:,.1f} GiB of memory, "
-            f"but {free / 2**30:,.1f} GiB are free. {advice}"
+            f"{what} would take {n_bytes / 2**30:,.1f} GiB of memory, but {free / 2**30:,.1f} GiB are free. {advice}"
         )
 
 

@@ -43,6 +43,10 @@ class TooLargeError(InputError, MemoryError):
     """The request would not fit in memory."""
 
 
+class MissingLibraryError(HypersisError, ImportError):
+    """An optional library is not installed."""
+
+
 def file_error(path: object, error: OSError) -> FileError:
     """Our counterpart of an error of the operating system, naming the file as the user did."""
     kinds: dict[type[OSError], type[FileError]] = {

@@ -6,20 +6,23 @@ import itertools
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from pyhypersis import _checks
+from pyhypersis import _checks, _preparation
+from pyhypersis._cleaning import clean, describe
 from pyhypersis._errors import InputError, InputTypeError, warn
-from pyhypersis._labels import label_index
-from pyhypersis._native import call, core
+from pyhypersis._objects import to_xgi, unpack
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
 
 Duplicates = Literal["keep", "drop"]
 
-_MOST = 2**31 - 2  # of nodes, and of hyperedges: the core numbers both in 32 bits
+MOST = 2**31 - 2  # of nodes, and of hyperedges: the core numbers both in 32 bits
 
 
 class Hypergraph:
@@ -31,11 +34,20 @@ class Hypergraph:
     Parameters
     ----------
     edges
-        The hyperedges, each a collection of hashable labels; or a mapping from ids to such collections.
+        The hyperedges, each a collection of hashable labels; or a mapping from ids to such collections; or
+        an object of XGI, HyperNetX, hypergraphx or NetworkX; a DataFrame of memberships, with the columns
+        ``node`` and ``edge``; or a SciPy sparse incidence matrix, with a row for each node.
     nodes
         Labels that come first in `nodes`, in this order. This is how isolated nodes are given.
+        For a matrix, the labels of its rows.
     duplicates
         With ``"keep"`` each of several equal hyperedges acts; with ``"drop"`` only the first stays.
+    weights
+        A number for each hyperedge as given, in place of any that the object has.
+    directed
+        With ``"merge"`` a directed object is taken, and each hyperedge joins its head and tail.
+    bipartite
+        Take a NetworkX graph as memberships: its nodes with the attribute ``bipartite=1`` are the hyperedges.
 
     Examples
     --------
@@ -52,16 +64,18 @@ class Hypergraph:
 
     def __init__(
         self,
-        edges: Iterable[Iterable[Hashable]] | Mapping[Any, Iterable[Hashable]],
+        edges: Any,
         nodes: Iterable[Hashable] | None = None,
         *,
         duplicates: Duplicates = "keep",
+        weights: ArrayLike | None = None,
+        directed: Literal["merge"] | None = None,
+        bipartite: bool = False,
     ) -> None:
-        edge_ids = None
-        if isinstance(edges, Mapping):
-            edge_ids, edges = label_index(list(edges)), edges.values()
-        labels, offsets, members = _number(edges, () if nodes is None else nodes)
-        self._build(label_index(labels), offsets, members, edge_ids, duplicates, {})
+        given = unpack(edges, nodes, _checks.merges(directed), bipartite)
+        if weights is None:
+            weights = given.weights
+        self._build(given.nodes, given.offsets, given.members, given.edge_ids, weights, duplicates, {}, False)
 
     @classmethod
     def _from_arrays(
@@ -71,12 +85,14 @@ class Hypergraph:
         members: NDArray[np.integer],
         *,
         edge_ids: pd.Index | None = None,
+        weights: ArrayLike | None = None,
         duplicates: Duplicates = "keep",
         source: Mapping[str, Any] | None = None,
+        quiet: bool = False,
     ) -> Self:
         """Build from distinct labels and from hyperedges not yet cleaned, with members counted from 0."""
         graph = cls.__new__(cls)
-        graph._build(nodes, offsets, members, edge_ids, duplicates, source or {})
+        graph._build(nodes, offsets, members, edge_ids, weights, duplicates, source or {}, quiet)
         return graph
 
     def _build(
@@ -85,19 +101,22 @@ class Hypergraph:
         offsets: NDArray[np.integer],
         members: NDArray[np.integer],
         edge_ids: pd.Index | None,
+        weights: ArrayLike | None,
         duplicates: Duplicates,
         source: Mapping[str, Any],
+        quiet: bool,
     ) -> None:
         drop = _checks.choice("duplicates", duplicates, ("keep", "drop")) == "drop"
-        if max(len(nodes), len(offsets) - 1) > _MOST:
-            raise InputError(f"a hypergraph can have at most {_MOST:,} nodes, and as many hyperedges")
+        if max(len(nodes), len(offsets) - 1) > MOST:
+            raise InputError(f"a hypergraph can have at most {MOST:,} nodes, and as many hyperedges")
         if edge_ids is None:
             edge_ids = pd.RangeIndex(len(offsets) - 1)
-        self._offsets, self._members, kept, self._cleaning = _clean(len(nodes), offsets, members, drop)
+        self._offsets, self._members, kept, self._cleaning = clean(len(nodes), offsets, members, drop)
         self._nodes = nodes.rename("node")
         self._edge_ids = (edge_ids if kept.all() else edge_ids[kept]).rename("edge")
+        self._weights = None if weights is None else _checked_weights(weights, len(kept))[kept]
         self._source = dict(source)
-        if notes := _describe(self._cleaning, drop):
+        if not quiet and (notes := describe(self._cleaning, drop)):
             warn(f"{source['path']}: {notes}" if "path" in source else notes)
 
     @property
@@ -121,8 +140,16 @@ class Hypergraph:
         return self._edge_ids.view()
 
     @property
+    def weights(self) -> pd.Series[float] | None:
+        """The weight of each hyperedge, by id; None if it was given none."""
+        return None if self._weights is None else pd.Series(self._weights, self.edge_ids, name="weight", copy=True)
+
+    @property
     def source(self) -> Mapping[str, Any]:
-        """For a hypergraph from a file, its ``path`` and ``format``, and what else the reader chose."""
+        """For a hypergraph from a file, its ``path`` and ``format``, and what else the reader chose.
+
+        For a generated one, the ``generator`` and the ``seed``.
+        """
         return MappingProxyType(self._source)
 
     @property
@@ -173,6 +200,62 @@ class Hypergraph:
         columns = pd.Index(orders, name="order")
         return pd.DataFrame(table.reshape(self.n_nodes, len(orders)), self.nodes, columns, copy=False)
 
+    def restrict_orders(
+        self, orders: Iterable[int] | None = None, *, min_order: int = 1, max_order: int | None = None
+    ) -> Hypergraph:
+        """Keep the hyperedges of these orders, or of this range of orders. All nodes stay.
+
+        Examples
+        --------
+        >>> list(Hypergraph([[1, 2], [1, 2, 3], [1, 2, 3, 4]]).restrict_orders(max_order=2).edges())
+        [(1, 2), (1, 2, 3)]
+        """
+        return _preparation.restrict_orders(self, orders, min_order, max_order)
+
+    def largest_component(self) -> Hypergraph:
+        """The connected part with the most nodes; the first of them, if several tie."""
+        return _preparation.largest_component(self)
+
+    def drop_duplicates(self) -> Hypergraph:
+        """Keep only the first of equal hyperedges, with its id and its weight."""
+        return _preparation.drop_duplicates(self)
+
+    def simplicial_closure(self, *, max_order: int | None = None) -> Hypergraph:
+        """Add every missing subset of two or more nodes of a hyperedge, with a fresh id and weight 1.
+
+        With `max_order`, larger hyperedges give way to their faces of that order.
+
+        Examples
+        --------
+        >>> sorted(Hypergraph([[1, 2, 3], [1, 2]]).simplicial_closure().edges())
+        [(1, 2), (1, 2, 3), (1, 3), (2, 3)]
+        """
+        return _preparation.simplicial_closure(self, max_order)
+
+    def to_pandas(self) -> pd.DataFrame:
+        """A row for each membership: ``edge``, ``node`` and, if there are weights, the hyperedge's ``weight``.
+
+        Isolated nodes have no row; ``Hypergraph(table, graph.nodes)`` gets them back.
+        """
+        owners = self._owners()
+        table = pd.DataFrame({"edge": self._edge_ids[owners], "node": self._nodes[self._members]})
+        return table if self._weights is None else table.assign(weight=self._weights[owners])
+
+    def to_scipy(self) -> csc_array[np.int64]:
+        """The incidence matrix, with rows in the order of `nodes` and columns in that of `edge_ids`."""
+        from scipy import sparse
+
+        content = (np.ones(len(self._members), np.int64), self._members, self._offsets)
+        return sparse.csc_array(content, shape=(self.n_nodes, self.n_edges), copy=True)
+
+    def to_xgi(self) -> Any:
+        """An ``xgi.Hypergraph`` with the same labels and ids, and weights as the attribute ``weight``."""
+        return to_xgi(self)
+
+    def _owners(self) -> NDArray[np.int64]:
+        """The hyperedge of each incidence."""
+        return np.repeat(np.arange(self.n_edges), np.diff(self._offsets))
+
     @cached_property
     def _orders(self) -> NDArray[np.int64]:
         """The orders present, rising."""
@@ -189,60 +272,11 @@ class Hypergraph:
         return f"<Hypergraph: {self.n_nodes:,} nodes, {self.n_edges:,} hyperedges>"
 
 
-def _number(
-    edges: Iterable[Iterable[Hashable]], nodes: Iterable[Hashable]
-) -> tuple[list[Hashable], NDArray[np.int64], NDArray[np.int64]]:
-    """The labels in order of first appearance, and the hyperedges as offsets and positions."""
-    if isinstance(edges, pd.DataFrame) or not _is_collection(edges):
-        raise InputTypeError(
-            f"edges must be a collection of hyperedges, not a {type(edges).__name__}. For a file, use read()."
-        )
-    if not _is_collection(nodes):
-        raise InputTypeError(f"nodes must be a collection of labels, not {nodes!r}")
-    flat = list(nodes)
-    offsets = [len(flat)]
-    for position, edge in enumerate(edges.tolist() if isinstance(edges, np.ndarray) else edges):
-        if type(edge) not in (list, tuple, set) and not _is_collection(edge):
-            raise InputTypeError(f"hyperedge {position} must be a collection of labels, not {edge!r}")
-        flat.extend(edge)
-        offsets.append(len(flat))
-    numbers: dict[Hashable, int] = {}
+def _checked_weights(weights: ArrayLike, n_edges: int) -> NDArray[np.float64]:
     try:
-        members = np.array([numbers.setdefault(label, len(numbers)) for label in flat], dtype=np.int64)
-    except TypeError as error:
-        raise InputTypeError(f"node labels must be hashable, as numbers and strings are ({error})") from None
-    return list(numbers), np.array(offsets) - offsets[0], members[offsets[0] :]
-
-
-def _is_collection(value: object) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes)
-
-
-def _clean(
-    n_nodes: int, offsets: NDArray[np.integer], members: NDArray[np.integer], drop: bool
-) -> tuple[NDArray[np.int64], NDArray[np.int32], NDArray[np.bool_], dict[str, int]]:
-    """The cleaned arrays, which of the hyperedges stay, and what was found."""
-    new_offsets = np.array(offsets, dtype=np.int64)
-    new_members = np.add(members, 1, dtype=np.int32, casting="unsafe")
-    if len(members):
-        kept, counts = call(core.py_graph.clean_edges, n_nodes, new_offsets, new_members, drop)
-    else:
-        kept, counts = np.zeros(len(offsets) - 1), [0, 0, len(offsets) - 1, 0]
-    new_offsets = new_offsets[: np.count_nonzero(kept) + 1]
-    new_members = new_members[: new_offsets[-1]]
-    new_members -= 1
-    names = ("repeated_members", "singletons", "empty", "duplicates")
-    return new_offsets, new_members, kept.astype(bool), dict(zip(names, map(int, counts), strict=True))
-
-
-def _describe(cleaning: Mapping[str, int], drop: bool) -> str:
-    phrases = {
-        "repeated_members": "hyperedge{s} with a repeated member, which counts once",
-        "singletons": "singleton hyperedge{s} dropped (nodes stay)",
-        "empty": "empty hyperedge{s} dropped",
-        "duplicates": "duplicate hyperedge{s} "
-        + ("dropped" if drop else 'kept (each acts; duplicates="drop" removes them)'),
-    }
-    return "; ".join(
-        f"{count} {phrases[name].format(s='s' * (count > 1))}" for name, count in cleaning.items() if count
-    )
+        values = np.array(weights, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise InputTypeError("weights must be a sequence of numbers") from None
+    if values.shape != (n_edges,) or not np.isfinite(values).all():
+        raise InputError(f"weights must be {n_edges:,} finite numbers, one for each hyperedge")
+    return values

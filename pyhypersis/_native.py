@@ -14,7 +14,7 @@ except ModuleNotFoundError as error:
         "Start Python in another folder, or run `make install` and use .venv/bin/python."
     ) from error
 
-__all__ = ["Handle", "call", "core"]
+__all__ = ["Handle", "call", "check", "core"]
 
 _OUT_OF_MEMORY = 3  # status_out_of_memory in hypersis_status
 
@@ -25,10 +25,15 @@ def call(routine: Callable[..., Any], *args: Any, where: str = "") -> list[Any]:
     `where`, such as a file's name, is put before the message of a failure.
     """
     *results, code, message = routine(*args)
+    check(code, message, where)
+    return list(results)
+
+
+def check(code: int, message: bytes, where: str = "") -> None:
+    """Raise the failure that a status stands for, if any."""
     if code:
         text = message.decode("utf-8", "replace").strip()
         raise (TooLargeError if code == _OUT_OF_MEMORY else InputError)(where + text)
-    return list(results)
 
 
 class Handle:

@@ -59,9 +59,7 @@ def graph_handle(graph: Hypergraph) -> Handle:
 def new_process(graph: Hypergraph, rates: Rates, algorithm: str) -> Handle:
     """An engine with its own state, for one thread."""
     shared = graph_handle(graph)
-    [address] = call(
-        core.py_process.new_process, shared.address, rates.alpha, rates.beta, rates.theta, algorithm
-    )
+    [address] = call(core.py_process.new_process, shared.address, rates.alpha, rates.beta, rates.theta, algorithm)
     return Handle(address, core.py_process.free_process, shared)
 
 

@@ -60,7 +60,7 @@ class SimulationResult:
         times, runs = pd.Index(job.times, name="time"), pd.RangeIndex(len(counts), name="run")
         std = counts.std(axis=0, ddof=1) / n_nodes if len(runs) > 1 else np.full(len(times), np.nan)
         prevalence = {
-            "mean": counts.mean(axis=0) / n_nodes,
+            "mean": counts.sum(axis=0, dtype=np.int64) / (len(runs) * n_nodes),
             "std": std,
             "sem": std / np.sqrt(len(runs)),
             "survival": (counts > 0).mean(axis=0),

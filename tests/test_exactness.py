@@ -54,9 +54,7 @@ def test_extinction_times_are_exact_between_output_times(algorithm):
 def test_the_clock_is_exact_when_a_window_spans_many_batches_and_legs():
     # The triangle is never active, and its clocks make 20,000 ticks in a unit of time.
     case = Case(5, ((0, 1), (2, 3, 4)), {1: 2.0, 2: 1e4}, {1: 1, 2: 1}, 1.0, (0,))
-    result = hs.simulate(
-        case.graph, case.model, [1.0], runs=3000, seed=1, algorithm="uniformized", **case.start
-    )
+    result = hs.simulate(case.graph, case.model, [1.0], runs=3000, seed=1, algorithm="uniformized", **case.start)
     assert_follows(result, case.distributions([1.0]), 5)
     died = [(result.extinction_times <= time).mean() for time in (0.1, 0.5)]
     exact.assert_share(died, case.distributions([0.1, 0.5])[:, 0], 3000)

@@ -13,10 +13,7 @@ def test_cleaning_keeps_nodes_and_duplicates_and_warns_once():
         graph = hs.Hypergraph(MESSY, nodes=["loner"])
     [warning] = caught
     assert warning.filename == __file__
-    assert all(
-        part in str(warning.message)
-        for part in ("2 hyperedges with", "2 singleton", "1 empty", "1 duplicate")
-    )
+    assert all(part in str(warning.message) for part in ("2 hyperedges with", "2 singleton", "1 empty", "1 duplicate"))
     assert graph.nodes.tolist() == ["loner", "a", "b", "c", "d", "e"]
     assert list(graph.edges()) == [("a", "b"), ("b", "a"), ("a", "b", "d")]
     assert graph.edge_ids.tolist() == [0, 3, 4]
@@ -35,9 +32,7 @@ def test_duplicates_are_dropped_on_request():
 )
 def test_labels_are_not_altered(labels):
     graph = pickle.loads(pickle.dumps(hs.Hypergraph([labels])))
-    assert [(type(label), label) for label in next(graph.edges())] == [
-        (type(label), label) for label in labels
-    ]
+    assert [(type(label), label) for label in next(graph.edges())] == [(type(label), label) for label in labels]
     result = hs.simulate(graph, hs.SIS(1), [0], initial=[labels[1]], record_states=True)
     assert result.infected["node"].tolist() == [labels[1]]
 

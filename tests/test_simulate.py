@@ -51,9 +51,7 @@ def test_the_statistics_are_those_of_the_runs():
     result = hs.simulate(GRAPH, MODEL, [0.5, 4], runs=30, n_initial=2, seed=1)
     runs = result.runs
     expected = {"mean": runs.mean(axis=1), "std": runs.std(axis=1), "sem": runs.sem(axis=1)}
-    pd.testing.assert_frame_equal(
-        result.prevalence, pd.DataFrame(expected).assign(survival=(runs > 0).mean(axis=1))
-    )
+    pd.testing.assert_frame_equal(result.prevalence, pd.DataFrame(expected).assign(survival=(runs > 0).mean(axis=1)))
     assert 0 < result.prevalence["survival"].iloc[-1] < 1
 
 
@@ -93,9 +91,7 @@ def test_recorded_states_carry_labels_and_agree_with_the_counts(algorithm):
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_a_hypergraph_with_no_hyperedge_decays(algorithm):
-    result = hs.simulate(
-        hs.Hypergraph([], ["alone"]), hs.SIS(1), [0, 99], algorithm=algorithm, record_states=True
-    )
+    result = hs.simulate(hs.Hypergraph([], ["alone"]), hs.SIS(1), [0, 99], algorithm=algorithm, record_states=True)
     assert result.prevalence["mean"].tolist() == [1, 0]
     assert result.active_edges.empty
 

@@ -79,15 +79,11 @@ def test_a_huge_rate_leaves_no_trace_in_the_total_once_it_is_gone(algorithm):
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_with_no_infection_each_node_just_recovers(algorithm):
-    result = hs.simulate(
-        [[0, 1], [1, 2, 3]], hs.SIS(0, alpha=2), [0.5], runs=4000, seed=1, algorithm=algorithm
-    )
+    result = hs.simulate([[0, 1], [1, 2, 3]], hs.SIS(0, alpha=2), [0.5], runs=4000, seed=1, algorithm=algorithm)
     exact.assert_share(result.prevalence["mean"], np.exp(-1), 4 * 4000)
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_with_no_rate_at_all_nothing_happens(algorithm):
-    result = hs.simulate(
-        [[0, 1], [1, 2, 3]], hs.SIS(0, alpha=0), [0, 1e300], initial=0.5, algorithm=algorithm
-    )
+    result = hs.simulate([[0, 1], [1, 2, 3]], hs.SIS(0, alpha=0), [0, 1e300], initial=0.5, algorithm=algorithm)
     assert result.prevalence["mean"].tolist() == [0.5, 0.5]

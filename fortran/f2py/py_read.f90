@@ -1,14 +1,14 @@
 !> The readers, as Python sees them: parse a text, copy the arrays out, and free the result.
 module py_read
-  use hypersis_kinds, only: i1, ik, lk
+  use hypersis_kinds, only: i1, ik, lk, dp
   implicit none (type, external)
   private
-  public :: new_dataset, copy_edges, copy_labels, free_dataset
+  public :: new_dataset, new_closure, copy_weights, copy_edges, copy_labels, free_dataset
 
 contains
 
   subroutine new_dataset(address, n_bytes, format, delimiter, comment, comment_length, columns, header, skip_lines, &
-                         handle, sizes, found_format, found_delimiter, typed, notes, code, message)
+                         merge_directed, handle, sizes, found_format, found_delimiter, typed, notes, code, message)
     !f2py threadsafe
     use, intrinsic :: iso_c_binding, only: c_f_pointer, c_loc
     use hypersis_dataset, only: dataset_t
@@ -21,8 +21,9 @@ contains
     integer(ik), intent(in) :: delimiter, header
     integer(ik), intent(in) :: comment_length  !! -1 for the usual marks
     integer(lk), intent(in) :: skip_lines
+    logical, intent(in) :: merge_directed
     integer(lk), intent(out) :: handle
-    integer(lk), intent(out) :: sizes(6)  !! hyperedges and members; nodes and their bytes; hyperedge ids and theirs
+    integer(lk), intent(out) :: sizes(7)  !! hyperedges, members; nodes, their bytes; hyperedge ids, theirs; weights
     character(len=16), intent(out) :: found_format
     integer(ik), intent(out) :: found_delimiter
     logical, intent(out) :: typed
@@ -35,7 +36,8 @@ contains
     type(read_options_t) :: options
     type(status_t) :: status
 
-    options = read_options_t(format=format, delimiter=achar(delimiter), header=header, skip_lines=skip_lines)
+    options = read_options_t(format=format, delimiter=achar(delimiter), header=header, skip_lines=skip_lines, &
+                             merge_directed=merge_directed)
     if (comment_length >= 0) options%comment = comment(:comment_length)
     if (columns /= "") options%columns = columns
     call c_f_pointer(address_of(address), text)
@@ -51,10 +53,62 @@ contains
       deallocate (dataset)
     else
       sizes = [int(dataset%groups%n_edges, lk), dataset%groups%offsets(dataset%groups%n_edges), &
-               int(dataset%nodes%count, lk), dataset%nodes%pool_used, int(dataset%edges%count, lk), dataset%edges%pool_used]
+               int(dataset%nodes%count, lk), dataset%nodes%pool_used, int(dataset%edges%count, lk), dataset%edges%pool_used, 0_lk]
+      if (allocated(dataset%weights)) sizes(7) = min(size(dataset%weights, kind=lk), sizes(1))
     end if
     call report(status, code, message)
   end subroutine new_dataset
+
+  !> A dataset that has only hyperedges: these, followed by their missing faces.
+  subroutine new_closure(offsets, n_offsets, members, n_members, handle, sizes, code, message)
+    !f2py threadsafe
+    use, intrinsic :: iso_c_binding, only: c_loc
+    use hypersis_dataset, only: dataset_t
+    use hypersis_faces, only: add_faces
+    use hypersis_status, only: status_t, check_allocation, failed
+    use py_support, only: handle_of, report
+    integer(ik), intent(in) :: n_offsets
+    integer(lk), intent(in) :: n_members
+    integer(lk), intent(in) :: offsets(n_offsets)
+    integer(ik), intent(in) :: members(n_members)  !! counted from 0
+    integer(lk), intent(out) :: handle, sizes(2)
+    integer(ik), intent(out) :: code
+    character(len=600), intent(out) :: message
+
+    type(dataset_t), pointer :: dataset
+    type(status_t) :: status
+    integer :: stat
+
+    allocate (dataset)
+    handle = handle_of(c_loc(dataset))
+    sizes = 0
+    associate (groups => dataset%groups)
+      allocate (groups%offsets(0:n_offsets - 1), groups%members(n_members), stat=stat)
+      call check_allocation(stat, "the simplicial closure", status)
+      if (.not. failed(status)) then
+        groups%n_edges = n_offsets - 1
+        groups%offsets(:) = offsets
+        groups%members(:) = members + 1
+        call add_faces(groups, status)
+        sizes = [int(groups%n_edges, lk), groups%offsets(groups%n_edges)]
+      end if
+    end associate
+    if (failed(status)) deallocate (dataset)
+    call report(status, code, message)
+  end subroutine new_closure
+
+  subroutine copy_weights(handle, n_weights, weights)
+    use, intrinsic :: iso_c_binding, only: c_f_pointer
+    use hypersis_dataset, only: dataset_t
+    use py_support, only: address_of
+    integer(lk), intent(in) :: handle, n_weights
+    real(dp), intent(out) :: weights(n_weights)
+
+    type(dataset_t), pointer :: dataset
+
+    call c_f_pointer(address_of(handle), dataset)
+    weights = dataset%weights(:n_weights)
+  end subroutine copy_weights
 
   subroutine copy_edges(handle, n_edges, n_members, offsets, members)
     !f2py threadsafe

@@ -12,9 +12,7 @@ _DELIMITERS = {"tab": "\t", "space": " "}
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="the hypergraph, compressed or not")
-    group = parser.add_argument_group(
-        "reading the file", "Most files need none of these: the layout is detected."
-    )
+    group = parser.add_argument_group("reading the file", "Most files need none of these: the layout is detected.")
     group.add_argument("--format", metavar="NAME", help=", ".join(FORMATS))
     group.add_argument(
         "--duplicates",
@@ -35,29 +33,37 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--header", action=argparse.BooleanOptionalAction, help="whether the first row names the columns"
     )
-    group.add_argument(
-        "--skip-lines", type=number, default=0, metavar="N", help="lines to pass over at the top"
-    )
+    group.add_argument("--skip-lines", type=number, default=0, metavar="N", help="lines to pass over at the top")
     group.add_argument("--encoding", metavar="NAME", help="that of the text, such as cp1250")
+    group.add_argument("--directed", choices=("merge",), help="read a directed file, joining heads and tails")
+    group.add_argument("--window", type=number, metavar="TIME", help="within which contacts form groups")
+    group.add_argument("--network", type=number, metavar="N", help="which of an AHORN file's networks, from 0")
+    group.add_argument("--max-bytes", type=number, metavar="N", help="the most that an archive may unpack to")
 
 
 def hypergraph(args: argparse.Namespace) -> Hypergraph:
-    keywords = ("format", "duplicates", "columns", "delimiter", "comment", "header", "skip_lines", "encoding")
+    keywords: tuple[str, ...] = (
+        "format",
+        "duplicates",
+        "columns",
+        "delimiter",
+        "comment",
+        "header",
+        "skip_lines",
+        "encoding",
+    )
+    keywords += ("directed", "window", "network", "max_bytes")
     return read(args.file, **{keyword: getattr(args, keyword) for keyword in keywords})
 
 
 def source(graph: Hypergraph) -> dict[str, object]:
     """How the file was read, with an invisible delimiter given by its name."""
     names = {char: name for name, char in _DELIMITERS.items()}
-    return {
-        key: names.get(value, value) if key == "delimiter" else value for key, value in graph.source.items()
-    }
+    return {key: names.get(value, value) if key == "delimiter" else value for key, value in graph.source.items()}
 
 
 def _roles(text: str) -> list[str | None]:
     try:
         return [_ROLES[role.strip()] for role in text.split(",")]
     except KeyError:
-        raise argparse.ArgumentTypeError(
-            f"expected node, edge or skip for each column, not {text!r}"
-        ) from None
+        raise argparse.ArgumentTypeError(f"expected node, edge or skip for each column, not {text!r}") from None

@@ -42,9 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SLOPE",
         help="theta(m) = ceil(1 + theta0 (m - 1)) (default with --beta1: 0.5)",
     )
-    group.add_argument(
-        "--alpha", type=number, default=1.0, metavar="RATE", help="the rate of recovery (default: 1)"
-    )
+    group.add_argument("--alpha", type=number, default=1.0, metavar="RATE", help="the rate of recovery (default: 1)")
 
 
 def model(args: argparse.Namespace) -> SIS:

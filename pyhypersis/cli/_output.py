@@ -1,21 +1,17 @@
 """Where results go: checked before the work, and written together after it."""
 
 import argparse
-import bz2
-import gzip
 import io
-import lzma
 import os
 import stat
 import sys
 from collections.abc import Callable, Hashable, Mapping
-from contextlib import AbstractContextManager, nullcontext
 from functools import partial
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 import pandas as pd
 
-from pyhypersis._atomic import Writer, check_writable, write_files
+from pyhypersis._atomic import Writer, check_writable, compressed, write_files
 from pyhypersis._csv import write_csv
 from pyhypersis._errors import FileError, InputError
 from pyhypersis.cli._messages import flag
@@ -27,11 +23,6 @@ if TYPE_CHECKING:
 
 _STDOUT = "-"
 _PICTURES = ("png", "pdf", "svg", "eps", "jpg")
-_COMPRESSORS: dict[str, Callable[[BinaryIO], AbstractContextManager[Any]]] = {
-    "gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),  # no date, so that equal tables stay equal
-    "bz2": partial(bz2.BZ2File, mode="wb"),
-    "xz": partial(lzma.LZMAFile, mode="wb"),
-}
 
 
 def add_arguments(parser: argparse.ArgumentParser, *, plot: str | None = None) -> argparse._ArgumentGroup:
@@ -57,9 +48,7 @@ class Outputs:
 
     def __init__(self, args: argparse.Namespace, *others: str) -> None:
         names = ("output", "plot", *others)
-        self._paths: dict[str, str] = {
-            name: path for name in names if (path := getattr(args, name, None)) is not None
-        }
+        self._paths: dict[str, str] = {name: path for name in names if (path := getattr(args, name, None)) is not None}
         if "plot" in self._paths and _suffix(args.plot) not in _PICTURES:
             raise InputError(f"--plot needs a name that ends in .{', .'.join(_PICTURES)}, not {args.plot!r}")
         taken = {_identity(args.file): "the input"} if "file" in args else {}
@@ -67,9 +56,7 @@ class Outputs:
             where = "standard output" if path == _STDOUT else path
             identity = _identity(1 if path == _STDOUT else path)
             if identity is not None and identity in taken:
-                raise InputError(
-                    f"{where}: {flag(name)} would overwrite {taken[identity]}. Name another file."
-                )
+                raise InputError(f"{where}: {flag(name)} would overwrite {taken[identity]}. Name another file.")
             taken[identity] = "the main table" if name == "output" else f"the output of {flag(name)}"
             if path != _STDOUT:
                 check_writable(path)
@@ -90,7 +77,7 @@ class Outputs:
         """
         wanted = {name: make() for name, make in tables.items() if name in self._paths}
         files: list[tuple[str, Writer]] = [
-            (path, partial(_write_table, table, _suffix(path)))
+            (path, partial(_write_table, table, path))
             for name, table in wanted.items()
             if (path := self._paths[name]) != _STDOUT
         ]
@@ -124,8 +111,8 @@ def _identity(file: str | int) -> Hashable:
     return None if stat.S_ISCHR(status.st_mode) else (status.st_dev, status.st_ino)
 
 
-def _write_table(table: pd.DataFrame, suffix: str, file: BinaryIO) -> None:
-    with _COMPRESSORS.get(suffix, nullcontext)(file) as target:
+def _write_table(table: pd.DataFrame, path: str, file: BinaryIO) -> None:
+    with compressed(file, path) as target:
         write_csv(table, target)
 
 

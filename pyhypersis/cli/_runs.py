@@ -34,9 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help=f"{', '.join(_arguments.ALGORITHMS)}; all have the same law (default: auto)",
     )
-    group.add_argument(
-        "--jobs", type=number, metavar="N", help="threads; no effect on the result (default: all cores)"
-    )
+    group.add_argument("--jobs", type=number, metavar="N", help="threads; no effect on the result (default: all cores)")
     group.add_argument(
         "--progress",
         action=argparse.BooleanOptionalAction,

@@ -51,9 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--grid", choices=("uniform", "log"), help="their spacing (default: uniform)")
     _runs.add_arguments(parser)
     group = _output.add_arguments(parser, plot="the mean, within two standard errors")
-    group.add_argument(
-        "--show-runs", type=number, default=0, metavar="N", help="add N single runs to the plot"
-    )
+    group.add_argument("--show-runs", type=number, default=0, metavar="N", help="add N single runs to the plot")
     for name, (content, _) in _SAVED.items():
         group.add_argument(flag(name), metavar="FILE", help=f"CSV of {content}")
     _input.add_arguments(parser)
@@ -75,12 +73,8 @@ def run(args: argparse.Namespace) -> None:
     graph = _input.hypergraph(args)
     _model.check_orders(args, graph._orders.tolist())
     record_states = args.save_infected is not None or args.save_active_edges is not None
-    result = simulate(
-        graph, model, times, record_states=record_states, **_runs.initial(args, graph), **options
-    )
+    result = simulate(graph, model, times, record_states=record_states, **_runs.initial(args, graph), **options)
     _runs.report_fresh_seed(args, result.info["seed"])
 
     tables = {name: partial(table, result) for name, (_, table) in _SAVED.items()}
-    outputs.write(
-        {"output": result.prevalence.reset_index, **tables}, draw=partial(result.plot, show_runs=show_runs)
-    )
+    outputs.write({"output": result.prevalence.reset_index, **tables}, draw=partial(result.plot, show_runs=show_runs))

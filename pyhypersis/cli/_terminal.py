@@ -20,9 +20,7 @@ def layout(table: pd.DataFrame, *, header: bool = True) -> str:
 
 def _cells(column: "pd.Series[Any]") -> list[str]:
     if not pd.api.types.is_float_dtype(column):
-        return [
-            f"{value:.6g}" if isinstance(value, float) else printable(str(value)) for value in column.tolist()
-        ]
+        return [f"{value:.6g}" if isinstance(value, float) else printable(str(value)) for value in column.tolist()]
     # The fewest decimals, up to six, that lose nothing; exponents for values too small or large for that.
     known = column.dropna()
     if ((known != 0) & ~known.abs().between(1e-5, 1e15)).any():

@@ -1,5 +1,6 @@
-"""Hypergraphs from files."""
+"""Hypergraphs from files, and to them."""
 
 from pyhypersis.io._read import read
+from pyhypersis.io._write import write
 
-__all__ = ["read"]
+__all__ = ["read", "write"]

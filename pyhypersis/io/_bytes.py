@@ -10,6 +10,7 @@ import re
 import unicodedata
 import zlib
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from pyhypersis import _checks
@@ -34,24 +35,28 @@ _BYTE_ORDER_MARKS = {  # UTF-32 first, since its mark starts with that of UTF-16
     codecs.BOM_UTF8: "utf-8",
 }
 _CHUNK = 2**24
+_FREE_BYTES, _MOST_EXPANSION = 2**26, 400  # an archive may unpack to the first, plus the second times its size
 _MOST_LAYERS = 3  # a download is sometimes compressed once more on its way
 _MEMORY_PER_BYTE = 4  # the text, and what the parser typically makes of it
 
 
-def load(path: str) -> bytes:
-    """The content of a file, decompressed."""
+def load(path: str, max_bytes: int | None = None) -> bytes:
+    """The content of a file, decompressed. `max_bytes` replaces the usual limit on that."""
     try:
         with open(os.path.expanduser(path), "rb") as file:
             data = _drain(file, path, os.fstat(file.fileno()).st_size)
     except OSError as error:
         raise file_error(path, error) from None
-    for _ in range(_MOST_LAYERS):
+    on_disk = len(data)
+    for layer in range(_MOST_LAYERS):
         name = next((name for name, (magic, _) in _COMPRESSIONS.items() if re.match(magic, data)), None)
         if name is None:
             break
         try:
-            with _COMPRESSIONS[name][1](io.BytesIO(data)) as stream:
-                data = _drain(stream, path)
+            source = io.BytesIO(data)
+            with _COMPRESSIONS[name][1](source) as stream:
+                consumed = (lambda: on_disk) if layer else source.tell
+                data = _drain(stream, path, check=partial(_check_expansion, path, consumed, max_bytes))
         except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
             raise InputError(
                 f"{path}: the {name} archive is cut short or damaged ({error}). Copy or download it again."
@@ -62,7 +67,17 @@ def load(path: str) -> bytes:
     return data
 
 
-def _drain(stream: io.BufferedIOBase, path: str, size: int = 0) -> bytes:
+def _check_expansion(path: str, consumed: Callable[[], int], max_bytes: int | None, total: int) -> None:
+    if max_bytes is not None and total > max_bytes:
+        raise InputError(f"{path}: the archive unpacks to more than the {max_bytes:,} bytes of max_bytes=.")
+    if max_bytes is None and total > _FREE_BYTES + _MOST_EXPANSION * consumed():
+        raise InputError(
+            f"{path}: the archive unpacks to over {_MOST_EXPANSION} times its size, far more than hypergraphs do. "
+            "If that is meant, pass max_bytes= to allow it."
+        )
+
+
+def _drain(stream: io.BufferedIOBase, path: str, size: int = 0, check: Callable[[int], None] | None = None) -> bytes:
     """Read to the end, but not past the free memory. `size` is the length, if known."""
     chunks: list[bytes] = []
     total = 0
@@ -72,6 +87,8 @@ def _drain(stream: io.BufferedIOBase, path: str, size: int = 0) -> bytes:
             return b"".join(chunks)
         chunks.append(chunk)
         total += len(chunk)
+        if check:
+            check(total)
         if size and total == size:
             return b"".join(chunks)
 

@@ -1,14 +1,15 @@
 """The Fortran parsers: UTF-8 bytes in, flat arrays and labels out."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pyhypersis._errors import warn
-from pyhypersis._labels import label_index
-from pyhypersis._native import Handle, call, core
+from pyhypersis._errors import InputError, warn
+from pyhypersis._labels import extend_ids, label_index
+from pyhypersis._native import Handle, check, core
 
 _INTEGER, _LONG_INTEGER, _STRING = range(3)  # the kinds of label in hypersis_labels
 
@@ -23,6 +24,7 @@ class Options:
     columns: str = ""
     header: int = -1
     skip_lines: int = 0
+    merge_directed: bool = False
 
 
 @dataclass(frozen=True)
@@ -33,14 +35,20 @@ class Parsed:
     offsets: NDArray[np.int64]
     members: NDArray[np.int32]
     edge_ids: pd.Index | None
-    chose: dict[str, str]
+    chose: dict[str, Any]
+    weights: NDArray[np.float64] | None = None
+
+
+class LookalikeError(InputError):
+    """The content seems to be in a `format` that has no Fortran parser."""
+
+    format = ""
 
 
 def parse(text: bytes, path: str, options: Options) -> Parsed:
     """Parse a text, and issue the parser's warnings. `path` is for messages."""
     comment = (options.comment or "").encode()
-    address, sizes, format, delimiter, typed, notes = call(
-        core.py_read.new_dataset,
+    *results, code, message = core.py_read.new_dataset(
         np.frombuffer(text, np.uint8).ctypes.data,
         len(text),
         options.format,
@@ -50,18 +58,31 @@ def parse(text: bytes, path: str, options: Options) -> Parsed:
         options.columns,
         options.header,
         options.skip_lines,
-        where=f"{path}, ",
+        options.merge_directed,
     )
+    address, sizes, format, delimiter, typed, notes = results
+    format = format.decode().strip()
+    try:
+        check(code, message, where=f"{path}, ")
+    except InputError as error:
+        if format not in ("ahorn", "contacts", "hmetis", "konect"):
+            raise
+        lookalike = LookalikeError(*error.args)
+        lookalike.format = format
+        raise lookalike from None
     dataset = Handle(address, core.py_read.free_dataset)
-    n_edges, n_members, n_nodes, node_bytes, n_ids, id_bytes = sizes.tolist()
+    n_edges, n_members, n_nodes, node_bytes, n_ids, id_bytes, n_weights = sizes.tolist()
     offsets, members = core.py_read.copy_edges(dataset.address, n_edges, n_members)
     nodes = _labels(dataset, False, n_nodes, node_bytes, typed)
-    edge_ids = _labels(dataset, True, n_ids, id_bytes, typed) if n_ids else None
+    edge_ids = extend_ids(_labels(dataset, True, n_ids, id_bytes, typed), n_edges) if n_ids else None
+    weights = None
+    if n_weights:
+        weights = np.append(core.py_read.copy_weights(dataset.address, n_weights), np.ones(n_edges - n_weights))
     for note in notes.decode("utf-8", "replace").strip().split("\n"):
         if note:
             warn(f"{path}, {note}")
-    chose = {"format": format.decode().strip()} | ({"delimiter": chr(delimiter)} if delimiter else {})
-    return Parsed(nodes, offsets, members, edge_ids, chose)
+    chose = {"format": format} | ({"delimiter": chr(delimiter)} if delimiter else {})
+    return Parsed(nodes, offsets, members, edge_ids, chose, weights)
 
 
 def _labels(dataset: Handle, of_edges: bool, count: int, n_bytes: int, typed: bool) -> pd.Index:

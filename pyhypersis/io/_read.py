@@ -2,17 +2,18 @@
 
 import os
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from pyhypersis import _checks
 from pyhypersis._errors import InputError, InputTypeError
 from pyhypersis._hypergraph import Duplicates, Hypergraph
-from pyhypersis.io._bytes import as_utf8, load
-from pyhypersis.io._parse import Options, parse
+from pyhypersis.io._detect import parse_any
+from pyhypersis.io._parse import Options
+from pyhypersis.io._request import Request
 
-FORMATS = ("edgelist", "bipartite", "hif", "xgi")
+FORMATS = ("edgelist", "bipartite", "hif", "xgi", "benson", "konect", "hmetis", "ahorn", "contacts")
 
 _ROLES = {"node": "n", "edge": "e", None: "-"}  # as in hypersis_read_options
 
@@ -28,6 +29,10 @@ def read(
     header: bool | None = None,
     skip_lines: int = 0,
     encoding: str | None = None,
+    directed: Literal["merge"] | None = None,
+    window: float | None = None,
+    network: int | None = None,
+    max_bytes: int | None = None,
 ) -> Hypergraph:
     """Read a hypergraph from a file, plain or compressed with gzip, bz2 or xz.
 
@@ -36,10 +41,11 @@ def read(
     Parameters
     ----------
     path
-        The file. Its name plays no part in how it is read.
+        The file. For Benson's three files, any one of them.
     format
-        ``"edgelist"`` (a hyperedge a line), ``"bipartite"`` (a membership a line), ``"hif"`` or ``"xgi"``.
-        By default it is detected, and content that looks like some other format is refused.
+        ``"edgelist"`` (a hyperedge a line), ``"bipartite"`` (a membership a line), ``"hif"``, ``"xgi"``,
+        ``"benson"``, ``"konect"``, ``"hmetis"``, ``"ahorn"`` or ``"contacts"`` (``t i j``). By default it is
+        detected from the content and the name.
     duplicates
         With ``"keep"`` each of several equal hyperedges acts; with ``"drop"`` only the first stays.
     columns
@@ -58,6 +64,14 @@ def read(
     encoding
         That of a file with no byte-order mark. By default UTF-8 or UTF-16, or else, with a warning,
         Windows-1252.
+    directed
+        With ``"merge"`` a directed hypergraph is read, and each hyperedge joins its head and tail.
+    window
+        For contacts: the length of time within which they form groups. By default each time stands alone.
+    network
+        For an AHORN file of several networks: which to read, from 0.
+    max_bytes
+        The most that an archive may unpack to. By default 64 MiB, plus 400 times its own size.
 
     Returns
     -------
@@ -78,7 +92,7 @@ def read(
     >>> list(graph.edges())
     [('Ana', 'Bo'), ('Bo', 'Cy', 'Di')]
     """
-    name = _name(path)
+    name = file_name(path)
     _checks.choice("duplicates", duplicates, ("keep", "drop"))
     if header is not None and not isinstance(header, bool | np.bool_):
         raise InputTypeError(f"header must be True, False or None, not {header!r}. See also skip_lines.")
@@ -89,22 +103,29 @@ def read(
         columns="" if columns is None else _roles(columns),
         header=-1 if header is None else int(header),
         skip_lines=_checks.whole("skip_lines", skip_lines, high=2**62),
+        merge_directed=_checks.merges(directed),
     )
-    encoding = None if encoding is None else _encoding(encoding)
-    text, encoding = as_utf8(load(name), name, encoding)
-    parsed = parse(text, name, options)
-    del text  # cleaning needs the memory
+    request = Request(
+        name,
+        options,
+        encoding=None if encoding is None else _encoding(encoding),
+        window=None if window is None else _checks.positive("window", window),
+        network=None if network is None else _checks.whole("network", network),
+        max_bytes=None if max_bytes is None else _checks.whole("max_bytes", max_bytes),
+    )
+    parsed = parse_any(request)
     return Hypergraph._from_arrays(
         parsed.nodes,
         parsed.offsets,
         parsed.members,
         edge_ids=parsed.edge_ids,
+        weights=parsed.weights,
         duplicates=duplicates,
-        source={"path": name, **parsed.chose, "encoding": encoding},
+        source={"path": name, **parsed.chose},
     )
 
 
-def _name(path: Any) -> str:
+def file_name(path: Any) -> str:
     if not isinstance(path, str | os.PathLike):
         raise InputTypeError(f"path must be the name of a file, not a {type(path).__name__}")
     name = os.fsdecode(path)

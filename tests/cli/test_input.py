@@ -14,9 +14,7 @@ INFECTED = "--beta 0 --times 0 --seed 1 -o /dev/null --save-infected -"
 
 def test_every_option_of_read_has_a_flag(cli):
     flags = set(re.findall(r"--[a-z-]+", cli("info --help").out))
-    assert {
-        "--" + name.replace("_", "-") for name in list(inspect.signature(hs.read).parameters)[1:]
-    } <= flags
+    assert {"--" + name.replace("_", "-") for name in list(inspect.signature(hs.read).parameters)[1:]} <= flags
 
 
 @pytest.mark.parametrize(
@@ -69,10 +67,7 @@ def test_labels_are_matched_as_written_and_reported_as_text(cli):
 def test_a_word_that_names_two_nodes_is_refused(cli):
     Path("f.json").write_text(json.dumps({"incidences": [{"edge": 0, "node": n} for n in (1, "1", 2)]}))
     assert list(cli(f"simulate f.json {INFECTED} --initial-nodes 2").table()["node"]) == [2]
-    assert (
-        "cannot tell the node 1 from the node '1'"
-        in cli(f"simulate f.json {INFECTED} --initial-nodes 1").error()
-    )
+    assert "cannot tell the node 1 from the node '1'" in cli(f"simulate f.json {INFECTED} --initial-nodes 1").error()
 
 
 def test_a_terminal_is_not_sent_the_escape_codes_of_a_label(cli, monkeypatch):

@@ -33,9 +33,7 @@ def test_the_installed_command_reports_the_installed_version(cli):
 
 def test_a_terminal_gets_aligned_columns():
     screen, terminal = pty.openpty()
-    with start(
-        "simulate g.txt --beta 0 --alpha 0 --initial 0.4 --times 0,12.5 --seed 1", terminal
-    ) as process:
+    with start("simulate g.txt --beta 0 --alpha 0 --initial 0.4 --times 0,12.5 --seed 1", terminal) as process:
         assert process.communicate() == (None, b"")
     os.close(terminal)
     with open(screen, "rb", buffering=0) as file:

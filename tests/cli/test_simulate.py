@@ -74,15 +74,11 @@ def test_the_saved_tables_are_those_of_the_result(cli):
     result = hs.simulate("g.txt", SIS(0.3), [0, 1, 4], runs=20, seed=3, record_states=True)
     assert 0 < result.extinction_times.isna().sum() < 20
     assert_same(pd.read_csv("mean.csv", index_col="time"), result.prevalence)
-    assert_same(
-        pd.read_csv("runs.csv", index_col="time"), result.runs.add_prefix("run_").rename_axis(columns=None)
-    )
+    assert_same(pd.read_csv("runs.csv", index_col="time"), result.runs.add_prefix("run_").rename_axis(columns=None))
     assert_same(pd.read_csv("ends.csv", index_col="run"), result.extinction_times.to_frame())
     assert_same(pd.read_csv("nodes.csv"), result.infected)
     edges = pd.read_csv("edges.csv")
-    assert [tuple(json.loads(members)) for members in edges.pop("members")] == list(
-        result.active_edges.members
-    )
+    assert [tuple(json.loads(members)) for members in edges.pop("members")] == list(result.active_edges.members)
     assert_same(edges, result.active_edges.drop(columns="members"))
     info = pd.read_csv("info.csv", index_col="quantity")["value"]
     assert (info["seed"], info["pyhypersis_version"]) == ("3", hs.__version__)

@@ -67,14 +67,15 @@ def test_declared_nodes_and_hyperedges_come_first_wherever_they_stand(read, orde
     assert list(by_id(graph).items()) == [("y", ("b", "c")), ("x", ("a", "b"))]
 
 
-def test_a_simplicial_complex_must_list_every_face(read):
+def test_a_simplicial_complex_gets_its_missing_faces(read):
     faces = [face[::-1] for size in (2, 3, 4) for face in itertools.combinations("abcd", size)]
     asc = {"network-type": "asc"}
     assert list(read(json.dumps(hif(dict(enumerate(faces)), **asc))).edges()) == faces
-    gapped = [faces[:k] + faces[k + 1 :] for k in range(len(faces) - 1)]
-    for listed in [*gapped, [range(5000)]]:
-        with pytest.raises(hs.HypersisError, match="does not list all its faces"):
-            read(json.dumps(hif(dict(enumerate(listed)), **asc)))
+    for k in range(len(faces) - 1):
+        graph = read(json.dumps(hif(dict(enumerate(faces[:k] + faces[k + 1 :])), **asc)))
+        assert sorted(map(sorted, graph.edges())) == sorted(map(sorted, faces))
+        assert graph.edge_ids.is_unique
+    assert read('{"edge-dict": {"a": [1, 2, 3]}, "type": "asc"}').edge_ids.tolist() == ["a", 0, 1, 2]
 
 
 def test_directions_in_a_file_of_no_type_are_dropped_aloud(read):
@@ -105,7 +106,8 @@ def test_directions_in_a_file_of_no_type_are_dropped_aloud(read):
         ('{"metadata": {"a": ' + "[" * 100_000, "nested more than 500 deep"),
         ('{"edge-dict": {"a": [1, 2], "a": [2, 3]}}', "'a' is listed twice"),
         ('{"edge-dict": {"a": [[1], [2]]}}', "expected an id"),
-        ('{"edge-dict": {"a": [1, 2, 3]}, "type": "asc"}', "does not list all its faces"),
+        (json.dumps({"edge-dict": {"a": list(range(24))}, "type": "asc"}), "closure is too large"),
+        ('{"incidences": [], "edges": [{"edge": 1, "weight": 1e999}]}', "weight is too large"),
         ('{"type": "collection", "datasets": {}}', "index of other files"),
         ("{}", "'edge-dict'.*'incidences'"),
     ],

@@ -131,9 +131,7 @@ def random_hif(rng):
 
     def record(*keys):
         extras = {"weight": b"1", "attrs": {"a": any_value(rng, 1)}}
-        return {key: rng.choice(ids[key]) for key in keys} | {
-            k: v for k, v in extras.items() if rng.random() < 0.2
-        }
+        return {key: rng.choice(ids[key]) for key in keys} | {k: v for k, v in extras.items() if rng.random() < 0.2}
 
     optional = {
         "nodes": [record("node") for _ in range(rng.randrange(4))],

@@ -1,4 +1,4 @@
-"""Published files give their known counts, or are refused by name."""
+"""Published files give their known counts."""
 
 import json
 from collections import Counter
@@ -7,7 +7,7 @@ import pytest
 
 import pyhypersis as hs
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(duplicate|singleton|repeated|empty)")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(duplicate|singleton|repeated|empty|KONECT|list of contacts)")
 
 
 @pytest.mark.parametrize(
@@ -20,21 +20,23 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*(duplicate|singleton|repeated|
         ("hyperedges-contact-primary-school-classes.txt", {}),
         ("hyperedges-mathoverflow-answers.txt", {}),
         ("hyperedges-house-committees.txt", {}),
-        ("out.moreno_crime_crime", {"format": "bipartite"}),
+        ("out.moreno_crime_crime", {}),
+        ("e-coli.hif.json", {"directed": "merge"}),
+        ("NDC-classes-nverts.txt.gz", {}),
+        ("NDC-classes-simplices.txt.gz", {}),
+        ("primaryschool.csv.gz", {}),
+        ("ibm01.weight.hgr", {}),
     ],
 )
 def test_counts_agree_under_the_cleaning_rules(shared_data, name, options):
-    known = json.loads((shared_data / "counts.json").read_text())[name]
+    known = json.loads((shared_data / "counts.json").read_text())[name.replace("simplices", "nverts")]
     graph = hs.read(shared_data / "real" / name, **options)
     edges = list(graph.edges())
     assert graph.n_nodes == known["nodes"]
     assert graph.n_edges == known["hyperedges_listed"] - known["singletons"]
     assert sum(map(len, edges)) == known["incidences"] - known["singletons"]
     assert max(map(len, edges)) == known["max_size"]
-    assert (
-        graph.n_nodes - len(set().union(*edges))
-        == known["isolated_nodes"] + known["nodes_only_in_singletons"]
-    )
+    assert graph.n_nodes - len(set().union(*edges)) == known["isolated_nodes"] + known["nodes_only_in_singletons"]
     assert graph.cleaning["repeated_members"] == known["hyperedges_with_repeated_members"]
     assert graph.n_edges - graph.cleaning["duplicates"] == known["distinct_hyperedges_size_2_or_more"]
 
@@ -45,32 +47,24 @@ def test_the_two_enron_files_hold_the_same_hyperedges(shared_data):
     assert first == second
 
 
-@pytest.mark.parametrize(
-    ("name", "message"),
-    [
-        ("primaryschool.csv.gz", "t i j"),
-        ("out.moreno_crime_crime", "KONECT"),
-        ("ibm01.weight.hgr", "hMETIS"),
-        ("e-coli.hif.json", "directed"),
-        ("NDC-classes-nverts.txt.gz", "single label"),
-    ],
-)
-def test_other_formats_are_refused(shared_data, name, message):
-    with pytest.raises(hs.HypersisError, match=message):
-        hs.read(shared_data / "real" / name)
+def test_the_other_readings_have_their_counts_too(shared_data):
+    dual = hs.read(shared_data / "real" / "out.moreno_crime_crime", columns=["edge", "node"])
+    assert (dual.n_nodes, dual.n_edges) == (551, 829 - 617)
+    pairs = hs.read(shared_data / "real" / "primaryschool.csv.gz", columns=[None, "node", "node", None, None])
+    assert (pairs.n_nodes, pairs.n_edges, pairs.drop_duplicates().n_edges) == (242, 125773, 8317)
 
 
-def test_compliant_hif_files_load_unless_directed(shared_data):
+def test_compliant_hif_files_load(shared_data):
     paths = sorted((shared_data / "hif" / "compliant").iterdir())
     assert len(paths) == 15
     for path in paths:
-        content = json.loads(path.read_text())
+        content, options = json.loads(path.read_text()), {}
         if content.get("network-type") == "directed":
-            with pytest.raises(hs.HypersisError, match="the hypergraph is directed"):
+            options = {"directed": "merge"}
+            with pytest.raises(hs.HypersisError, match='directed="merge"'):
                 hs.read(path)
-        else:
-            records = content["incidences"] + content.get("nodes", [])
-            assert set(hs.read(path).nodes) == {record["node"] for record in records}
+        records = content["incidences"] + content.get("nodes", [])
+        assert set(hs.read(path, **options).nodes) == {record["node"] for record in records}
 
 
 def test_other_hif_files_are_refused_by_the_schema(shared_data):

@@ -3,16 +3,17 @@
 !> A reader gives either whole hyperedges in turn (`add_member`, `end_edge`), or memberships in any order
 !> (`add_membership`). It ends with `finish_dataset`.
 module hypersis_dataset
+  use hypersis_faces, only: add_faces
   use hypersis_groups, only: groups_t
   use hypersis_growth, only: file_content, reserve
-  use hypersis_kinds, only: ik, lk
+  use hypersis_kinds, only: ik, lk, dp
   use hypersis_labels, only: labels_t, put_declared_first, start_labels
   use hypersis_read_options, only: format_length
   use hypersis_status, only: status_t, status_bad_file, check_allocation, decimal, fail, failed
-  use hypersis_text, only: lf, line_of
+  use hypersis_text, only: lf, fail_at, line_of
   implicit none (type, external)
   private
-  public :: dataset_t, start_dataset, add_member, end_edge, add_membership, finish_dataset, add_note
+  public :: dataset_t, start_dataset, add_member, end_edge, add_membership, finish_dataset, add_note, set_weight, close_faces
 
   integer, parameter, public :: notes_length = 1500
 
@@ -20,7 +21,8 @@ module hypersis_dataset
     type(groups_t) :: groups
     type(labels_t) :: nodes
     type(labels_t) :: edges                    !! none if the file gives its hyperedges no ids
-    character(len=format_length) :: format = ""
+    real(dp), allocatable :: weights(:)        !! if the file has any: of the first hyperedges; any others weigh 1
+    character(len=format_length) :: format = ""  !! after a failure, the format that the content looks like
     logical :: typed_labels = .false.          !! if not, one label that is a string makes strings of all
     character(len=1) :: delimiter = achar(0)   !! of a table; a space stands for any run of blanks
     character(len=notes_length) :: notes = ""  !! warnings for the user, each ended by a line feed
@@ -128,6 +130,40 @@ contains
     call move_alloc(offsets, groups%offsets)
     call move_alloc(members, groups%members)
   end subroutine group_memberships
+
+  pure subroutine set_weight(weights, place, weight, status)
+    real(dp), allocatable, intent(inout) :: weights(:)  !! grows as needed, with ones
+    integer(ik), intent(in) :: place
+    real(dp), intent(in) :: weight
+    type(status_t), intent(inout) :: status
+
+    real(dp), allocatable :: larger(:)
+    integer :: stat
+
+    if (.not. allocated(weights)) allocate (weights(0))
+    if (place > size(weights)) then
+      allocate (larger(2_lk*place), source=1.0_dp, stat=stat)
+      call check_allocation(stat, file_content, status)
+      if (stat /= 0) return
+      larger(:size(weights)) = weights
+      call move_alloc(larger, weights)
+    end if
+    weights(place) = weight
+  end subroutine set_weight
+
+  !> Adds the faces that a simplicial complex implies. They have no ids.
+  pure subroutine close_faces(dataset, text, at, status)
+    type(dataset_t), intent(inout) :: dataset
+    character(len=*), intent(in) :: text
+    integer(lk), intent(in) :: at  !! where the file says that it holds a simplicial complex
+    type(status_t), intent(inout) :: status
+
+    type(status_t) :: closing
+
+    if (failed(status)) return
+    call add_faces(dataset%groups, closing)
+    if (failed(closing)) call fail_at(text, at, trim(closing%message)//" Remove this entry to read only those listed.", status)
+  end subroutine close_faces
 
   pure subroutine add_note(dataset, text, at, note)
     type(dataset_t), intent(inout) :: dataset

@@ -32,11 +32,12 @@ contains
     end do
     format = options%format
     if (format == "" .and. .not. describes_table(options)) call detect_json(text(first:), format, status)
+    dataset%format = format
     if (format == "hif" .or. format == "xgi") call start_dataset(dataset, len(text, lk), status)
     if (failed(status)) return
     select case (format)
     case ("hif")
-      call read_hif(text(first:), dataset, status)
+      call read_hif(text(first:), options%merge_directed, dataset, status)
     case ("xgi")
       call read_xgi(text(first:), dataset, status)
     case default
@@ -70,9 +71,11 @@ contains
     call look(text, json, c)
     if (json%at <= len(text, lk)) then
       call fail_at(text, 1_lk, "a JSON object with more lines after it is the AHORN format, or JSON Lines. " &
-                   //"Neither can be read: save the hypergraph as HIF or as an edge list.", status)
+                   //'For the first, pass format="ahorn".', status)
+      format = "ahorn"
+    else
+      format = "xgi"  ! which knows an index of other files, and otherwise says what both formats need
     end if
-    format = "xgi"  ! which knows an index of other files, and otherwise says what both formats need
   end subroutine detect_json
 
 end module hypersis_read

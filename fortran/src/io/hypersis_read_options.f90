@@ -19,6 +19,7 @@ module hypersis_read_options
     character(len=:), allocatable :: columns  !! the role of each
     integer(ik) :: header = header_detect
     integer(lk) :: skip_lines = 0
+    logical :: merge_directed = .false.  !! whether to read a directed hypergraph, joining heads and tails
   end type read_options_t
 
 contains

@@ -1,11 +1,11 @@
 !> Reads the Hypergraph Interchange Format, and checks every rule of its schema (version 0.1.0) on the way.
 module hypersis_hif
-  use hypersis_dataset, only: dataset_t, add_membership, add_note, finish_dataset
-  use hypersis_faces, only: require_faces
+  use hypersis_dataset, only: dataset_t, add_membership, add_note, close_faces, finish_dataset, set_weight
   use hypersis_json, only: json_t, enter, expect_end, fail_expected, fail_here, holds, look, next_item, next_key, &
                            read_number, read_string, skip_value
   use hypersis_json_ids, only: read_id
-  use hypersis_kinds, only: ik, lk
+  use hypersis_json_weights, only: read_attributes, read_weight
+  use hypersis_kinds, only: ik, lk, dp
   use hypersis_labels, only: declare
   use hypersis_status, only: status_t, failed
   use hypersis_text, only: fail_at, quoted
@@ -33,8 +33,9 @@ module hypersis_hif
 
 contains
 
-  subroutine read_hif(text, dataset, status)
+  subroutine read_hif(text, merge_directed, dataset, status)
     character(len=*), intent(in) :: text
+    logical, intent(in) :: merge_directed
     type(dataset_t), intent(inout) :: dataset
     type(status_t), intent(inout) :: status
 
@@ -62,7 +63,8 @@ contains
       case (key_edges)
         call read_records(text, json, edge_record, dataset, direction_at, status)
       case (key_metadata)
-        call skip_object(text, json, "an object as the metadata", status)
+        call expect_object(text, json, "an object as the metadata", status)
+        call skip_value(text, json, status)
       case (key_type)
         call read_string(text, json, types, status)
         type_at = json%start
@@ -79,12 +81,12 @@ contains
     call expect_end(text, json, status)
     call finish_dataset(dataset, status)
 
-    if (network_type == "directed") then
+    if (network_type == "directed" .and. .not. merge_directed) then
       call fail_at(text, type_at, "the hypergraph is directed, and the model is not. To join the head and tail of each " &
-                   //'hyperedge, change the network-type to "undirected".', status)
+                   //'hyperedge, pass directed="merge".', status)
     else if (network_type == "asc") then
-      call require_faces(text, type_at, dataset%groups, status)
-    else if (network_type == "" .and. direction_at > 0) then
+      call close_faces(dataset, text, type_at, status)
+    else if (network_type == "" .and. direction_at > 0 .and. .not. merge_directed) then
       call add_note(dataset, text, direction_at, "the file has directions but no network-type. It is read as undirected.")
     end if
   end subroutine read_hif
@@ -101,7 +103,10 @@ contains
     integer(lk) :: start
     integer(ik) :: node, edge
     integer :: seen, key
+    real(dp), allocatable :: weight
+    logical :: of_edges
 
+    of_edges = schema%required == key_edge
     call enter(text, json, "[", "an array of records", status)
     do while (next_item(text, json, status))
       call enter(text, json, "{", "a record, which is an object", status)
@@ -117,9 +122,18 @@ contains
         case (key_edge)
           call read_id(text, json, dataset%edges, .true., edge, status)
         case (key_weight)
-          call read_number(text, json, "a number as the weight", status)
+          if (of_edges) then
+            call read_weight(text, json, weight, status)
+          else
+            call read_number(text, json, "a number as the weight", status)
+          end if
         case (key_attrs)
-          call skip_object(text, json, "an object as the attrs", status)
+          call expect_object(text, json, "an object as the attrs", status)
+          if (of_edges) then
+            call read_attributes(text, json, weight, status)
+          else
+            call skip_value(text, json, status)
+          end if
         case (key_direction)
           call read_string(text, json, directions, status)
           if (.not. (holds(json, "head") .or. holds(json, "tail"))) call fail_expected(text, json, directions, status)
@@ -134,6 +148,10 @@ contains
         call declare(dataset%nodes, node)
       else if (node == 0) then
         call declare(dataset%edges, edge)
+        if (allocated(weight)) then  ! the rank is the number that the hyperedge will have in the end
+          call set_weight(dataset%weights, dataset%edges%items(edge)%rank, weight, status)
+          deallocate (weight)
+        end if
       else
         call add_membership(dataset, node, edge, status)
       end if
@@ -191,7 +209,7 @@ contains
     call fail_here(text, json, trim(schema%name)//" needs the key '"//merge("node", "edge", missing == key_node)//"'.", status)
   end subroutine require_keys
 
-  subroutine skip_object(text, json, what, status)
+  subroutine expect_object(text, json, what, status)
     character(len=*), intent(in) :: text, what
     type(json_t), intent(inout) :: json
     type(status_t), intent(inout) :: status
@@ -200,7 +218,6 @@ contains
 
     call look(text, json, c)
     if (c /= "{") call fail_expected(text, json, what, status)
-    call skip_value(text, json, status)
-  end subroutine skip_object
+  end subroutine expect_object
 
 end module hypersis_hif

@@ -1,10 +1,10 @@
 !> Reads the JSON layout of xgi-data: hyperedges in "edge-dict", and all nodes in "node-data".
 module hypersis_xgi
-  use hypersis_dataset, only: dataset_t, add_member, end_edge, finish_dataset
-  use hypersis_faces, only: require_faces
-  use hypersis_json, only: json_t, enter, expect_end, fail_here, holds, next_item, next_key, read_string, skip_value
+  use hypersis_dataset, only: dataset_t, add_member, close_faces, end_edge, finish_dataset, set_weight
+  use hypersis_json, only: json_t, enter, expect_end, fail_here, holds, look, next_item, next_key, read_string, skip_value
   use hypersis_json_ids, only: intern_buffer, read_id
-  use hypersis_kinds, only: ik, lk
+  use hypersis_json_weights, only: read_attributes
+  use hypersis_kinds, only: ik, lk, dp
   use hypersis_labels, only: declare
   use hypersis_status, only: status_t, failed
   use hypersis_text, only: fail_at, quoted
@@ -20,12 +20,13 @@ contains
     type(status_t), intent(inout) :: status
 
     type(json_t) :: json
-    integer(lk) :: complex_at
+    integer(lk) :: complex_at, edge_data_at
     logical :: has_edges
 
     dataset%format = "xgi"
     has_edges = .false.
     complex_at = 0
+    edge_data_at = 0
     call enter(text, json, "{", "a JSON object, as XGI JSON is", status)
     do while (next_key(text, json, status))
       if (holds(json, "edge-dict")) then
@@ -34,6 +35,9 @@ contains
         call read_edges(text, json, dataset, status)
       else if (holds(json, "node-data")) then
         call read_nodes(text, json, dataset, status)
+      else if (holds(json, "edge-data")) then
+        edge_data_at = json%at
+        call skip_value(text, json, status)
       else if (holds(json, "type")) then
         call read_string(text, json, "a string as the type", status)
         if (holds(json, "collection")) then
@@ -50,8 +54,11 @@ contains
     call expect_end(text, json, status)
     if (.not. has_edges) call fail_at(text, 1_lk, "the JSON object lacks 'edge-dict', so it is not XGI JSON. " &
                                       //"HIF, the other kind of JSON that can be read, has 'incidences'.", status)
+    if (edge_data_at > 0 .and. .not. failed(status)) then
+      if (index(text(edge_data_at:), '"weight"', kind=lk) > 0) call read_weights(text, edge_data_at, dataset, status)
+    end if
     call finish_dataset(dataset, status)
-    if (complex_at > 0) call require_faces(text, complex_at, dataset%groups, status)
+    if (complex_at > 0) call close_faces(dataset, text, complex_at, status)
   end subroutine read_xgi
 
   subroutine read_nodes(text, json, dataset, status)
@@ -70,6 +77,32 @@ contains
       call skip_value(text, json, status)
     end do
   end subroutine read_nodes
+
+  !> A second pass over "edge-data", once the hyperedges have their numbers.
+  subroutine read_weights(text, at, dataset, status)
+    character(len=*), intent(in) :: text
+    integer(lk), intent(in) :: at
+    type(dataset_t), intent(inout) :: dataset
+    type(status_t), intent(inout) :: status
+
+    type(json_t) :: json
+    real(dp), allocatable :: weight
+    integer(ik) :: edge
+    character(len=1) :: c
+
+    json%at = at
+    call look(text, json, c)
+    if (c /= "{") return
+    call enter(text, json, "{", "", status)
+    do while (next_key(text, json, status))
+      call intern_buffer(text, json, dataset%edges, .false., edge, status)
+      call read_attributes(text, json, weight, status)
+      if (.not. allocated(weight)) cycle
+      if (edge > 0 .and. edge <= dataset%groups%n_edges) call set_weight(dataset%weights, edge, weight, status)
+      deallocate (weight)
+    end do
+    dataset%edges%count = dataset%groups%n_edges  ! forgets ids that have data but are no hyperedge
+  end subroutine read_weights
 
   subroutine read_edges(text, json, dataset, status)
     character(len=*), intent(in) :: text

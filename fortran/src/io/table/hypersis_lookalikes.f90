@@ -1,4 +1,5 @@
 !> Content that would pass as an edge list, and give a wrong hypergraph. It is refused unless the user names the format.
+!> The dataset's format then tells a caller with other readers which one to try.
 module hypersis_lookalikes
   use hypersis_column_names, only: meanings_of, names_columns, roles_of, unknown_name
   use hypersis_dataset, only: dataset_t, add_note
@@ -19,10 +20,11 @@ module hypersis_lookalikes
 contains
 
   !> Formats that show themselves in their first lines.
-  pure subroutine refuse_by_marks(text, start, dialect, status)
+  pure subroutine refuse_by_marks(text, start, dialect, dataset, status)
     character(len=*), intent(in) :: text
     integer(lk), intent(in) :: start
     type(dialect_t), intent(in) :: dialect
+    type(dataset_t), intent(inout) :: dataset
     type(status_t), intent(inout) :: status
 
     character(len=*), parameter :: convert = ", which cannot be read. Save the hypergraph as HIF or as an edge list."
@@ -38,10 +40,12 @@ contains
       last = at + verify(text(at:line_end(text, at) - 1), " "//tab, back=.true., kind=lk) - 1
       if (first) then
         if (starts_with(["% bip ", "%bip  "])) then
+          dataset%format = "konect"
           call fail_at(text, at, line_text(text, at)//" marks a KONECT list of memberships, which does not say which " &
                        //'column holds the groups. Pass columns=["node", "edge"] or the reverse, with None for ' &
                        //"further ones.", status)
         else if (starts_with(["% sym ", "% asym", "%sym  ", "%asym "])) then
+          dataset%format = "konect"
           call fail_at(text, at, line_text(text, at)//" marks a KONECT network. To read it as undirected links, pass " &
                        //'columns=["node", "node"], with None for further ones.', status)
         else if (starts_with(["%%MatrixMarket", "*Vertices     ", "*vertices     "])) then
@@ -55,7 +59,7 @@ contains
           call fail_at(text, at, "the file starts with a bracket, like a JSON array or a printed list"//convert//otherwise, status)
         else if (text(last:last) == "}" .and. index(text(at:last), " {") + index(text(at:last), tab//"{") > 0) then
           call fail_at(text, at, line_text(text, at)//" ends in attributes, as AHORN and NetworkX files do. They would be " &
-                       //"read as members: remove them."//otherwise, status)
+                       //'read as members: remove them, or pass format="ahorn".'//otherwise, status)
         end if
         first = .false.
       end if
@@ -102,12 +106,14 @@ contains
       call fail_at(text, at, "this and every other line holds a single label. If "//line_text(text, at) &
                    //" is several, pass the delimiter= between them."//otherwise, status)
     else if (is_hmetis(dataset)) then
+      dataset%format = "hmetis"
       call fail_at(text, at, line_text(text, at)//" counts the hyperedges and nodes below it, as the first line of an " &
-                   //"hMETIS file does. That format cannot be read, but without weights skip_lines= can pass over the line." &
-                   //otherwise, status)
+                   //'hMETIS file does. If it is one, pass format="hmetis".'//otherwise, status)
     else if (width >= 3 .and. width <= 5) then
       call holds_times(dataset, width, 1_lk, timed, status)
-      if (timed) call fail_at(text, at, "the first column looks like the time in a list of contacts (t i j). To read each " &
+      if (timed) dataset%format = "contacts"
+      if (timed) call fail_at(text, at, "the first column looks like the time in a list of contacts (t i j). For the groups " &
+                              //'that meet, pass format="contacts". To read each ' &
                               //'contact as a link, pass columns=[None, "node", "node"'//repeat(", None", width - 3)//"]." &
                               //otherwise, status)
       call holds_times(dataset, width, width, timed, status)

@@ -32,7 +32,7 @@ contains
     call start_dataset(dataset, len(text, lk), status)
     call find_dialect(text, options, dialect, start, guessed_delimiter)
     guessing = options%format == "" .and. .not. allocated(options%columns)
-    if (guessing) call refuse_by_marks(text, start, dialect, status)
+    if (guessing) call refuse_by_marks(text, start, dialect, dataset, status)
     if (.not. failed(status)) call find_layout(text, start, dialect, options, layout, dataset, status)
     if (failed(status)) return
     dataset%delimiter = dialect%delimiter

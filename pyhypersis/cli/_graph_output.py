@@ -1,0 +1,23 @@
+"""Where a command writes a hypergraph."""
+
+import argparse
+from collections.abc import Callable
+from functools import partial
+
+from pyhypersis import Hypergraph, write
+from pyhypersis.cli._output import Outputs
+from pyhypersis.io._write import FORMATS, format_for
+
+HELP = "the file to write, such as out.hif.json, out.txt or out.csv.gz; - for standard output"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--to", choices=FORMATS, help="the format to write (default: from the name)")
+
+
+def writer(args: argparse.Namespace) -> Callable[[Hypergraph], None]:
+    """Checks the output now, and returns the function that writes it."""
+    Outputs(args)
+    if args.output == "-":
+        return partial(write, path="/dev/stdout", format=args.to or "edgelist")
+    return partial(write, path=args.output, format=format_for(args.output, args.to)[0])

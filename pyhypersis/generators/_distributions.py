@@ -1,0 +1,123 @@
+"""Hypergraphs whose degrees and sizes are drawn from distributions."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from pyhypersis import _checks
+from pyhypersis._errors import InputError
+from pyhypersis._hypergraph import MOST, Hypergraph
+from pyhypersis.generators._parts import Builder, Integers, sequence
+
+Draw = Callable[[int], Integers]
+
+
+def from_distributions(n_nodes: int, degrees: Any, sizes: Any, *, seed: int | None = None) -> Hypergraph:
+    """The configuration model, with degrees and sizes drawn independently from two distributions.
+
+    A few values are drawn again, until the degrees and the sizes have equal sums.
+
+    Parameters
+    ----------
+    degrees, sizes
+        Each a mapping from values to weights, or a frozen discrete distribution of ``scipy.stats``.
+        Sizes start at 2.
+
+    Examples
+    --------
+    >>> from_distributions(1000, degrees={3: 1}, sizes={2: 0.5, 5: 0.5}, seed=1).summary()["size"].tolist()
+    [2, 5]
+    """
+    builder = Builder("from_distributions", n_nodes, seed)
+    return _configure(builder, _sampler(builder, "degrees", degrees, 0), _sampler(builder, "sizes", sizes, 2))
+
+
+def power_law(
+    n_nodes: int,
+    degree_exponent: float,
+    order_exponent: float,
+    *,
+    min_degree: int = 3,
+    max_degree: int | None = None,
+    min_order: int = 1,
+    max_order: int | None = None,
+    seed: int | None = None,
+) -> Hypergraph:
+    """The configuration model with ``P(degree) ~ degree**-degree_exponent``, and likewise for the order.
+
+    The cutoffs `max_degree` and `max_order` are the square root of `n_nodes` by default.
+
+    Examples
+    --------
+    >>> graph = power_law(10_000, degree_exponent=2.7, order_exponent=3, seed=1)
+    >>> bool(graph.degrees().sum(axis=1).between(3, 100).all())
+    True
+    """
+    builder = Builder("power_law", n_nodes, seed)
+
+    def law(name: str, exponent: Any, low: Any, high: Any, limit: int, shift: int) -> Draw:
+        low = _checks.whole(f"min_{name}", low, 1, limit)
+        high = max(low, min(math.isqrt(builder.n_nodes), limit)) if high is None else high
+        high = _checks.whole(f"max_{name}", high, low, limit)
+        _checks.fits_in_memory(32 * (high - low), f"The distribution up to max_{name}", "Lower it.")
+        values = np.arange(low, high + 1)
+        weights = (values / low) ** -_checks.real(f"{name}_exponent", exponent)
+        return lambda count: builder.rng.choice(values + shift, count, p=weights / weights.sum())
+
+    degrees = law("degree", degree_exponent, min_degree, max_degree, MOST, 0)
+    return _configure(builder, degrees, law("order", order_exponent, min_order, max_order, builder.n_nodes - 1, 1))
+
+
+def _sampler(builder: Builder, name: str, given: Any, low: int) -> Draw:
+    if hasattr(given, "rvs"):
+        if given.support()[0] < low:
+            raise InputError(f"the distribution of {name} must start at {low} or above. Shift it with loc=.")
+        return lambda count: sequence(name, given.rvs(size=count, random_state=builder.rng), low)
+    values, chances = _checks.distribution(name, given, low)
+    return lambda count: builder.rng.choice(values, count, p=chances)
+
+
+def _configure(builder: Builder, draw_degrees: Draw, draw_sizes: Draw) -> Hypergraph:
+    """All is drawn afresh if the sums cannot be made equal, as happens by chance with few nodes."""
+    for _ in range(1 + min(20, 10**5 // builder.n_nodes)):
+        degrees = draw_degrees(builder.n_nodes)
+        builder.make_room(total := int(degrees.sum()))
+        sizes = draw_sizes(16)
+        while (missing := total - sizes.sum()) > 0:
+            sizes = np.append(sizes, draw_sizes(min(16 + int(missing / sizes.mean()), 8 * len(sizes))))
+        listed = sizes[: np.searchsorted(np.cumsum(sizes), total, "right")].tolist()
+        if _balance(builder.rng, degrees, listed, draw_degrees, draw_sizes):
+            return builder.graph([builder.match(degrees, np.array(listed, np.int64))])
+    raise InputError(
+        f"no draw of {builder.n_nodes:,} degrees had the same sum as a draw of sizes. If all degrees or all sizes "
+        "are equal, choose the number of nodes so that they can."
+    )
+
+
+def _balance(
+    rng: np.random.Generator, degrees: Integers, sizes: list[int], draw_degrees: Draw, draw_sizes: Draw
+) -> bool:
+    """Redraw a degree or a size, or add or remove a hyperedge, whenever that does not widen the gap; and now and
+    then when it does, since some gaps close only in two steps."""
+    gap, tries = int(degrees.sum()) - sum(sizes), 5000
+    moves = zip(draw_degrees(tries).tolist(), draw_sizes(tries).tolist(), rng.random((tries, 3)).tolist(), strict=True)
+    for degree, size, (kind, where, luck) in moves:
+        if gap == 0:
+            break
+        node, edge = int(where * len(degrees)), int(where * len(sizes))
+        if kind < 0.4:
+            change = degree - int(degrees[node])
+        else:
+            old = sizes[edge] if kind < 0.8 and sizes else 0
+            new = size if kind < 0.6 or kind >= 0.8 else 0
+            change = old - new
+        if change == 0 or (abs(gap + change) > abs(gap) and luck > 0.01):
+            continue
+        gap += change
+        if kind < 0.4:
+            degrees[node] = degree
+        else:
+            sizes[edge : edge + (old > 0)] = [new] * (new > 0)
+    return gap == 0

@@ -1,0 +1,105 @@
+"""`write`: a hypergraph to a file, whole or not at all."""
+
+import json
+import os
+from collections.abc import Iterator
+from typing import Any, BinaryIO
+
+import numpy as np
+import pandas as pd
+
+from pyhypersis import _checks
+from pyhypersis._atomic import COMPRESSORS, compressed, write_files
+from pyhypersis._errors import InputError
+from pyhypersis._hypergraph import Hypergraph
+from pyhypersis.io._read import file_name
+from pyhypersis.io._write_table import table_text
+
+FORMATS = ("edgelist", "bipartite", "hif")
+_DELIMITERS = {".csv": ",", ".tsv": "\t"}
+_EDGE_LISTS = (".txt", ".csv", ".tsv", ".edges", ".edgelist", ".dat")
+
+
+def write(graph: Any, path: str | os.PathLike[str], format: str | None = None) -> None:
+    """Write a hypergraph to a file, which is replaced only once the new one is complete.
+
+    HIF holds everything. Where a list cannot hold something, a warning says what is lost; a label that
+    would come back as another node is an error.
+
+    Parameters
+    ----------
+    graph
+        A `Hypergraph`, or whatever stands in for one.
+    path
+        A name that ends in ``.gz``, ``.bz2`` or ``.xz`` is compressed. Lists have commas in ``.csv``, tabs
+        in ``.tsv``, and otherwise spaces.
+    format
+        ``"hif"``, ``"edgelist"`` or ``"bipartite"``. By default ``.json`` and ``.hif`` mean HIF, and ``.txt``,
+        ``.csv`` and the like an edge list, or a bipartite list if the name holds that word.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write([[1, 2], [2, 3, 4]], path := pathlib.Path(folder, "groups.txt"))
+    ...     path.read_text()
+    '1 2\\n2 3 4\\n'
+    """
+    from pyhypersis._coerce import as_hypergraph  # which imports this package
+
+    name = file_name(path)
+    format, delimiter = format_for(name, format)
+    graph = as_hypergraph(graph)
+    chunks = _hif(graph, name) if format == "hif" else iter([table_text(graph, name, format, delimiter)])
+
+    def content(file: BinaryIO) -> None:
+        with compressed(file, name) as target:
+            target.writelines(chunks)
+
+    write_files([(os.path.expanduser(name), content)])
+
+
+def format_for(path: str, format: str | None) -> tuple[str, str]:
+    """The format to write, and the delimiter of a list."""
+    stem, suffix = os.path.splitext(os.path.basename(path).lower())
+    if suffix[1:] in COMPRESSORS:
+        stem, suffix = os.path.splitext(stem)
+    if format is None and suffix in (".json", ".hif") and not stem.endswith(".xgi"):
+        format = "hif"
+    elif format is None and (suffix in _EDGE_LISTS or suffix == ".bipartite"):
+        format = "bipartite" if "bipartite" in stem + suffix else "edgelist"
+    elif format is None:
+        raise InputError(
+            f"{path}: the name does not tell a format that can be written ({', '.join(FORMATS)}). "
+            "End it in .hif.json, .txt or .csv, or name the format."
+        )
+    return _checks.choice("the format to write", format, FORMATS), _DELIMITERS.get(suffix, " ")
+
+
+def _hif(graph: Hypergraph, path: str) -> Iterator[bytes]:
+    nodes, edges = _json_ids(graph.nodes, path), _json_ids(graph.edge_ids, path)
+    yield b'{\n"network-type": "undirected",\n"metadata": {"hif-schema": "0.1.0"},\n"nodes": [\n'
+    yield ",\n".join([f'{{"node": {node}}}' for node in nodes]).encode()
+    yield b'\n],\n"edges": [\n'
+    weights: Any = [""] * len(edges)
+    if graph._weights is not None:  # HyperNetX reads the field, and XGI the attribute
+        weights = [f', "weight": {weight}, "attrs": {{"weight": {weight}}}' for weight in graph._weights.tolist()]
+    yield ",\n".join([f'{{"edge": {edge}{weight}}}' for edge, weight in zip(edges, weights, strict=True)]).encode()
+    yield b'\n],\n"incidences": [\n'
+    owners, step = graph._owners(), 2**16
+    for first in range(0, len(owners), step):
+        pairs = zip(edges[owners[first : first + step]], nodes[graph._members[first : first + step]], strict=True)
+        records = ",\n".join([f'{{"edge": {edge}, "node": {node}}}' for edge, node in pairs])
+        yield (",\n" * (first > 0) + records).encode()
+    yield b"\n]\n}\n"
+
+
+def _json_ids(labels: pd.Index, path: str) -> np.ndarray:
+    def text(label: Any) -> str:
+        if isinstance(label, int | np.integer) and not isinstance(label, bool) and abs(int(label)) < 10**200:
+            return str(label)
+        if isinstance(label, str) and label.encode(errors="replace").decode() == label:
+            return json.dumps(label, ensure_ascii=False)
+        raise InputError(f"{path}: HIF ids are integers and strings, so it cannot hold the label {label!r}")
+
+    return np.array(list(map(str if labels.dtype == np.int64 else text, labels.tolist())), dtype=object)
