@@ -40,6 +40,7 @@ library_sources = files(
   'src/io/json/hypersis_hif.f90',
   'src/io/json/hypersis_json.f90',
   'src/io/json/hypersis_json_ids.f90',
+  'src/io/json/hypersis_plain_record.f90',
   'src/io/json/hypersis_json_weights.f90',
   'src/io/json/hypersis_xgi.f90',
   'src/io/table/hypersis_column_names.f90',

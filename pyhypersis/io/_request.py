@@ -54,10 +54,13 @@ class Rows:
             if _NUMBER_FIRST.match(line):
                 break
             if not _BLANK_OR_COMMENT.match(line) and not line.startswith(b"\xef\xbb\xbf"):
+                if sum(word.isdigit() for word in re.split(rb"[\s,;]+", line)) > 1:
+                    break  # a row of data with a bad first cell
                 skipped = number
-                if not (header and header.match(line)):
-                    words = line[:40].decode(errors="replace")
-                    warn(f"{request.path}, line {number}: {words!r} was skipped, as a title or header.")
+                if header and header.match(line):
+                    break
+                words = line[:40].decode(errors="replace")
+                warn(f"{request.path}, line {number}: {words!r} was skipped, as a title or header.")
         options = replace(request.options, format="edgelist", columns="", header=0, skip_lines=skipped)
         parsed = parse(text, request.path, options)
         return cls(request.path, text, skipped, parsed.nodes, parsed.offsets, parsed.members)

@@ -126,6 +126,7 @@ MOON_MOSER = "".join(f"1 {i} {j}\n" for i, j in itertools.combinations(range(60)
         (AHORN + '1,2 {"a": ' + "[" * 10**5, {}, "line 6: the attributes are not valid JSON"),
         (CONTACTS + "60 1\n", {}, "line 7: expected a time and two nodes"),
         (CONTACTS + "noon 1 2\n", {}, "line 7: expected a time"),
+        ("soon 1 2\n20 1 2\n", {"format": "contacts"}, "line 1: expected a time"),
         (MOON_MOSER, {"format": "contacts"}, "too many cliques"),
         ("1 2\n", {"network": 0}, "network= does not apply"),
         ("1 2\n", {"format": "benson"}, "NAME-nverts"),

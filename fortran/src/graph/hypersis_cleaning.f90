@@ -15,6 +15,7 @@ module hypersis_cleaning
   end type cleaning_t
 
   integer(lk), parameter :: low_31 = 2_lk**31 - 1
+  integer(lk), parameter :: few = 8  !! so many members are compared with each other, which needs no memory by node
 
 contains
 
@@ -29,85 +30,138 @@ contains
     type(cleaning_t), intent(out) :: report
     type(status_t), intent(inout) :: status
 
-    integer(ik), allocatable :: seen_in(:)   ! the last hyperedge that named each node
-    integer(ik), allocatable :: table(:, :)  ! open addressing: the hash and number of each distinct hyperedge
-    integer(lk) :: capacity, first, last, top, k, hash, slot
-    integer(ik) :: edge, n_kept, node
+    integer(i1), allocatable :: marked(:)  ! by node; all zeros between uses
+    integer(lk) :: first, last, top
+    integer(ik) :: edge, n_kept
     integer :: stat
 
-    capacity = 16
-    do while (capacity < n_edges + n_edges/2_lk)
-      capacity = 2*capacity
-    end do
-    allocate (seen_in(n_nodes), table(2, 0:capacity - 1), source=0_ik, stat=stat)
+    allocate (marked(n_nodes), source=0_i1, stat=stat)
     call check_allocation(stat, "cleaning the hypergraph", status)
     if (failed(status)) return
+
+    last = 0
+    do edge = 1, n_edges
+      first = last + 1
+      last = offsets(edge)
+      call keep_distinct(members, first, last, offsets(edge - 1), marked, top)
+      offsets(edge) = top
+      top = top - offsets(edge - 1)
+      if (top <= last - first) report%repeated = report%repeated + 1
+      if (top == 1) report%singletons = report%singletons + 1
+      if (top == 0) report%empty = report%empty + 1
+      kept(edge) = merge(1_i1, 0_i1, top > 1)
+    end do
+    call find_duplicates(offsets(:n_edges), members, drop_duplicates, marked, kept, report%duplicates, status)
+    if (failed(status) .or. all(kept(:n_edges) == 1)) return
 
     n_kept = 0
     last = 0
     do edge = 1, n_edges
       first = last + 1
       last = offsets(edge)
-      top = offsets(n_kept)
-      hash = 0
-      do k = first, last
-        node = members(k)
-        if (seen_in(node) == edge) cycle
-        seen_in(node) = edge
-        top = top + 1
-        members(top) = node
-        hash = hash + scramble(node)  ! a sum, so that the order of the members plays no part
-      end do
-      if (top - offsets(n_kept) <= last - first) report%repeated = report%repeated + 1
-
-      kept(edge) = 0
-      if (top == offsets(n_kept)) then
-        report%empty = report%empty + 1
-        cycle
-      else if (top == offsets(n_kept) + 1) then
-        report%singletons = report%singletons + 1
-        cycle
-      end if
-
-      hash = iand(hash, low_31)
-      slot = iand(hash, capacity - 1)
-      do while (table(2, slot) /= 0)
-        if (table(1, slot) == hash) then
-          if (equals_current(table(2, slot))) exit
-        end if
-        slot = iand(slot + 1, capacity - 1)
-      end do
-      if (table(2, slot) == 0) then
-        table(:, slot) = [int(hash, ik), n_kept + 1_ik]
-      else
-        report%duplicates = report%duplicates + 1
-        if (drop_duplicates) cycle
-      end if
-      kept(edge) = 1
+      if (kept(edge) == 0) cycle
       n_kept = n_kept + 1
-      offsets(n_kept) = top
+      offsets(n_kept) = offsets(n_kept - 1) + last - first + 1
+      do top = 0, last - first
+        members(offsets(n_kept - 1) + 1 + top) = members(first + top)
+      end do
     end do
     n_edges = n_kept
-
-  contains
-
-    pure logical function equals_current(other)
-      integer(ik), intent(in) :: other
-
-      integer(lk) :: j
-
-      equals_current = .false.
-      if (offsets(other) - offsets(other - 1) /= top - offsets(n_kept)) return
-      do j = offsets(other - 1) + 1, offsets(other)
-        if (seen_in(members(j)) /= edge) return
-      end do
-      equals_current = .true.
-    end function equals_current
-
   end subroutine clean
 
+  !> Moves the distinct ones of `members(first:last)` to the places after `before`, up to `top`.
+  pure subroutine keep_distinct(members, first, last, before, marked, top)
+    integer(ik), intent(inout), contiguous :: members(:)
+    integer(lk), intent(in) :: first, last, before
+    integer(i1), intent(inout), contiguous :: marked(:)
+    integer(lk), intent(out) :: top
+
+    integer(lk) :: k
+
+    top = before
+    do k = first, last
+      if (last - first < few) then
+        if (any(members(before + 1:top) == members(k))) cycle
+      else
+        if (marked(members(k)) /= 0) cycle
+        marked(members(k)) = 1
+      end if
+      top = top + 1
+      members(top) = members(k)
+    end do
+    if (last - first >= few) call mark(members(before + 1:top), 0_i1, marked)
+  end subroutine keep_distinct
+
+  pure subroutine mark(nodes, value, marked)
+    integer(ik), intent(in) :: nodes(:)
+    integer(i1), intent(in) :: value
+    integer(i1), intent(inout), contiguous :: marked(:)
+
+    integer(lk) :: k
+
+    do k = 1, size(nodes, kind=lk)
+      marked(nodes(k)) = value
+    end do
+  end subroutine mark
+
+  !> A hash table with open addressing. The first probes of a block are made together, so that their cache misses overlap.
+  pure subroutine find_duplicates(offsets, members, drop, marked, kept, n_duplicates, status)
+    integer(lk), intent(in), contiguous :: offsets(0:)
+    integer(ik), intent(in), contiguous :: members(:)
+    logical, intent(in) :: drop
+    integer(i1), intent(inout), contiguous :: marked(:), kept(:)
+    integer(ik), intent(inout) :: n_duplicates
+    type(status_t), intent(inout) :: status
+
+    integer(ik), parameter :: block_size = 64
+    integer(ik), allocatable :: table(:, :)  ! the hash and number of each distinct hyperedge
+    integer(ik) :: hashes(block_size), found(block_size), n_edges, before, n, j, edge, other
+    integer(lk) :: mask, slot
+    integer :: stat
+    logical :: equal
+
+    n_edges = ubound(offsets, 1, ik)
+    mask = maskr(64 - leadz(n_edges + n_edges/2_lk + 1), lk)
+    allocate (table(2, 0:mask), source=0_ik, stat=stat)
+    call check_allocation(stat, "cleaning the hypergraph", status)
+    if (failed(status)) return
+    do before = 0, n_edges - 1, block_size
+      n = min(block_size, n_edges - before)
+      do j = 1, n  ! a sum, so that the order of the members plays no part
+        hashes(j) = int(iand(sum(scramble(members(offsets(before + j - 1) + 1:offsets(before + j)))), low_31), ik)
+      end do
+      found(:n) = table(2, iand(int(hashes(:n), lk), mask))
+      do j = 1, n
+        edge = before + j
+        if (kept(edge) == 0) cycle
+        slot = iand(int(hashes(j), lk), mask)
+        other = max(found(j), table(2, slot))
+        equal = .false.
+        do while (other /= 0 .and. .not. equal)
+          if (table(1, slot) == hashes(j)) then
+            associate (these => members(offsets(edge - 1) + 1:offsets(edge)), &
+                       those => members(offsets(other - 1) + 1:offsets(other)))
+              call mark(these, 1_i1, marked)
+              equal = size(these) == size(those) .and. all(marked(those) == 1)
+              call mark(these, 0_i1, marked)
+            end associate
+          end if
+          slot = iand(slot + 1, mask)
+          other = table(2, slot)
+        end do
+        if (equal) then
+          n_duplicates = n_duplicates + 1
+          if (drop) kept(edge) = 0
+        else
+          table(1, slot) = hashes(j)
+          table(2, slot) = edge
+        end if
+      end do
+    end do
+  end subroutine find_duplicates
+
   !> A 31-bit hash of a node number. No product exceeds 62 bits.
-  pure integer(lk) function scramble(node)
+  elemental integer(lk) function scramble(node)
     integer(ik), intent(in) :: node
 
     scramble = node*1540483477_lk

@@ -7,13 +7,14 @@ module hypersis_dataset
   use hypersis_groups, only: groups_t
   use hypersis_growth, only: file_content, reserve
   use hypersis_kinds, only: ik, lk, dp
-  use hypersis_labels, only: labels_t, put_declared_first, start_labels
+  use hypersis_labels, only: labels_t, intern_integer, put_declared_first, start_labels
   use hypersis_read_options, only: format_length
   use hypersis_status, only: status_t, status_bad_file, check_allocation, decimal, fail, failed
   use hypersis_text, only: lf, fail_at, line_of
   implicit none (type, external)
   private
-  public :: dataset_t, start_dataset, add_member, end_edge, add_membership, finish_dataset, add_note, set_weight, close_faces
+  public :: dataset_t, start_dataset, add_member, add_integer, number_integers, end_edge, add_membership, finish_dataset
+  public :: add_note, set_weight, close_faces
 
   integer, parameter, public :: notes_length = 1500
 
@@ -27,6 +28,8 @@ module hypersis_dataset
     character(len=1) :: delimiter = achar(0)   !! of a table; a space stands for any run of blanks
     character(len=notes_length) :: notes = ""  !! warnings for the user, each ended by a line feed
     integer(lk), private :: n_members = 0
+    integer, private :: n_waiting = 0          !! the last members are integers that have no number yet
+    integer(lk), private :: waiting(128)
     integer(ik), allocatable, private :: owners(:)  !! the hyperedge of each membership
   end type dataset_t
 
@@ -59,6 +62,43 @@ contains
     dataset%n_members = dataset%n_members + 1
     dataset%groups%members(dataset%n_members) = node
   end subroutine add_member
+
+  !> Adds a member whose label is an integer from 0. `number_integers` must follow before any other use of the nodes.
+  pure subroutine add_integer(dataset, value, status)
+    type(dataset_t), intent(inout) :: dataset
+    integer(lk), intent(in) :: value
+    type(status_t), intent(inout) :: status
+
+    call add_member(dataset, 0_ik, status)
+    dataset%n_waiting = dataset%n_waiting + 1
+    dataset%waiting(dataset%n_waiting) = value
+    if (dataset%n_waiting == size(dataset%waiting)) call number_integers(dataset, status)
+  end subroutine add_integer
+
+  !> Looks up the waiting labels together, so that their cache misses overlap.
+  pure subroutine number_integers(dataset, status)
+    type(dataset_t), intent(inout) :: dataset
+    type(status_t), intent(inout) :: status
+
+    integer(lk) :: before, top
+    integer :: k, n
+
+    n = dataset%n_waiting
+    dataset%n_waiting = 0
+    if (n == 0 .or. failed(status)) return
+    before = dataset%n_members - n
+    top = ubound(dataset%nodes%by_value, 1, lk)
+    associate (members => dataset%groups%members, values => dataset%waiting)
+      do k = 1, n
+        members(before + k) = dataset%nodes%by_value(min(values(k), top))
+      end do
+      do k = 1, n
+        if (members(before + k) == 0 .or. values(k) > top) then
+          call intern_integer(dataset%nodes, values(k), members(before + k), status)
+        end if
+      end do
+    end associate
+  end subroutine number_integers
 
   pure subroutine end_edge(dataset, status)
     type(dataset_t), intent(inout) :: dataset

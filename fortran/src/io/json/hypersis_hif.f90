@@ -6,7 +6,8 @@ module hypersis_hif
   use hypersis_json_ids, only: read_id
   use hypersis_json_weights, only: read_attributes, read_weight
   use hypersis_kinds, only: ik, lk, dp
-  use hypersis_labels, only: declare
+  use hypersis_labels, only: labels_t, declare, intern_integer, intern_string
+  use hypersis_plain_record, only: plain_id_t, of_edge, of_node, scan_record
   use hypersis_status, only: status_t, failed
   use hypersis_text, only: fail_at, quoted
   implicit none (type, external)
@@ -100,7 +101,8 @@ contains
     type(status_t), intent(inout) :: status
 
     character(len=*), parameter :: directions = '"head" or "tail" as the direction'
-    integer(lk) :: start
+    type(plain_id_t) :: ids(2)
+    integer(lk) :: start, beyond
     integer(ik) :: node, edge
     integer :: seen, key
     real(dp), allocatable :: weight
@@ -109,11 +111,48 @@ contains
     of_edges = schema%required == key_edge
     call enter(text, json, "[", "an array of records", status)
     do while (next_item(text, json, status))
+      node = 0
+      edge = 0
+      call scan_record(text, json%at, ids, beyond)
+      if (beyond > 0 .and. sum(merge([key_node, key_edge], 0, ids%first > 0)) == schema%required) then
+        if (ids(of_node)%first > 0) call intern_plain(ids(of_node), dataset%nodes, node)
+        if (ids(of_edge)%first > 0) call intern_plain(ids(of_edge), dataset%edges, edge)
+        json%at = beyond
+      else
+        call read_record()
+      end if
+      if (failed(status)) return
+      if (edge == 0) then
+        call declare(dataset%nodes, node)
+      else if (node == 0) then
+        call declare(dataset%edges, edge)
+        if (allocated(weight)) then  ! the rank is the number that the hyperedge will have in the end
+          call set_weight(dataset%weights, dataset%edges%items(edge)%rank, weight, status)
+          deallocate (weight)
+        end if
+      else
+        call add_membership(dataset, node, edge, status)
+      end if
+    end do
+
+  contains
+
+    subroutine intern_plain(id, labels, number)
+      type(plain_id_t), intent(in) :: id
+      type(labels_t), intent(inout) :: labels
+      integer(ik), intent(out) :: number
+
+      if (id%value >= 0) then
+        call intern_integer(labels, id%value, number, status)
+      else
+        call intern_string(labels, text(id%first:id%last), number, status)
+      end if
+    end subroutine intern_plain
+
+    subroutine read_record()
       call enter(text, json, "{", "a record, which is an object", status)
       start = json%start
       seen = 0
-      node = 0
-      edge = 0
       do while (next_key(text, json, status))
         call accept_key(text, json, schema, seen, key, status)
         select case (key)
@@ -143,19 +182,8 @@ contains
         end select
       end do
       call require_keys(text, json, start, schema, seen, status)
-      if (failed(status)) return
-      if (edge == 0) then
-        call declare(dataset%nodes, node)
-      else if (node == 0) then
-        call declare(dataset%edges, edge)
-        if (allocated(weight)) then  ! the rank is the number that the hyperedge will have in the end
-          call set_weight(dataset%weights, dataset%edges%items(edge)%rank, weight, status)
-          deallocate (weight)
-        end if
-      else
-        call add_membership(dataset, node, edge, status)
-      end if
-    end do
+    end subroutine read_record
+
   end subroutine read_records
 
   !> Names the latest key, or fails and gives 0.

@@ -1,7 +1,8 @@
 !> Reads tables: edge lists, with a hyperedge a row, and bipartite lists, where a column names the hyperedge.
 module hypersis_table
   use hypersis_column_names, only: names_any
-  use hypersis_dataset, only: dataset_t, add_member, add_membership, end_edge, finish_dataset, start_dataset
+  use hypersis_dataset, only: dataset_t, add_integer, add_member, add_membership, end_edge, finish_dataset, number_integers, &
+                              start_dataset
   use hypersis_header, only: layout_t, find_layout, refuse_title
   use hypersis_kinds, only: ik, lk
   use hypersis_labels, only: labels_t, intern_integer, intern_token, is_known
@@ -134,12 +135,14 @@ contains
           if (n_roles > 0) then
             if (layout%roles(k:k) /= node_column) cycle
           end if
-          if (cell%value >= 0) then
-            node = 0
-            if (cell%value <= ubound(dataset%nodes%by_value, 1, lk)) node = dataset%nodes%by_value(cell%value)
-            if (node == 0) call intern_integer(dataset%nodes, cell%value, node, status)
+          if (cell%value >= 0 .and. edge_at == 0) then
+            call add_integer(dataset, cell%value, status)
+            cycle
+          else if (cell%value >= 0) then
+            call intern_integer(dataset%nodes, cell%value, node, status)
           else
             if (is_empty(cell)) cycle
+            call number_integers(dataset, status)
             n_known = dataset%nodes%count
             call intern_cell(text, cell, dataset%nodes, node, status)
             if (watchful .and. node > n_known .and. cell%quote == " ") then
@@ -156,6 +159,7 @@ contains
       end do
       if (edge_at == 0) call end_edge(dataset, status)
     end do
+    call number_integers(dataset, status)
   end subroutine read_rows
 
   !> Sheds the empty cells of a row that is too long, or fails. A short row may lack only what it can do without.
