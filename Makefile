@@ -4,7 +4,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: install demo test test-python test-fortran fuzz lint prerequisites
+.PHONY: install demo test test-python test-fortran test-flang dist fuzz lint prerequisites
 
 install: $(VENV)/.installed
 
@@ -24,9 +24,23 @@ $(VENV)/hypernetx/.installed: | install
 	$(BIN)/python -m pip install -q --disable-pip-version-check --no-warn-conflicts --upgrade --target $(@D) hypernetx
 	@touch $@
 
-# The debug profile turns bounds checks on.
+# The debug profile turns bounds checks on. With gfortran, anything outside the standard or any warning is an error.
+STRICT := $(if $(findstring gfortran,$(or $(filter-out f77,$(FC)),gfortran)),--flag "-std=f2018 -Wall -Wextra -Werror")
 test-fortran: install
-	cd fortran && ../$(BIN)/fpm test --profile debug
+	cd fortran && ../$(BIN)/fpm test --profile debug $(STRICT)
+
+test-flang: install
+	@command -v flang-new-19 >/dev/null || sh tools/prerequisites.sh flang-19
+	cd fortran && ../$(BIN)/fpm test --compiler flang-new-19 --flag "-O2 -std=f2018"
+
+# The sdist holds what is committed. The wheel is built from it, and then given the Fortran runtime.
+dist: install
+	$(BIN)/python -m pip install -q --disable-pip-version-check auditwheel build patchelf
+	rm -rf dist build/dist
+	$(BIN)/python -m build --outdir build/dist
+	$(BIN)/auditwheel repair --wheel-dir dist build/dist/*.whl
+	mv build/dist/*.tar.gz dist
+	PYTHON=$(CURDIR)/$(BIN)/python sh tools/check_wheel.sh dist/*.whl
 
 # A second build, with every run-time check. Python's -S keeps the editable install from taking its place.
 fuzz: install

@@ -7,12 +7,28 @@ project(
 py = import('python').find_installation(pure: false)
 fc = meson.get_compiler('fortran')
 
-# Kernels run on several threads, so no local array may be static.
-fortran_args = fc.get_supported_arguments('-frecursive', '-fno-semantic-interposition')
-# The clock's loop tests its width and whether it counts. This lets gfortran make a loop for each case.
-fortran_args += fc.get_supported_arguments('--param=max-unswitch-insns=300')
+# Kernels run on several threads, so no local array may be static, and arithmetic must stay as it is written.
+compiler = fc.get_id()
+if compiler == 'gcc'
+  # The clock's loop tests its width and whether it counts. The limit lets gfortran make a loop for each case.
+  fortran_args = ['-frecursive', '-fno-semantic-interposition', '--param=max-unswitch-insns=300']
+  host_args = ['-march=native']
+elif compiler in ['intel-llvm', 'intel']
+  fortran_args = ['-recursive', '-reentrancy', 'threaded', '-fp-model=precise', '-heap-arrays', '64']
+  host_args = ['-xHost']
+elif compiler in ['llvm-flang', 'flang']
+  fortran_args = []  # its procedures are recursive by default, as Fortran 2018 asks
+  host_args = ['-march=native']
+else
+  warning('No flags are known for the Fortran compiler', compiler, '- its local arrays must not be static.')
+  fortran_args = []
+  host_args = []
+endif
 if get_option('native')
-  fortran_args += fc.get_supported_arguments('-march=native')
+  fortran_args += host_args
+  if not fc.has_multi_arguments(host_args)
+    error('This compiler cannot tune for this processor with', host_args)
+  endif
 endif
 
 subdir('fortran')

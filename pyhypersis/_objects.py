@@ -70,12 +70,15 @@ def unpack(given: Any, nodes: Any, merge: bool, bipartite: bool) -> Unpacked:
     return _from_collections(given, first)
 
 
-def to_xgi(graph: Hypergraph) -> Any:
+def import_xgi(purpose: str) -> Any:
     try:
-        xgi = importlib.import_module("xgi")
+        return importlib.import_module("xgi")
     except ImportError:
-        raise MissingLibraryError("to_xgi needs XGI. Run: pip install xgi") from None
-    result, ids = xgi.Hypergraph(), graph.edge_ids.tolist()
+        raise MissingLibraryError(f"{purpose} needs XGI. Run: pip install xgi") from None
+
+
+def to_xgi(graph: Hypergraph) -> Any:
+    result, ids = import_xgi("to_xgi").Hypergraph(), graph.edge_ids.tolist()
     for node in graph.nodes.tolist():  # add_nodes_from would take a tuple for a node and its attributes
         result.add_node(node)
     result.add_edges_from(dict(zip(ids, map(list, graph.edges()), strict=True)))

@@ -12,10 +12,16 @@ def gillespie(
     alpha: float,
     initial: Collection[int],
     rng: random.Random,
+    revivable: Sequence[int] = (),
 ) -> Iterator[tuple[float, frozenset[int]]]:
-    """Yield each state of one run with the time at which it begins, until nothing more can happen."""
+    """Yield each state of one run with the time at which it begins, until nothing more can happen.
+
+    Whenever all have recovered, one of the nodes in `revivable` is infected at once.
+    """
     time, infected = 0.0, frozenset(initial)
     while True:
+        if revivable and not infected:
+            infected = frozenset([rng.choice(revivable)])
         yield time, infected
         events = [(node, alpha) for node in sorted(infected)]
         for edge in edges:

@@ -45,6 +45,7 @@ class SeriesJob:
     times: NDArray[np.float64]
     seed: int
     record_states: bool
+    reactivate: bool = False
 
     @property
     def state_bytes(self) -> int:
@@ -66,7 +67,15 @@ class SeriesJob:
 
     def _run_kernel(self, process: Handle, runs: range, report: Report) -> Series:
         series, cursor = self.blank(len(runs)), np.zeros(2, np.int32)
-        given = (self.initial.n_random, self.initial.nodes + 1, self.seed, runs.start, self.times, BUDGET)
+        given = (
+            self.initial.n_random,
+            self.initial.nodes + 1,
+            self.reactivate,
+            self.seed,
+            runs.start,
+            self.times,
+            BUDGET,
+        )
         filled = (cursor, series.n_infected.T, series.extinction, series.states.view(np.int8).T)
         before = event_counts(process)
         while cursor[0] < len(runs):
@@ -85,7 +94,7 @@ class SeriesJob:
         for row, run in enumerate(runs):
             rng = random.Random(f"{self.seed} {run}")
             initial = self.initial.nodes.tolist() or rng.sample(range(n_nodes), self.initial.n_random)
-            history = gillespie(edges, beta, theta, rates.alpha, initial, rng)
+            history = gillespie(edges, beta, theta, rates.alpha, initial, rng, range(n_nodes * self.reactivate))
             (since, infected), (until, following) = next(history), next(history, (math.inf, frozenset[int]()))
             for column, time in enumerate(self.times.tolist()):
                 while until <= time:

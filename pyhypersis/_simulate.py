@@ -32,6 +32,7 @@ def simulate(
     n_initial: int | None = None,
     seed: int | None = None,
     algorithm: str = "auto",
+    reactivate: bool = False,
     record_states: bool = False,
     jobs: int | None = None,
     progress: bool | None = None,
@@ -61,6 +62,8 @@ def simulate(
     algorithm
         ``"auto"``, ``"uniformized"``, ``"outward"``, ``"hb-oga"``, ``"hb-ioga"``, ``"nb-oga"``,
         ``"nb-ioga"`` or ``"ga"``. All have the same law, and differ in speed.
+    reactivate
+        Whenever all nodes have recovered, infect a random one at once, so that no run dies out.
     record_states
         Keep who is infected at each time, for ``result.infected`` and ``result.active_edges``.
     jobs
@@ -81,7 +84,7 @@ def simulate(
     graph = as_hypergraph(graph)
     rates = Rates.of(model, graph)
     start = _arguments.initial_state(graph, initial, n_initial)
-    job = SeriesJob(graph, rates, algorithm, start, output_times, seed, bool(record_states))
+    job = SeriesJob(graph, rates, algorithm, start, output_times, seed, bool(record_states), bool(reactivate))
 
     # Counts, prevalences and the temporaries of their statistics; states twice, while pieces are gathered.
     _checks.fits_in_memory(

@@ -23,6 +23,14 @@ def generator(n_nodes, edges, beta, theta, alpha):
     return rates - np.diag(rates.sum(axis=1))
 
 
+def reactivated(rates):
+    """The same chain, in which a jump to the healthy state lands on one random infected node."""
+    changed, singles = rates.copy(), 1 << np.arange(len(rates).bit_length() - 1)
+    changed[:, singles] += rates[:, :1] / len(singles)
+    changed[:, 0] = 0
+    return changed
+
+
 def n_infected(n_nodes):
     return np.array([state.bit_count() for state in range(2**n_nodes)])
 

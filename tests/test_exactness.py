@@ -51,6 +51,14 @@ def test_extinction_times_are_exact_between_output_times(algorithm):
     assert result.extinction_times.isna().equals(result.runs.iloc[-1] > 0)
 
 
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_reactivation_follows_its_own_chain(algorithm):
+    case, runs = SMALL["duplicates and isolated nodes"], 1500 if algorithm == "ga" else 20_000
+    options = {"runs": runs, "seed": 1, "algorithm": algorithm, "reactivate": True, **case.start}
+    chain = exact.evolve(exact.reactivated(case.generator), exact.start(7, case.initial), TIMES)
+    assert_follows(hs.simulate(case.graph, case.model, TIMES, **options), chain, 7)
+
+
 def test_the_clock_is_exact_when_a_window_spans_many_batches_and_legs():
     # The triangle is never active, and its clocks make 20,000 ticks in a unit of time.
     case = Case(5, ((0, 1), (2, 3, 4)), {1: 2.0, 2: 1e4}, {1: 1, 2: 1}, 1.0, (0,))

@@ -1,10 +1,11 @@
 #!/bin/sh
 # Makes sure of what the build needs from the system: Python 3.11 or later with venv and its headers, a C
 # compiler and a Fortran compiler. With apt-get it installs what is missing; elsewhere it prints the command.
-# PYTHON, CC and FC choose the programs.
+# PYTHON, CC and FC choose the programs. Arguments name more Debian packages to install.
 set -eu
 
 python=${PYTHON:-python3}
+extra=$*
 
 has() { command -v "$1" >/dev/null 2>&1; }
 say() { printf '%s\n' "$@" >&2; }
@@ -40,6 +41,7 @@ find_missing() {
 # The command that installs everything on this system.
 advice() {
     if has apt-get; then echo "${sudo}apt-get update && ${sudo}apt-get install$missing"
+    elif [ -n "$extra" ]; then echo "(your system's command to install $extra)"
     elif [ "$(uname -s)" = Darwin ]; then echo "xcode-select --install; brew install gcc python"
     elif has dnf; then echo "${sudo}dnf install gcc gcc-gfortran python3-devel"
     elif has zypper; then echo "${sudo}zypper install gcc gcc-fortran python3-devel"
@@ -58,6 +60,7 @@ check_chosen PYTHON "${PYTHON:-}"
 check_chosen CC "${CC:-}"
 check_chosen FC "${FC:-}"
 find_missing
+missing="$missing${extra:+ $extra}"
 [ -n "$missing" ] || exit 0
 
 sudo= who=

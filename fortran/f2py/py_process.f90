@@ -60,7 +60,7 @@ contains
     counts = event_counts(process_at(handle))
   end subroutine get_event_counts
 
-  subroutine continue_series(handle, n_random, nodes, n_given, seed, first_run, times, n_times, budget, position, &
+  subroutine continue_series(handle, n_random, nodes, n_given, reactivate, seed, first_run, times, n_times, budget, position, &
                              n_infected, extinction, n_runs, states, n_bytes, time, code, message)
     !f2py threadsafe
     use hypersis_process, only: process_t, initial_t
@@ -70,6 +70,7 @@ contains
     integer(lk), intent(in) :: handle, seed, first_run
     integer(ik), intent(in) :: n_random, n_given, n_times, n_runs, n_bytes
     integer(ik), intent(in) :: nodes(n_given)
+    logical, intent(in) :: reactivate
     real(dp), intent(in) :: times(n_times), budget
     integer(ik), intent(inout) :: position(2)  !! the cursor; zeros at first
     integer(ik), intent(inout) :: n_infected(n_times, n_runs)
@@ -86,6 +87,7 @@ contains
 
     process => process_at(handle)
     call initial_from(n_random, nodes, process, initial, status)
+    initial%reactivate = reactivate
     cursor = cursor_t(position(1), position(2))
     call record_series(process, initial, seed, first_run, times, budget, cursor, n_infected, extinction, states, status)
     position = [cursor%runs_done, cursor%next_time]

@@ -50,6 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--n-times", type=number, metavar="N", help="the points of the grid (default: 101)")
     group.add_argument("--grid", choices=("uniform", "log"), help="their spacing (default: uniform)")
     _runs.add_arguments(parser)
+    parser.add_argument("--reactivate", action="store_true", help="on extinction, infect one random node")
     group = _output.add_arguments(parser, plot="the mean, within two standard errors")
     group.add_argument("--show-runs", type=number, default=0, metavar="N", help="add N single runs to the plot")
     for name, (content, _) in _SAVED.items():
@@ -73,7 +74,15 @@ def run(args: argparse.Namespace) -> None:
     graph = _input.hypergraph(args)
     _model.check_orders(args, graph._orders.tolist())
     record_states = args.save_infected is not None or args.save_active_edges is not None
-    result = simulate(graph, model, times, record_states=record_states, **_runs.initial(args, graph), **options)
+    result = simulate(
+        graph,
+        model,
+        times,
+        reactivate=args.reactivate,
+        record_states=record_states,
+        **_runs.initial(args, graph),
+        **options,
+    )
     _runs.report_fresh_seed(args, result.info["seed"])
 
     tables = {name: partial(table, result) for name, (_, table) in _SAVED.items()}

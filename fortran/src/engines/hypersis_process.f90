@@ -15,11 +15,11 @@ module hypersis_process
   use hypersis_model, only: sis_t, check_model, least_rate
   use hypersis_node_based, only: node_based_t
   use hypersis_outward, only: outward_t, plan_outward
-  use hypersis_random, only: seed_stream
+  use hypersis_random, only: one_of, seed_stream
   use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
   implicit none (type, external)
   private
-  public :: process_t, initial_t, create_process, check_initial, start_run, advance_leg, event_counts
+  public :: process_t, initial_t, create_process, check_initial, start_run, revive, advance_leg, event_counts
 
   integer, parameter, public :: n_event_counts = 5
 
@@ -27,6 +27,7 @@ module hypersis_process
   type :: initial_t
     integer(ik) :: n_random = 0           !! this many nodes, drawn anew for each run,
     integer(ik), allocatable :: nodes(:)  !! or these, if allocated
+    logical :: reactivate = .false.       !! whether one random node is infected whenever all have recovered
   end type initial_t
 
   type :: process_t
@@ -150,6 +151,31 @@ contains
     call engage(process, status)
   end subroutine start_run
 
+  !> Lets an extinct run go on from these nodes, or from one random node.
+  subroutine revive(process, nodes)
+    type(process_t), intent(inout) :: process
+    integer(ik), intent(in), optional :: nodes(:)
+
+    integer(ik) :: k
+
+    associate (epidemic => process%epidemic)
+      call cure_all(epidemic)
+      if (present(nodes)) then
+        do k = 1, size(nodes, kind=ik)
+          call add_infected(epidemic, nodes(k))
+        end do
+      else
+        k = one_of(epidemic%rng, ubound(epidemic%state, dim=1, kind=ik))
+        call add_infected(epidemic, k)
+      end if
+      if (process%on_clock) then
+        call process%clock%take_over(epidemic)
+      else
+        call process%list%take_over(epidemic)
+      end if
+    end associate
+  end subroutine revive
+
   !> Runs one leg towards `t_end`. Some node must be infected.
   subroutine advance_leg(process, t_end, status)
     type(process_t), intent(inout) :: process
@@ -171,7 +197,7 @@ contains
       else
         call process%list%advance(epidemic, t_end)
       end if
-      if (allocated(process%clock) .and. allocated(process%list) .and. epidemic%n_infected > 0) then
+      if (allocated(process%clock) .and. allocated(process%list)) then
         call reconsider(process, epidemic%time - time, real(epidemic%real_events - real_events, dp), &
                         epidemic%work - work, status)
       end if
@@ -206,6 +232,7 @@ contains
       other_work = event_work + expected_work(process%clock%plan, duration, real_events)
     end if
     process%regret = max(0.0_dp, process%regret + work - other_work)
+    if (process%epidemic%n_infected == 0) return
     if (process%regret <= process%clock%graph%n_nodes + process%epidemic%n_infected*per_event/2) return
 
     call disengage(process)

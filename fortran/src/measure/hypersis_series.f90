@@ -2,7 +2,7 @@
 module hypersis_series
   use hypersis_epidemic, only: epidemic_t
   use hypersis_kinds, only: i1, ik, lk, dp
-  use hypersis_process, only: process_t, initial_t, advance_leg, start_run
+  use hypersis_process, only: process_t, initial_t, advance_leg, revive, start_run
   use hypersis_status, only: status_t, failed
   implicit none (type, external)
   private
@@ -43,6 +43,8 @@ contains
           call start_run(process, initial, seed, first_run + cursor%runs_done, status)
           before = 0
           next = 1
+        else if (epidemic%n_infected == 0 .and. initial%reactivate) then
+          call revive(process)
         else if (epidemic%n_infected > 0 .and. epidemic%time < times(next)) then
           call advance_leg(process, times(next), status)
         else

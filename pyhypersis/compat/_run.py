@@ -1,0 +1,122 @@
+"""`run_simulation`, over `simulate`."""
+
+import math
+import os
+from operator import methodcaller
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import pyhypersis as hs
+from pyhypersis import _checks
+from pyhypersis._atomic import check_writable, write_files
+from pyhypersis._errors import InputError, file_error
+from pyhypersis.compat._networks import numbered
+from pyhypersis.compat._types import SimulationArgs, SimulationResult, TemporalResult, Unchosen
+
+States = dict[int, dict[float, dict[str, list[int]]]]
+
+_FILES = {"results": "_results.dat", "nodes": "_states_nodes.dat", "edges": "_states_edges.dat"}
+
+
+def run_simulation(beta1: float, args: SimulationArgs) -> SimulationResult:
+    """Simulate ``SIS.linear(beta1, args.par_b, args.par_theta)``, and return what hyperSIS returns.
+
+    Examples
+    --------
+    >>> import networkx
+    >>> result = run_simulation(3.0, SimulationArgs(network=("networkx", networkx.complete_graph(20)), tmax=4))
+    >>> result.temporal.t.tolist(), result.temporal.n_samples.tolist()
+    ([1.0, 2.0, 3.0], [10.0, 10.0, 10.0])
+    """
+    model, times = hs.SIS.linear(beta1, args.par_b, args.par_theta), _times(args)
+    options = _options(args)
+    paths = _paths(args)
+    graph, node_map = numbered(args.network)
+    as_xgi = graph.to_xgi() if args.build_xgi_hypergraph else None
+    result = hs.simulate(graph, model, times, **options)
+
+    alive = (result.runs > 0).sum(axis=1).to_numpy(np.float64)
+    columns = (np.array(times), result.prevalence["mean"].to_numpy(), result.runs.to_numpy().var(axis=1), alive)
+    temporal = TemporalResult(*(column[alive > 0] for column in columns))
+    states = _states(result) if args.export_states else None
+    if paths:
+        _write(paths, args, temporal, states)
+    return SimulationResult(args.network, node_map, temporal, states, as_xgi)
+
+
+def _times(args: SimulationArgs) -> list[float]:
+    t_max = _checks.real("tmax", args.tmax)
+    if t_max <= 1:
+        raise InputError(f"tmax must be above 1, which is the first output time, but is {args.tmax}")
+    if _checks.choice("time_scale", args.time_scale, ("uniform", "powerlaw")) == "uniform":
+        _checks.fits_in_memory(64 * t_max, "The grid of times", 'Use time_scale="powerlaw".')
+        return list(map(float, range(1, math.ceil(t_max))))
+    times = [1.0]
+    while (following := 1.05 * times[-1]) < t_max:
+        times.append(following)
+    return times
+
+
+def _options(args: SimulationArgs) -> dict[str, Any]:
+    _checks.choice("sampler", args.sampler, ("btree", "rejection_maxheap"))
+    _checks.choice("verbose_level", args.verbose_level, ("error", "warning", "info", "debug"))
+    if not isinstance(args.initial_condition, tuple | list) or len(args.initial_condition) != 2:
+        raise InputError(f'initial_condition must be ("fraction", x) or ("number", n), not {args.initial_condition!r}')
+    kind, amount = args.initial_condition
+    by_number = _checks.choice("the kind of initial_condition", kind, ("fraction", "number")) == "number"
+    algorithm = {"HB_OGA": "hb-ioga", "NB_OGA": "nb-ioga"}.get(args.algorithm, args.algorithm)
+    return {
+        "n_initial" if by_number else "initial": _checks.real("initial_condition", amount),
+        "runs": _checks.whole("n_samples", args.n_samples, 1),
+        "seed": _checks.whole("seed", args.seed, -(2**63), 2**63 - 1) % 2**63,
+        "algorithm": "auto" if isinstance(args.algorithm, Unchosen) else algorithm,
+        "reactivate": args.use_qs,
+        "record_states": args.export_states,
+        "progress": None if args.verbose else False,
+    }
+
+
+def _paths(args: SimulationArgs) -> dict[str, Path]:
+    if args.output_dir is None:
+        return {}
+    try:
+        os.makedirs(args.output_dir, exist_ok=True)
+    except OSError as error:
+        raise file_error(args.output_dir, error) from None
+    paths = {kind: Path(args.output_dir, name) for kind, name in _FILES.items()}
+    for path in paths.values():
+        check_writable(path)
+    return paths
+
+
+def _states(result: hs.SimulationResult) -> States:
+    states: States = {run: {} for run in range(result.info["runs"])}
+    nodes = result.infected.sort_values(["run", "time", "node"])
+    for run, time, node in zip(*(nodes[name].tolist() for name in nodes), strict=True):
+        states[run].setdefault(time, {"nodes": [], "edges": []})["nodes"].append(node)
+    edges = result.active_edges
+    for run, time, edge, members, n_infected in zip(*(edges[name].tolist() for name in edges), strict=True):
+        if n_infected < len(members):
+            states[run][time]["edges"].append(edge + 1)
+    return states
+
+
+def _write(paths: dict[str, Path], args: SimulationArgs, temporal: TemporalResult, states: States | None) -> None:
+    """As in hyperSIS, the state files grow from call to call, unless `remove_files` is set."""
+    rows = zip(*(column.tolist() for column in vars(temporal).values()), strict=True)
+    lines = [f"# Number of samples:  {int(args.n_samples)}", "# time rho rho_variance n_samples"]
+    contents = {paths["results"]: _text(lines + [f"{t} {mean} {var} {alive:.0f}" for t, mean, var, alive in rows])}
+    for kind in ("nodes", "edges") if states is not None else ():
+        path, runs = paths[kind], (states or {}).values()
+        lines = [" ".join(map(str, [time, *state[kind]])) for run in runs for time, state in run.items()]
+        contents[path] = (path.read_bytes() if path.exists() and not args.remove_files else b"") + _text(lines)
+    write_files([(path, methodcaller("write", content)) for path, content in contents.items()])
+    if args.remove_files:
+        for path in set(paths.values()) - set(contents):
+            path.unlink(missing_ok=True)
+
+
+def _text(lines: list[str]) -> bytes:
+    return "".join(line + "\n" for line in lines).encode()
