@@ -17,11 +17,11 @@ import versus
 import workloads
 
 TOLERANCE = 4.5  # standard errors
-COMMANDS = [
-    "-b1 0.3 -t 12 -ns 200 -ts uniform",
-    "-b1 0.5 -pb 0 -pt 1 -t 30 -ns 200 -if 0.3",
-    "--beta1 0.3 --par-theta 0 --tmax 8 --n-samples 300 --time-scale uniform --initial-number 20 -s btree",
-    "-b1 0.3 -t 6 -ns 100 -ts uniform -qs true -es true -rm true",
+COMMANDS = [  # tmax, and the other flags
+    (12, "-b1 0.3 -ns 200 -ts uniform"),
+    (30, "-b1 0.5 -pb 0 -pt 1 -ns 200 -if 0.3"),
+    (8, "--beta1 0.3 --par-theta 0 --n-samples 300 --time-scale uniform --initial-number 20 -s btree"),
+    (6, "-b1 0.3 -ns 100 -ts uniform -qs true -es true -rm true"),
 ]
 NETWORKS = ["('edgelist', 'g.txt')", "('bipartite', 'b.txt')", "('networkx', nx.grid_2d_graph(40, 40))"]
 SCRIPT = """
@@ -29,12 +29,16 @@ import json, networkx as nx, {module} as hs
 args = hs.SimulationArgs(network={network}, tmax=6, n_samples=60, export_states=True, verbose=False, algorithm="HB_OGA",
                          output_dir="{module}", remove_files=True, build_xgi_hypergraph=True)
 result = hs.run_simulation(0.5, args)
-shape = [sorted(map(str, result.node_map)), result.xgi_hypergraph.num_edges, sorted(result.active_states),
-         [[sorted(state) for state in run.values()] for run in result.active_states.values()]]
+# In one list, because hyperSIS can join two runs after a line at tmax.
+states = [sorted(state) for run in result.active_states.values() for t, state in run.items() if t < 6]
+shape = dict(labels=sorted(map(str, result.node_map)), edges=result.xgi_hypergraph.num_edges, states=states)
 print(json.dumps([shape, [getattr(result.temporal, n).tolist() for n in ("t", "rho_avg", "rho_var", "n_samples")]]))
 """
 DIFFERENCES = {
-    "the state at t = 1 of one link with beta = 0 (exact: 0.368)": ("1 2", "-b1 0 -t 1.5 -ts uniform -ns 200"),
+    "the state at t = 1 in a group of 5 that only recovers (exact: 0.368)": (
+        range(1, 6),
+        "-b1 1e-9 -t 30 -ts uniform -ns 4000",
+    ),
     "NB_OGA in a group of 1000 (exact: 0.5)": (range(1, 1001), "-b1 1 -pb 0 -pt 0.1 -t 10.5 -ts uniform -a NB_OGA"),
     "a group of 30,000, nearly all infected": (
         range(1, 30_001),
@@ -54,27 +58,35 @@ def run(program: Path, words: str, prefix: str) -> subprocess.CompletedProcess[s
     return subprocess.run([*command, *words.split(), "-o", prefix, "-vv", "false"], capture_output=True, text=True)
 
 
-def agree(label: str, shapes: list[object], theirs: np.ndarray, ours: np.ndarray) -> bool:
+def agree(label: str, shapes: list[dict[str, object]], theirs: np.ndarray, ours: np.ndarray) -> bool:
     """hyperSIS reports the first event after each output time, so its times are a little later."""
-    same = shapes[0] == shapes[1] and theirs.shape == ours.shape and np.allclose(theirs[:, 0], ours[:, 0], atol=0.05)
-    gap = np.inf
-    if same:
-        gap = (np.abs(theirs[:, 1] - ours[:, 1]) / np.sqrt((theirs[:, 2] + ours[:, 2]) / ours[0, 3])).max()
-    print(
-        f"{'ok  ' if gap < TOLERANCE else 'FAIL'} same shapes: {same}; at most {gap:.1f} standard errors apart: {label}"
-    )
+    unlike = [name for name in shapes[0] | shapes[1] if shapes[0].get(name) != shapes[1].get(name)]
+    if theirs.shape != ours.shape or not np.allclose(theirs[:, 0], ours[:, 0], atol=0.02):
+        unlike.append("times")
+    if unlike:
+        print(f"FAIL unlike in {', '.join(unlike)}: {label}")
+        return False
+    gap = (np.abs(theirs[:, 1] - ours[:, 1]) / np.sqrt((theirs[:, 2] + ours[:, 2]) / ours[0, 3])).max()
+    print(f"{'ok  ' if gap < TOLERANCE else 'FAIL'} same shapes, at most {gap:.1f} standard errors apart: {label}")
     return bool(gap < TOLERANCE)
 
 
-def compare_command(programs: dict[str, Path], words: str) -> bool:
-    shapes: list[object] = []
+def compare_command(programs: dict[str, Path], t_max: float, words: str) -> bool:
+    """Lines at `t_max` or later, which hyperSIS writes for a few runs, are left out."""
+    shapes: list[dict[str, object]] = []
+    tables = []
     for prefix, program in programs.items():
         for path in Path().glob(f"{prefix}_*"):
             path.unlink()
-        run(program, f"-e g.txt {words}", prefix).check_returncode()
-        files = {path.name.removeprefix(prefix): path.read_text().splitlines() for path in Path().glob(f"{prefix}_*")}
-        shapes.append({name: (len(lines), [line for line in lines if line[0] == "#"]) for name, lines in files.items()})
-    return agree(words, shapes, *(np.loadtxt(f"{prefix}_results.dat") for prefix in programs))
+        run(program, f"-e g.txt -t {t_max} {words}", prefix).check_returncode()
+        shapes.append({})
+        for path in Path().glob(f"{prefix}_*"):
+            lines = path.read_text().splitlines()
+            rows = sum(line[0] != "#" and float(line.split()[0]) < t_max for line in lines)
+            shapes[-1][path.name.removeprefix(prefix)] = (rows, [line for line in lines if line[0] == "#"])
+        table = np.loadtxt(f"{prefix}_results.dat")
+        tables.append(table[table[:, 0] < t_max])
+    return agree(words, shapes, *tables)
 
 
 def compare_script(peer: Path, network: str) -> bool:
@@ -84,8 +96,9 @@ def compare_script(peer: Path, network: str) -> bool:
         script = SCRIPT.format(module=module, network=network)
         printed = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
         shape, columns = json.loads(printed.splitlines()[-1])
-        shapes.append([shape, sorted(os.listdir(module))])
-        tables.append(np.array(columns).T)
+        shapes.append(shape | {"files": sorted(name for name in os.listdir(module) if name.endswith(".dat"))})
+        table = np.array(columns).T
+        tables.append(table[table[:, 0] < 6])
     return agree(network, shapes, *tables)
 
 
@@ -97,7 +110,11 @@ def show_differences(programs: dict[str, Path]) -> None:
             with tempfile.TemporaryDirectory() as folder:
                 done = run(program, f"-e case.txt {words}", f"{folder}/")
                 lines = {path.name: path.read_text().splitlines() for path in Path(folder).iterdir()}
-            last = done.stderr.splitlines()[0] if done.returncode else lines.get("_results.dat", ["no file"])[-1]
+            last = (
+                done.stderr.splitlines()[0]
+                if done.returncode
+                else lines.get("_results.dat", ["no file"])[2 if "t = 1" in label else -1]
+            )
             infected = [f"{len(line.split()) - 1} infected" for line in lines.get("_states_nodes.dat", [])]
             print(f"  {name:7}", last, *infected)
 
@@ -112,7 +129,7 @@ def main() -> None:
         workloads.write("pl3", 2000, "g.txt")
         edges = workloads.hyperedges("homogeneous", 1500)
         Path("b.txt").write_text("".join(f"n{node} e{k}\n" for k, edge in enumerate(edges) for node in edge))
-        passed = [compare_command(programs, words) for words in COMMANDS]
+        passed = [compare_command(programs, *command) for command in COMMANDS]
         passed += [compare_script(programs["theirs"], network) for network in NETWORKS]
         show_differences(programs)
     sys.exit(not all(passed))

@@ -24,7 +24,7 @@ module app_flags
     spec_t("sampler", "s", "rejection_maxheap", "or btree; has no effect"), &
     spec_t("tmax", "t", "1000", "output times stay below this"), &
     spec_t("n-samples", "ns", "10", "independent runs"), &
-    spec_t("time-scale", "ts", "powerlaw", "times 1.05^k; or uniform, for 1, 2, ..."), &
+    spec_t("time-scale", "ts", "powerlaw", "times 1.05^k, from k = 1; or uniform, for 1, 2, ..."), &
     spec_t("initial-fraction", "if", "1.0", "of the nodes, infected at time 0"), &
     spec_t("initial-number", "in", "0", "if positive, a count in place of the fraction"), &
     spec_t("use-qs", "qs", "false", "on extinction, infect one random node"), &

@@ -76,13 +76,13 @@ contains
       times = [(real(k, dp), k=1, ceiling(flags%number("tmax", 0.0_dp, 1e8_dp)) - 1)]
     else
       t_max = flags%number("tmax", 0.0_dp, 1e18_dp)
-      times = [1.0_dp]
+      times = [1.05_dp]
       do while (times(size(times)) < t_max)
         times = [times, 1.05_dp*times(size(times))]
       end do
       times = times(:size(times) - 1)
     end if
-    if (size(times) == 0) call quit("--tmax must be above 1, which is the first output time", usage=.true.)
+    if (size(times) == 0) call quit("--tmax must be above the first output time, 1 or 1.05", usage=.true.)
   end subroutine make_times
 
   !> In parts, so that memory does not grow with the number of runs.

@@ -86,7 +86,7 @@ contains
     sizes = [(2 + mod(e, 19), e=1, n_edges)]
     call build_graph(graph, n, [(int(sum(sizes(:e)), lk), e=0, n_edges)], &
                      [((1 + mod(7*e + k*(1 + mod(e, 60)), n), k=1, sizes(e)), e=1, n_edges)], status)
-    n_infected = outcomes(sis_t(1.0_dp, 0.13_dp*[(sqrt(real(k, dp)), k=1, 19)], [(1 + k/2, k=1, 18), 19]), n, 100.0_dp, 2)
+    n_infected = outcomes(sis_t(1.0_dp, 0.13_dp*[(sqrt(real(k, dp)), k=1, 19)], [(1 + shiftr(k, 1), k=1, 18), 19]), n, 100.0_dp, 2)
     do e = 1, n_edges
       row = row_of(graph, e, graph%class_of(e))
       counts(e) = sum(process%epidemic%state(graph%members(row:row + graph%sizes(graph%class_of(e)) - 1)))

@@ -48,12 +48,14 @@ def run_simulation(beta1: float, args: SimulationArgs) -> SimulationResult:
 
 def _times(args: SimulationArgs) -> list[float]:
     t_max = _checks.real("tmax", args.tmax)
-    if t_max <= 1:
-        raise InputError(f"tmax must be above 1, which is the first output time, but is {args.tmax}")
-    if _checks.choice("time_scale", args.time_scale, ("uniform", "powerlaw")) == "uniform":
+    uniform = _checks.choice("time_scale", args.time_scale, ("uniform", "powerlaw")) == "uniform"
+    first = 1 if uniform else 1.05
+    if t_max <= first:
+        raise InputError(f"tmax must be above {first}, which is the first output time, but is {args.tmax}")
+    if uniform:
         _checks.fits_in_memory(64 * t_max, "The grid of times", 'Use time_scale="powerlaw".')
         return list(map(float, range(1, math.ceil(t_max))))
-    times = [1.0]
+    times = [1.05]
     while (following := 1.05 * times[-1]) < t_max:
         times.append(following)
     return times

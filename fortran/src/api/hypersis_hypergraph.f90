@@ -108,8 +108,8 @@ contains
     real(dp), intent(in) :: beta1, b, theta0
 
     if (.not. allocated(graph%core%sizes)) return
-    model%beta = beta1*(1 + (b*(graph%core%sizes - 2)))
-    model%theta = 0*graph%core%sizes
+    allocate (model%beta, source=beta1*(1 + (b*(graph%core%sizes - 2))))
+    allocate (model%theta, source=0*graph%core%sizes)
     ! 0.55 * 100 is a hair above 55 in floating point, and must not round up to 56.
     if (theta0 >= 0) model%theta = 1 + ceiling(min((theta0*(graph%core%sizes - 2))*(1 - 1e-14_dp), 2.0_dp**31 - 2), ik)
   end function sis_linear
