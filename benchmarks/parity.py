@@ -7,6 +7,7 @@ folder and only run. Needs fpm, networkx and xgi. Exits with 1 if a comparison f
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -29,7 +30,7 @@ import json, networkx as nx, {module} as hs
 args = hs.SimulationArgs(network={network}, tmax=6, n_samples=60, export_states=True, verbose=False, algorithm="HB_OGA",
                          output_dir="{module}", remove_files=True, build_xgi_hypergraph=True)
 result = hs.run_simulation(0.5, args)
-# In one list, because hyperSIS can join two runs after a line at tmax.
+# In one list, because hyperSIS can put several runs under one key.
 states = [sorted(state) for run in result.active_states.values() for t, state in run.items() if t < 6]
 shape = dict(labels=sorted(map(str, result.node_map)), edges=result.xgi_hypergraph.num_edges, states=states)
 print(json.dumps([shape, [getattr(result.temporal, n).tolist() for n in ("t", "rho_avg", "rho_var", "n_samples")]]))
@@ -97,6 +98,7 @@ def compare_script(peer: Path, network: str) -> bool:
         printed = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
         shape, columns = json.loads(printed.splitlines()[-1])
         shapes.append(shape | {"files": sorted(name for name in os.listdir(module) if name.endswith(".dat"))})
+        shutil.rmtree(module)
         table = np.array(columns).T
         tables.append(table[table[:, 0] < 6])
     return agree(network, shapes, *tables)

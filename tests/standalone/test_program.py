@@ -88,7 +88,7 @@ def test_power_laws(hypersis):
 
 def test_the_threshold_at_order_101_is_56(hypersis):
     Path("g.txt").write_text(" ".join(map(str, range(1, 103))))
-    hypersis("-e g.txt -b1 1e6 -pb 0 -pt 0.55 -in 56 -t 1.01 -ns 3")
+    hypersis("-e g.txt -b1 1e6 -pb 0 -pt 0.55 -in 56 -t 1.1 -ns 3")
     assert numbers("output_results.dat")[0][1] > 0.99
 
 
@@ -96,7 +96,7 @@ def test_help_version_and_the_toy(hypersis):
     assert all(flag in hypersis("-h").stdout for flag in ("--beta1, -b1", "--verbose-level, -vl", "--n-nodes"))
     assert hypersis("--version").stdout == f"hypersis {hs.__version__}\n"
     assert hypersis("-b1 5 -t 3 -vv false -s btree -vl debug").stdout == ""
-    assert len(numbers("output_results.dat")) == 23
+    assert len(numbers("output_results.dat")) == 22
 
 
 @pytest.mark.parametrize(
@@ -110,7 +110,7 @@ def test_help_version_and_the_toy(hypersis):
         ("-b1 1e999", b"", 2, "a finite number"),
         ("-b1 -1", b"", 2, "at least 0"),
         ("-b1 1 -ns 2.5", b"", 2, "whole number"),
-        ("-b1 1 -t 1", b"", 2, "above 1"),
+        ("-b1 1 -t 1", b"", 2, "above the first output time"),
         ("-b1 1 -qs yes", b"", 2, "true, false"),
         ("-b1 1 -a ga", b"", 2, "hb-oga"),
         ("-b1 1 -e absent", b"", 1, "absent: no such file"),
