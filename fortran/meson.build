@@ -21,7 +21,12 @@ library_sources = files(
   'src/engines/lists/hypersis_outward.f90',
   'src/engines/lists/hypersis_rank_tree.f90',
   'src/engines/lists/hypersis_weighted_set.f90',
+  'src/engines/levels/hypersis_levels.f90',
+  'src/measure/hypersis_history.f90',
+  'src/measure/hypersis_level_window.f90',
   'src/measure/hypersis_series.f90',
+  'src/measure/hypersis_tally.f90',
+  'src/measure/hypersis_window.f90',
 
   'src/generators/hypersis_configuration.f90',
   'src/generators/hypersis_matching.f90',
@@ -56,6 +61,8 @@ binding_sources = files(
   'f2py/py_process.f90',
   'f2py/py_graph.f90',
   'f2py/py_read.f90',
+  'f2py/py_window.f90',
+  'f2py/py_levels.f90',
 )
 
 wrappers = custom_target(

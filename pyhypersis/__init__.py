@@ -5,12 +5,14 @@ The names in ``__all__`` are the public interface. Modules whose names start wit
 
 from importlib.metadata import version as _version
 
-from pyhypersis import generators
+from pyhypersis import generators, plot
 from pyhypersis._errors import HypersisError, HypersisWarning
 from pyhypersis._hypergraph import Hypergraph
 from pyhypersis._models import SIS
 from pyhypersis._results import SimulationResult
 from pyhypersis._simulate import simulate
+from pyhypersis._stationary import QuasistationaryResult, bistable_interval, quasistationary, susceptibility_peak, sweep
+from pyhypersis._store import load, save
 from pyhypersis.io import read, write
 
 __version__ = _version("pyhypersis")
@@ -20,9 +22,17 @@ __all__ = [
     "Hypergraph",
     "HypersisError",
     "HypersisWarning",
+    "QuasistationaryResult",
     "SimulationResult",
+    "bistable_interval",
     "generators",
+    "load",
+    "plot",
+    "quasistationary",
     "read",
+    "save",
     "simulate",
+    "susceptibility_peak",
+    "sweep",
     "write",
 ]

@@ -29,6 +29,10 @@ class Initial:
     def count(self) -> int:
         return self.n_random + len(self.nodes)
 
+    def describe(self, graph: Hypergraph) -> dict[str, Any]:
+        labels = {"initial_nodes": tuple(graph.nodes[self.nodes].tolist())} if len(self.nodes) else {}
+        return {"n_initial": self.count, **labels}
+
 
 def initial_state(graph: Hypergraph, initial: Any, n_initial: Any = None) -> Initial:
     """Everyone, if neither is given."""

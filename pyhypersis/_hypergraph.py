@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import itertools
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from functools import cached_property
@@ -251,6 +252,12 @@ class Hypergraph:
     def to_xgi(self) -> Any:
         """An ``xgi.Hypergraph`` with the same labels and ids, and weights as the attribute ``weight``."""
         return to_xgi(self)
+
+    def _unlabelled(self) -> Hypergraph:
+        """All that a worker needs, sharing the arrays."""
+        bare = copy.copy(self)
+        bare._nodes, bare._edge_ids, bare._source = pd.RangeIndex(self.n_nodes), pd.RangeIndex(self.n_edges), {}
+        return bare
 
     def _owners(self) -> NDArray[np.int64]:
         """The hyperedge of each incidence."""

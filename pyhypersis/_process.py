@@ -40,6 +40,12 @@ class Rates:
         table = model.table(graph._orders)
         return cls(graph._orders, table["beta"].to_numpy(), table["theta"].to_numpy(np.int32), model.alpha)
 
+    def describe(self) -> dict[str, Any]:
+        """The arguments of an `SIS` that is the same on this hypergraph."""
+        by_order = {"beta": self.beta.tolist(), "theta": self.theta.tolist()}
+        described = {name: dict(zip(self.orders.tolist(), row, strict=True)) for name, row in by_order.items()}
+        return {**described, "alpha": self.alpha}
+
 
 def check_algorithm(algorithm: Any) -> str:
     """The algorithm's name, which may come in capitals and with underscores, as papers write it."""

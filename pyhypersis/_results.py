@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from pyhypersis import plot
 from pyhypersis._errors import InputError
 from pyhypersis._states import States
+from pyhypersis._store import Saved
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SimulationResult:
+class SimulationResult(Saved):
     """The outcome of `simulate`.
 
     Attributes
@@ -33,8 +35,8 @@ class SimulationResult:
     extinction_times
         When each run died out; NaN if it was alive at the last output time.
     info
-        The ``algorithm`` asked for and the ``engine`` that ran, the ``seed``, the ``versions``, and the
-        counts of ``real_events`` and ``phantom_events``.
+        The ``algorithm`` asked for and the ``engine`` that ran, the ``model``, the ``seed``, the
+        ``versions``, and the counts of ``real_events`` and ``phantom_events``.
 
     Examples
     --------
@@ -99,9 +101,7 @@ class SimulationResult:
         **style
             For the line of the mean, such as ``label`` and ``color``.
         """
-        from pyhypersis._plot import time_series
-
-        return time_series(self.prevalence, self.runs, ax, show_runs, style)
+        return plot.time_series(self, ax, show_runs=show_runs, **style)
 
     def _recorded(self) -> States:
         if self._states is None:

@@ -3,7 +3,6 @@
 import itertools
 import math
 import random
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -15,7 +14,7 @@ from pyhypersis._hypergraph import Hypergraph
 from pyhypersis._native import Handle, call, core
 from pyhypersis._process import BUDGET, EVENT_COUNTS, Rates, event_counts, new_process
 from pyhypersis._reference import gillespie
-from pyhypersis._threads import Report
+from pyhypersis._work import Outcome, Report, Worker
 
 
 @dataclass(frozen=True)
@@ -27,11 +26,12 @@ class Series:
     states: NDArray[np.uint8]  # a bit for each node, lowest first; no bytes unless asked for
     events: NDArray[np.int64]
 
-    def put(self, runs: range, part: "Series") -> None:
-        rows = slice(runs.start, runs.stop)
-        self.n_infected[rows], self.extinction[rows] = part.n_infected, part.extinction
-        self.states[rows] = part.states
-        self.events[:] += part.events
+    def put(self, runs: range, part: Outcome) -> None:
+        for name, array in vars(self).items():
+            if name == "events":
+                array += part[name]
+            else:
+                array[runs.start : runs.stop] = part[name]
 
 
 @dataclass(frozen=True)
@@ -60,12 +60,12 @@ class SeriesJob:
             np.zeros(len(EVENT_COUNTS), np.int64),
         )
 
-    def new_worker(self) -> Callable[[range, Report], Series]:
+    def new_worker(self) -> Worker:
         if self.algorithm == "ga":
             return self._run_reference
         return partial(self._run_kernel, new_process(self.graph, self.rates, self.algorithm))
 
-    def _run_kernel(self, process: Handle, runs: range, report: Report) -> Series:
+    def _run_kernel(self, process: Handle, runs: range, report: Report) -> Outcome:
         series, cursor = self.blank(len(runs)), np.zeros(2, np.int32)
         given = (
             self.initial.n_random,
@@ -83,9 +83,9 @@ class SeriesJob:
             report(self._share(int(cursor[0]), time, runs))
         series.extinction[series.extinction < 0] = np.nan
         series.events[:] = event_counts(process) - before
-        return series
+        return vars(series)
 
-    def _run_reference(self, runs: range, report: Report) -> Series:
+    def _run_reference(self, runs: range, report: Report) -> Outcome:
         series, rates, n_nodes = self.blank(len(runs)), self.rates, self.graph.n_nodes
         members = self.graph._members.tolist()
         edges = [members[start:stop] for start, stop in itertools.pairwise(self.graph._offsets.tolist())]
@@ -109,7 +109,7 @@ class SeriesJob:
             if not infected:
                 series.extinction[row] = since
             report(self._share(row + 1, 0, runs))
-        return series
+        return vars(series)
 
     def _share(self, runs_done: int, time: float, runs: range) -> float:
         return (runs_done + (time and time / float(self.times[-1]))) / len(runs)

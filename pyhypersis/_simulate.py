@@ -1,22 +1,19 @@
 """`simulate`: many runs, recorded on a grid of times."""
 
-import platform
 from collections.abc import Hashable, Iterable
-from functools import cache
-from importlib.metadata import version
 from typing import Any, Literal
 
-import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from pyhypersis import _arguments, _checks
+from pyhypersis._atomic import AnyPath
 from pyhypersis._coerce import as_hypergraph
 from pyhypersis._models import SIS
 from pyhypersis._process import Rates, check_algorithm, describe_events
+from pyhypersis._provenance import provenance
 from pyhypersis._results import SimulationResult
 from pyhypersis._series import SeriesJob
-from pyhypersis._threads import run_on_threads
+from pyhypersis._work import Execution, split_runs
 
 
 def simulate(
@@ -36,6 +33,8 @@ def simulate(
     record_states: bool = False,
     jobs: int | None = None,
     progress: bool | None = None,
+    executor: Any = None,
+    checkpoint: AnyPath | None = None,
 ) -> SimulationResult:
     """Simulate a model exactly, and record each run's state at the given times.
 
@@ -70,6 +69,10 @@ def simulate(
         The number of threads; all cores by default. It has no effect on the result.
     progress
         Whether to show a bar. By default one appears after a second, in a terminal or a notebook.
+    executor
+        A `concurrent.futures` executor or a Dask ``Client``, in place of local threads. The result is the same.
+    checkpoint
+        A folder in which finished pieces are kept. The same call resumes from it, with its seed if none is given.
 
     Examples
     --------
@@ -79,8 +82,8 @@ def simulate(
     """
     output_times = _arguments.time_grid(times, t_max, n_times, grid)
     runs = _checks.whole("runs", runs, 1)
-    jobs = _arguments.thread_count(jobs)
-    algorithm, seed = check_algorithm(algorithm), _arguments.seed_or_fresh(seed)
+    execution = Execution(jobs, progress, executor, checkpoint)
+    algorithm, seed = check_algorithm(algorithm), execution.seed(seed)
     graph = as_hypergraph(graph)
     rates = Rates.of(model, graph)
     start = _arguments.initial_state(graph, initial, n_initial)
@@ -93,27 +96,13 @@ def simulate(
         "Ask for fewer runs or times" + (", or do not record the states." if record_states else "."),
     )
     series = job.blank(runs)
-    step = min(-(-runs // (16 * jobs)), 2**20)
-    pieces = [range(first, min(first + step, runs)) for first in range(0, runs, step)]
-    run_on_threads(job.new_worker, pieces, series.put, jobs=jobs, progress=progress)
+    execution.run(job, split_runs(runs, graph), series.put)
 
     info = {
         **describe_events(algorithm, series.events),
-        "seed": seed,
-        "runs": runs,
-        "n_nodes": graph.n_nodes,
-        "n_edges": graph.n_edges,
-        "n_initial": start.count,
-        "versions": dict(_versions()),
+        **provenance(graph, seed, runs),
+        **start.describe(graph),
+        "model": rates.describe(),
+        "reactivate": job.reactivate,
     }
     return SimulationResult._of(job, series, info)
-
-
-@cache
-def _versions() -> dict[str, str]:
-    return {
-        "pyhypersis": version("pyhypersis"),
-        "python": platform.python_version(),
-        "numpy": np.__version__,
-        "pandas": pd.__version__,
-    }

@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 
 from pyhypersis import _checks
 from pyhypersis._hypergraph import Hypergraph
+from pyhypersis._store import Stored
 
 _ADVICE = "Record fewer runs or times."
 
 
 @dataclass(frozen=True)
-class States:
+class States(Stored):
     graph: Hypergraph
     theta: NDArray[np.int32]  # for each order of the hypergraph
     times: NDArray[np.float64]

@@ -31,6 +31,33 @@ def reactivated(rates):
     return changed
 
 
+def reflected(rates):
+    """The same chain without the jumps to the healthy state."""
+    changed = rates + np.diag(rates[:, 0])
+    changed[:, 0] = 0
+    return changed
+
+
+def leading(rates):
+    """The leading eigenvalue and left eigenvector of a chain without its healthy state, which gets chance 0."""
+    values, vectors = linalg.eig(rates[1:, 1:].T)
+    vector = vectors[:, values.real.argmax()].real
+    return values.real.max(), np.append(0, vector / vector.sum())
+
+
+def window_mean(rates, distribution, t_relax, t_average):
+    """The distribution averaged over a window of time, by the exponential of a block matrix."""
+    n = len(rates)
+    integral = linalg.expm(np.block([[rates, np.eye(n)], [np.zeros((n, 2 * n))]]) * t_average)[:n, n:]
+    return evolve(rates, distribution, [t_relax])[0] @ integral / t_average
+
+
+def assert_close(observed, errors, expected):
+    """For values that come with their own standard errors."""
+    gaps = np.abs(np.asarray(observed) - expected) / (np.asarray(errors) + 1e-9)
+    assert gaps.max() < TOLERANCE, f"{gaps.round(1)} standard errors from {expected}"
+
+
 def n_infected(n_nodes):
     return np.array([state.bit_count() for state in range(2**n_nodes)])
 

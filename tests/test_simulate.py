@@ -12,7 +12,8 @@ from cases import ALGORITHMS, KERNELS, quietly, random_edges
 from matplotlib.figure import Figure
 
 import pyhypersis as hs
-from pyhypersis import _series, _threads
+from pyhypersis import _series
+from pyhypersis._work import _progress
 
 GRAPH = quietly(random_edges(120, {2: 150, 3: 40, 10: 3, 70: 1}), 120)
 MODEL = hs.SIS(lambda order: 0.45 if order < 60 else 40.0, lambda order: 1 + order // 3 if order < 60 else 66)
@@ -151,7 +152,7 @@ def test_a_bar_appears_on_long_work_in_a_terminal_only(terminal, monkeypatch):
     stream = io.StringIO()
     stream.isatty = lambda: terminal
     monkeypatch.setattr(sys, "stderr", stream)
-    monkeypatch.setattr(_threads, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(_progress, "QUIET_SECONDS", 0)
     hs.simulate(GRAPH, MODEL, t_max=1)
     assert ("%|" in stream.getvalue()) == terminal
 

@@ -63,7 +63,8 @@ contains
   subroutine continue_series(handle, n_random, nodes, n_given, reactivate, seed, first_run, times, n_times, budget, position, &
                              n_infected, extinction, n_runs, states, n_bytes, time, code, message)
     !f2py threadsafe
-    use hypersis_process, only: process_t, initial_t
+    use hypersis_epidemic, only: initial_t
+    use hypersis_process, only: process_t
     use hypersis_series, only: cursor_t, record_series
     use hypersis_status, only: status_t
     use py_support, only: initial_from, process_at, report
@@ -86,7 +87,7 @@ contains
     type(status_t) :: status
 
     process => process_at(handle)
-    call initial_from(n_random, nodes, process, initial, status)
+    call initial_from(n_random, nodes, process%epidemic, initial, status)
     initial%reactivate = reactivate
     cursor = cursor_t(position(1), position(2))
     call record_series(process, initial, seed, first_run, times, budget, cursor, n_infected, extinction, states, status)

@@ -3,12 +3,15 @@
 !> A handle is the address of an allocated object. Python owns it, and frees it exactly once.
 module py_support
   use, intrinsic :: iso_c_binding, only: c_f_pointer, c_intptr_t, c_null_ptr, c_ptr
+  use hypersis_epidemic, only: epidemic_t, initial_t, check_initial
   use hypersis_kinds, only: ik, lk
-  use hypersis_process, only: process_t, initial_t, check_initial
+  use hypersis_level_window, only: level_window_t
+  use hypersis_process, only: process_t
   use hypersis_status, only: status_t, check_allocation, failed, message_length
+  use hypersis_window, only: window_t
   implicit none (type, external)
   private
-  public :: handle_of, address_of, process_at, initial_from, report
+  public :: handle_of, address_of, process_at, window_at, levels_at, initial_from, report
 
 contains
 
@@ -31,10 +34,24 @@ contains
     call c_f_pointer(address_of(handle), process)
   end function process_at
 
-  subroutine initial_from(n_random, nodes, process, initial, status)
+  function window_at(handle) result(window)
+    integer(lk), intent(in) :: handle
+    type(window_t), pointer :: window
+
+    call c_f_pointer(address_of(handle), window)
+  end function window_at
+
+  function levels_at(handle) result(window)
+    integer(lk), intent(in) :: handle
+    type(level_window_t), pointer :: window
+
+    call c_f_pointer(address_of(handle), window)
+  end function levels_at
+
+  subroutine initial_from(n_random, nodes, epidemic, initial, status)
     integer(ik), intent(in) :: n_random
     integer(ik), intent(in) :: nodes(:)  !! these count instead, if there are any
-    type(process_t), intent(in) :: process
+    type(epidemic_t), intent(in) :: epidemic
     type(initial_t), intent(out) :: initial
     type(status_t), intent(inout) :: status
 
@@ -45,7 +62,7 @@ contains
       allocate (initial%nodes, source=nodes, stat=stat)
       call check_allocation(stat, "the initial state", status)
     end if
-    if (.not. failed(status)) call check_initial(initial, ubound(process%epidemic%state, dim=1, kind=ik), status)
+    if (.not. failed(status)) call check_initial(initial, ubound(epidemic%state, dim=1, kind=ik), status)
   end subroutine initial_from
 
   !> A binding that can fail has `code` and `message` as its last two results.

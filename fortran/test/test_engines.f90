@@ -1,10 +1,11 @@
 !> Every engine, with bounds checks on: its law on a lone hyperedge, its bookkeeping, and its cost on a giant one.
 program test_engines
   use checks, only: check, finish
+  use hypersis_epidemic, only: initial_t
   use hypersis_graph, only: graph_t, build_graph, row_of
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_model, only: sis_t
-  use hypersis_process, only: process_t, initial_t, create_process
+  use hypersis_process, only: process_t, create_process
   use hypersis_series, only: cursor_t, record_series
   use hypersis_status, only: status_t, failed
   use hypersis_weighted_set, only: charge_of

@@ -7,12 +7,12 @@ import warnings
 from collections.abc import Sequence
 
 from pyhypersis import HypersisError, HypersisWarning, __version__
-from pyhypersis.cli import _convert, _generate, _info, _simulate
+from pyhypersis.cli import _convert, _generate, _info, _quasistationary, _simulate, _sweep
 from pyhypersis.cli._messages import in_flags, tell
 from pyhypersis.cli._parser import Parser, UsageError
 
 # Each has a NAME, a SUMMARY, EXAMPLES, add_arguments(parser) and run(args).
-_COMMANDS = (_info, _convert, _generate, _simulate)
+_COMMANDS = (_info, _convert, _generate, _simulate, _quasistationary, _sweep)
 
 _EXAMPLES = """\
 examples:

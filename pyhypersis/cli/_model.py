@@ -42,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SLOPE",
         help="theta(m) = ceil(1 + theta0 (m - 1)) (default with --beta1: 0.5)",
     )
-    group.add_argument("--alpha", type=number, default=1.0, metavar="RATE", help="the rate of recovery (default: 1)")
+    group.add_argument("--alpha", type=number, metavar="RATE", help="the rate of recovery (default: 1)")
 
 
 def model(args: argparse.Namespace) -> SIS:
@@ -51,7 +51,7 @@ def model(args: argparse.Namespace) -> SIS:
     if args.b is not None and args.beta1 is None:
         raise UsageError("--b goes with --beta1, not with --beta")
     slopes = {name: value for name in ("b", "theta0") if (value := getattr(args, name)) is not None}
-    result = SIS.linear(args.beta1 or 0, **slopes, alpha=args.alpha)
+    result = SIS.linear(args.beta1 or 0, **slopes, alpha=1.0 if args.alpha is None else args.alpha)
     if args.beta is not None:
         result = _with(result, "beta", args.beta)
     if args.theta is not None:

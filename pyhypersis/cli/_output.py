@@ -14,6 +14,7 @@ import pandas as pd
 from pyhypersis._atomic import Writer, check_writable, compressed, write_files
 from pyhypersis._csv import write_csv
 from pyhypersis._errors import FileError, InputError
+from pyhypersis._store import writer
 from pyhypersis.cli._messages import flag
 from pyhypersis.cli._stdout import print_bytes, print_text
 from pyhypersis.cli._terminal import layout
@@ -26,7 +27,7 @@ _PICTURES = ("png", "pdf", "svg", "eps", "jpg")
 
 
 def add_arguments(parser: argparse.ArgumentParser, *, plot: str | None = None) -> argparse._ArgumentGroup:
-    """Add -o, and --plot if told what it draws. Returns the group, for the command's other outputs."""
+    """Add -o, and --plot and --save if told what to draw. Returns the group, for the command's other outputs."""
     group = parser.add_argument_group("output")
     group.add_argument(
         "-o",
@@ -37,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser, *, plot: str | None = None) -
     )
     if plot:
         group.add_argument("--plot", metavar="FILE", help=f"draw {plot}: {', '.join(_PICTURES)}")
+        group.add_argument("--save", metavar="FILE", help="write the whole result, for pyhypersis.load")
     return group
 
 
@@ -47,12 +49,14 @@ class Outputs:
     """
 
     def __init__(self, args: argparse.Namespace, *others: str) -> None:
-        names = ("output", "plot", *others)
+        names = ("output", "plot", "save", *others)
         self._paths: dict[str, str] = {name: path for name in names if (path := getattr(args, name, None)) is not None}
-        if "plot" in self._paths and _suffix(args.plot) not in _PICTURES:
-            raise InputError(f"--plot needs a name that ends in .{', .'.join(_PICTURES)}, not {args.plot!r}")
         taken = {_identity(args.file): "the input"} if "file" in args else {}
         for name, path in self._paths.items():
+            if name.startswith("plot") and _suffix(path) not in _PICTURES:
+                raise InputError(f"{flag(name)} needs a name that ends in .{', .'.join(_PICTURES)}, not {path!r}")
+            if name == "save" and path == _STDOUT:
+                raise InputError("--save needs the name of a file")
             where = "standard output" if path == _STDOUT else path
             identity = _identity(1 if path == _STDOUT else path)
             if identity is not None and identity in taken:
@@ -67,10 +71,12 @@ class Outputs:
         self,
         tables: Mapping[str, Callable[[], pd.DataFrame]],
         *,
+        result: object = None,
         draw: Callable[["Axes"], object] | None = None,
+        more_plots: Mapping[str, Callable[["Axes"], object]] | None = None,
         on_terminal: Callable[[], str] | None = None,
     ) -> None:
-        """Make and write those of the tables that are wanted, and the plot.
+        """Make and write those of the tables that are wanted, the plots and the whole result.
 
         Files come first, so that they are there even if the reader of standard output leaves early.
         `on_terminal` stands in for the main table's usual layout.
@@ -81,8 +87,11 @@ class Outputs:
             for name, table in wanted.items()
             if (path := self._paths[name]) != _STDOUT
         ]
-        if draw and "plot" in self._paths:
-            files.append((self._paths["plot"], partial(_write_plot, draw, _suffix(self._paths["plot"]))))
+        for name, picture in {"plot": draw, **(more_plots or {})}.items():
+            if picture and name in self._paths:
+                files.append((self._paths[name], partial(_write_plot, picture, _suffix(self._paths[name]))))
+        if "save" in self._paths:
+            files.append((self._paths["save"], writer(result)))
         write_files(files)
         for name, table in wanted.items():
             if self._paths[name] != _STDOUT:

@@ -9,15 +9,16 @@ from pyhypersis import Hypergraph, _arguments, _checks
 from pyhypersis._errors import InputError
 from pyhypersis._process import check_algorithm
 from pyhypersis.cli._messages import tell
-from pyhypersis.cli._parser import number
+from pyhypersis.cli._parser import number, numbers
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: argparse.ArgumentParser, *, several_starts: bool = False) -> None:
     start = parser.add_argument_group("infected at time 0 (default: everyone)").add_mutually_exclusive_group()
+    kind, more = (numbers, "; or several, with commas") if several_starts else (number, "")
     start.add_argument(
-        "--initial", type=number, metavar="FRACTION", help="a fraction of the nodes, drawn anew for each run"
+        "--initial", type=kind, metavar="FRACTION", help="a fraction of the nodes, drawn anew for each run" + more
     )
-    start.add_argument("--n-initial", type=number, metavar="COUNT", help="a number of nodes, drawn likewise")
+    start.add_argument("--n-initial", type=kind, metavar="COUNT", help="a number of nodes, drawn likewise")
     start.add_argument(
         "--initial-nodes",
         type=_labels,
@@ -35,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"{', '.join(_arguments.ALGORITHMS)}; all have the same law (default: auto)",
     )
     group.add_argument("--jobs", type=number, metavar="N", help="threads; no effect on the result (default: all cores)")
+    group.add_argument("--checkpoint", metavar="FOLDER", help="keep finished pieces here, and resume from them")
     group.add_argument(
         "--progress",
         action=argparse.BooleanOptionalAction,
@@ -44,17 +46,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def options(args: argparse.Namespace) -> dict[str, Any]:
     """The keywords that need no hypergraph, checked before a large one is read."""
-    if args.initial is not None and _checks.real("initial", args.initial) > 1:
-        raise InputError(
-            f"--initial is a fraction of the nodes, at most 1, but is {args.initial}. "
-            "For a count use --n-initial, and for labels --initial-nodes."
-        )
+    for fraction in args.initial if isinstance(args.initial, list) else [args.initial or 0]:
+        if _checks.real("initial", fraction) > 1:
+            raise InputError(
+                f"--initial is a fraction of the nodes, at most 1, but is {fraction}. "
+                "For a count use --n-initial, and for labels --initial-nodes."
+            )
     return {
         "runs": _checks.whole("runs", args.runs, 1),
-        "seed": _arguments.seed_or_fresh(args.seed),
+        "seed": args.seed if args.seed is None else _arguments.seed_or_fresh(args.seed),
         "algorithm": check_algorithm(args.algorithm),
         "jobs": _arguments.thread_count(args.jobs),
         "progress": args.progress,
+        "checkpoint": args.checkpoint,
     }
 
 

@@ -1,6 +1,7 @@
 """``pyhypersis simulate``: prevalence against time."""
 
 import argparse
+import json
 from collections.abc import Callable
 from functools import partial
 
@@ -25,7 +26,8 @@ EXAMPLES = """\
 def _info(result: SimulationResult) -> pd.DataFrame:
     info = dict(result.info)
     versions = {f"{name}_version": version for name, version in info.pop("versions").items()}
-    return _output.quantities(info | versions)
+    nested = {name: json.dumps(value) for name, value in info.items() if isinstance(value, dict)}
+    return _output.quantities(info | nested | versions)
 
 
 # The name of each flag, its help, and its table.
@@ -34,7 +36,7 @@ _SAVED: dict[str, tuple[str, Callable[[SimulationResult], pd.DataFrame]]] = {
     "save_extinction_times": ("when each run died out", lambda result: result.extinction_times.reset_index()),
     "save_infected": ("the infected nodes of each run and time", lambda result: result.infected),
     "save_active_edges": ("the active hyperedges of each run and time", lambda result: result.active_edges),
-    "save_info": ("the seed, engine, versions and counts of events", _info),
+    "save_info": ("the model, seed, engine, versions and counts of events", _info),
 }
 
 
@@ -86,4 +88,8 @@ def run(args: argparse.Namespace) -> None:
     _runs.report_fresh_seed(args, result.info["seed"])
 
     tables = {name: partial(table, result) for name, (_, table) in _SAVED.items()}
-    outputs.write({"output": result.prevalence.reset_index, **tables}, draw=partial(result.plot, show_runs=show_runs))
+    outputs.write(
+        {"output": result.prevalence.reset_index, **tables},
+        result=result,
+        draw=partial(result.plot, show_runs=show_runs),
+    )

@@ -12,7 +12,7 @@ from pyhypersis._arguments import seed_or_fresh
 from pyhypersis._errors import InputError, InputTypeError
 from pyhypersis._hypergraph import MOST, Hypergraph
 from pyhypersis._native import call, core
-from pyhypersis._threads import run_on_threads
+from pyhypersis._work import interruptible
 
 Integers = NDArray[np.integer]
 Part = tuple[Integers, Integers]  # the sizes of some hyperedges, and their members end to end
@@ -39,14 +39,8 @@ class Builder:
         total = int(sizes.sum(dtype=np.int64))
         self.make_room(total)
         seed = int(self.rng.integers(2**63)) if seed is None else seed
-        found: list[Integers] = []
-
-        def work(*_: object) -> Any:
-            sequences = (degrees.astype(np.int32), sizes.astype(np.int32))
-            return call(core.py_generate.configure, *sequences, total, seed, allow_duplicates)
-
-        run_on_threads(lambda: work, [0], lambda _, members: found.extend(members), jobs=1, progress=False)
-        return sizes, found[0]
+        given = (degrees.astype(np.int32), sizes.astype(np.int32), total, seed, allow_duplicates)
+        return sizes, interruptible(lambda: {"members": call(core.py_generate.configure, *given)[0]})["members"]
 
     def match_uniform(self, degrees: Integers, size: int, *, allow_duplicates: bool = False) -> Part:
         total = int(degrees.sum(dtype=np.int64))

@@ -1,9 +1,10 @@
 !> Simulation in one call, for Fortran callers. It gives the same runs as Python's `simulate`.
 module hypersis_simulation
+  use hypersis_epidemic, only: initial_t, check_initial
   use hypersis_hypergraph, only: hypergraph_t
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_model, only: sis_t
-  use hypersis_process, only: process_t, initial_t, check_initial, create_process
+  use hypersis_process, only: process_t, create_process
   use hypersis_series, only: cursor_t, record_series
   use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
   implicit none (type, external)

@@ -1,11 +1,20 @@
 !> The state of one run, which every engine reads and writes, and which passes from one engine to the next.
 module hypersis_epidemic
   use hypersis_kinds, only: i1, ik, lk, dp
-  use hypersis_random, only: rng_t, one_of
-  use hypersis_status, only: status_t, check_allocation
+  use hypersis_random, only: rng_t, one_of, seed_stream
+  use hypersis_status, only: status_t, check_allocation, fail, status_bad_argument
+  use hypersis_tally, only: tally_t
   implicit none (type, external)
   private
-  public :: epidemic_t, create_epidemic, list_infected, cure_all, add_infected, infect_at_random
+  public :: epidemic_t, initial_t, create_epidemic, check_initial, begin_epidemic
+  public :: list_infected, cure_all, add_infected, infect_at_random
+
+  !> Who is infected at time 0.
+  type :: initial_t
+    integer(ik) :: n_random = 0           !! this many nodes, drawn anew for each run,
+    integer(ik), allocatable :: nodes(:)  !! or these, if allocated
+    logical :: reactivate = .false.       !! whether one random node is infected whenever all have recovered
+  end type initial_t
 
   type :: epidemic_t
     real(dp) :: time = 0
@@ -13,6 +22,8 @@ module hypersis_epidemic
     integer(i1), allocatable :: state(:)     !! 1 if infected; node 0 is a dummy that never is
     integer(ik), allocatable :: infected(:)  !! the infected nodes, in no order, while `listed` is true
     logical :: listed = .true.
+    integer(ik) :: last_cured = 0            !! once extinct, the node that was infected last
+    type(tally_t) :: tally
     type(rng_t) :: rng
     integer(lk) :: real_events = 0           !! infections and recoveries
     integer(lk) :: phantom_events = 0        !! events in which only time advanced
@@ -33,6 +44,41 @@ contains
     if (stat == 0) allocate (epidemic%infected(n_nodes + 1), stat=stat)
     call check_allocation(stat, "the states of the nodes", status)
   end subroutine create_epidemic
+
+  pure subroutine check_initial(initial, n_nodes, status)
+    type(initial_t), intent(in) :: initial
+    integer(ik), intent(in) :: n_nodes
+    type(status_t), intent(inout) :: status
+
+    if (allocated(initial%nodes)) then
+      if (any(initial%nodes < 1 .or. initial%nodes > n_nodes)) then
+        call fail(status, status_bad_argument, "an initially infected node is not in the hypergraph")
+      end if
+    else if (initial%n_random < 0 .or. initial%n_random > n_nodes) then
+      call fail(status, status_bad_argument, "the number initially infected must be from 0 to the number of nodes")
+    end if
+  end subroutine check_initial
+
+  !> The state and the stream at time 0 of run number `run` of a seed.
+  subroutine begin_epidemic(epidemic, initial, seed, run)
+    type(epidemic_t), intent(inout) :: epidemic
+    type(initial_t), intent(in) :: initial  !! must have passed `check_initial`
+    integer(lk), intent(in) :: seed, run
+
+    integer(ik) :: k
+
+    call cure_all(epidemic)
+    call seed_stream(epidemic%rng, seed, run)
+    if (allocated(initial%nodes)) then
+      do k = 1, size(initial%nodes, kind=ik)
+        call add_infected(epidemic, initial%nodes(k))
+      end do
+    else
+      call infect_at_random(epidemic, initial%n_random)
+    end if
+    epidemic%time = 0
+    epidemic%work = 1000 + 15*real(epidemic%n_infected, dp)
+  end subroutine begin_epidemic
 
   !> Brings `infected` up to date. The fixed clock does not maintain it.
   pure subroutine list_infected(epidemic)

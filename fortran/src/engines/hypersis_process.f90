@@ -8,27 +8,19 @@ module hypersis_process
   use hypersis_clock_plan, only: expected_work
   use hypersis_edge_based, only: edge_based_t
   use hypersis_engine, only: engine_t
-  use hypersis_epidemic, only: epidemic_t, add_infected, create_epidemic, cure_all, infect_at_random
+  use hypersis_epidemic, only: epidemic_t, initial_t, add_infected, begin_epidemic, create_epidemic, cure_all, infect_at_random
   use hypersis_graph, only: graph_t
   use hypersis_kinds, only: ik, lk, dp
-  use hypersis_list_engine, only: list_engine_t, event_work, trial_work
+  use hypersis_list_engine, only: list_engine_t, event_work
   use hypersis_model, only: sis_t, check_model, least_rate
   use hypersis_node_based, only: node_based_t
   use hypersis_outward, only: outward_t, plan_outward
-  use hypersis_random, only: one_of, seed_stream
   use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
   implicit none (type, external)
   private
-  public :: process_t, initial_t, create_process, check_initial, start_run, revive, advance_leg, event_counts
+  public :: process_t, create_process, start_run, revive, resume, advance_leg, event_counts
 
   integer, parameter, public :: n_event_counts = 5
-
-  !> Who is infected at time 0.
-  type :: initial_t
-    integer(ik) :: n_random = 0           !! this many nodes, drawn anew for each run,
-    integer(ik), allocatable :: nodes(:)  !! or these, if allocated
-    logical :: reactivate = .false.       !! whether one random node is infected whenever all have recovered
-  end type initial_t
 
   type :: process_t
     type(epidemic_t) :: epidemic
@@ -102,20 +94,6 @@ contains
 
   end subroutine create_process
 
-  pure subroutine check_initial(initial, n_nodes, status)
-    type(initial_t), intent(in) :: initial
-    integer(ik), intent(in) :: n_nodes
-    type(status_t), intent(inout) :: status
-
-    if (allocated(initial%nodes)) then
-      if (any(initial%nodes < 1 .or. initial%nodes > n_nodes)) then
-        call fail(status, status_bad_argument, "an initially infected node is not in the hypergraph")
-      end if
-    else if (initial%n_random < 0 .or. initial%n_random > n_nodes) then
-      call fail(status, status_bad_argument, "the number initially infected must be from 0 to the number of nodes")
-    end if
-  end subroutine check_initial
-
   !> Starts run number `run` of a seed. It comes out the same whatever the process did before.
   subroutine start_run(process, initial, seed, run, status)
     type(process_t), intent(inout) :: process
@@ -123,23 +101,11 @@ contains
     integer(lk), intent(in) :: seed, run
     type(status_t), intent(inout) :: status
 
-    integer(ik) :: k
     real(dp) :: turnover
 
     call disengage(process)
     associate (epidemic => process%epidemic)
-      call cure_all(epidemic)
-      call seed_stream(epidemic%rng, seed, run)
-      if (allocated(initial%nodes)) then
-        do k = 1, size(initial%nodes, kind=ik)
-          call add_infected(epidemic, initial%nodes(k))
-        end do
-      else
-        call infect_at_random(epidemic, initial%n_random)
-      end if
-      epidemic%time = 0
-      epidemic%work = 1000 + trial_work*epidemic%n_infected
-
+      call begin_epidemic(epidemic, initial, seed, run)
       process%on_clock = allocated(process%clock)
       if (process%on_clock .and. allocated(process%list)) then
         process%list_events = 1
@@ -151,30 +117,30 @@ contains
     call engage(process, status)
   end subroutine start_run
 
-  !> Lets an extinct run go on from these nodes, or from one random node.
-  subroutine revive(process, nodes)
+  !> Lets an extinct run go on from this node, or from a random one.
+  subroutine revive(process, node)
     type(process_t), intent(inout) :: process
-    integer(ik), intent(in), optional :: nodes(:)
+    integer(ik), intent(in), optional :: node
 
-    integer(ik) :: k
-
-    associate (epidemic => process%epidemic)
-      call cure_all(epidemic)
-      if (present(nodes)) then
-        do k = 1, size(nodes, kind=ik)
-          call add_infected(epidemic, nodes(k))
-        end do
-      else
-        k = one_of(epidemic%rng, ubound(epidemic%state, dim=1, kind=ik))
-        call add_infected(epidemic, k)
-      end if
-      if (process%on_clock) then
-        call process%clock%take_over(epidemic)
-      else
-        call process%list%take_over(epidemic)
-      end if
-    end associate
+    call cure_all(process%epidemic)
+    if (present(node)) then
+      call add_infected(process%epidemic, node)
+    else
+      call infect_at_random(process%epidemic, 1_ik)
+    end if
+    call resume(process)
   end subroutine revive
+
+  !> Tells the engine that an extinct epidemic has been given infected nodes.
+  subroutine resume(process)
+    type(process_t), intent(inout) :: process
+
+    if (process%on_clock) then
+      call process%clock%take_over(process%epidemic)
+    else
+      call process%list%take_over(process%epidemic)
+    end if
+  end subroutine resume
 
   !> Runs one leg towards `t_end`. Some node must be infected.
   subroutine advance_leg(process, t_end, status)

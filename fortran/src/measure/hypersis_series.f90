@@ -1,8 +1,8 @@
 !> The state of many runs on a grid of times. The work can be paused, so that a caller stays responsive.
 module hypersis_series
-  use hypersis_epidemic, only: epidemic_t
+  use hypersis_epidemic, only: epidemic_t, initial_t
   use hypersis_kinds, only: i1, ik, lk, dp
-  use hypersis_process, only: process_t, initial_t, advance_leg, revive, start_run
+  use hypersis_process, only: process_t, advance_leg, revive, start_run
   use hypersis_status, only: status_t, failed
   implicit none (type, external)
   private

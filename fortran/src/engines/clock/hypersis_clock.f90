@@ -9,7 +9,8 @@ module hypersis_clock
   use hypersis_kinds, only: ik, lk, dp
   use hypersis_samplers, only: order_statistic, poisson
   use hypersis_status, only: status_t, check_allocation, failed
-  use hypersis_ticks, only: ticks_t, apply, change_margins, fetch, in_none, in_several, small
+  use hypersis_tally, only: dwell
+  use hypersis_ticks, only: ticks_t, apply, change_margins, fetch, in_none, in_several, small, tally_ticks
   implicit none (type, external)
   private
   public :: clock_t
@@ -97,8 +98,9 @@ contains
     real(dp), intent(in) :: t_end
 
     type(ticks_t) :: ticks
-    real(dp) :: leg_end, duration
+    real(dp) :: leg_end, duration, gap
     integer(lk) :: n_ticks, done, changes
+    integer(ik) :: before
     integer :: n
 
     associate (plan => self%plan, rate => self%plan%dial%rate)
@@ -107,13 +109,18 @@ contains
       duration = leg_end - epidemic%time
       n_ticks = poisson(epidemic%rng, rate*duration)
 
+      ! The times of the ticks are never drawn. A time average needs only the mean gap between them.
+      gap = duration/real(n_ticks + 1, dp)
       done = 0
       changes = 0
       do while (done < n_ticks .and. epidemic%n_infected > 0)
         n = int(min(n_ticks - done, int(batch, lk)))
         call draw_ticks(plan%dial, epidemic%rng, n, ticks%entry, ticks%address)
         call fetch(plan, self%graph%members, n, ticks)
+        before = epidemic%n_infected
         call apply(plan, self%graph, self%margin_of, ticks, n, epidemic%state, self%margins, epidemic%n_infected, changes)
+        if (epidemic%tally%on) call tally_ticks(plan, ticks, n, before, gap, epidemic%tally)
+        if (epidemic%n_infected == 0) epidemic%last_cured = ticks%nodes(plan%member(ticks%entry(n)), n)
         done = done + n
       end do
     end associate
@@ -121,6 +128,8 @@ contains
     if (epidemic%n_infected == 0) then
       duration = duration*order_statistic(epidemic%rng, done, n_ticks)
       leg_end = min(epidemic%time + duration, leg_end)
+    else if (epidemic%tally%on) then
+      call dwell(epidemic%tally, epidemic%n_infected, gap)
     end if
     epidemic%time = leg_end
     epidemic%listed = epidemic%listed .and. changes == 0

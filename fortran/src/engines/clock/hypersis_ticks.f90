@@ -5,9 +5,10 @@ module hypersis_ticks
   use hypersis_dial, only: batch
   use hypersis_graph, only: graph_t, overhang
   use hypersis_kinds, only: i1, ik, lk, dp
+  use hypersis_tally, only: tally_t, dwell
   implicit none (type, external)
   private
-  public :: ticks_t, fetch, apply, change_margins
+  public :: ticks_t, fetch, apply, tally_ticks, change_margins
 
   !> Places in `margins` that belong to no hyperedge. The first is read by ticks of small hyperedges, and the others
   !> take the changes of nodes that are in no large hyperedge, or in several.
@@ -135,6 +136,40 @@ contains
     end do
     tally = total
   end subroutine run
+
+  !> Counts a gap of time before each of the ticks that were applied.
+  pure subroutine tally_ticks(plan, ticks, n, n_infected, gap, tally)
+    type(clock_plan_t), intent(in) :: plan
+    type(ticks_t), intent(in) :: ticks
+    integer, value :: n
+    integer(ik), value :: n_infected  !! before the first
+    real(dp), value :: gap
+    type(tally_t), intent(inout) :: tally
+
+    integer(ik) :: visits(-batch:batch), node
+    integer(lk) :: k, shift, lowest, highest
+
+    if (tally%by_node) then
+      do k = 1, n
+        node = ticks%nodes(plan%member(ticks%entry(k)), k)
+        shift = shifta(shiftl(plan%change(ticks%entry(k)), 32), 32)
+        tally%activity(node) = tally%activity(node) - real(shift, dp)*(tally%time + real(k, dp)*gap)
+      end do
+    end if
+    visits(-n:n) = 0
+    shift = 0
+    lowest = 0
+    highest = 0
+    do k = 1, n
+      visits(shift) = visits(shift) + 1
+      lowest = min(lowest, shift)
+      highest = max(highest, shift)
+      shift = shift + shifta(shiftl(plan%change(ticks%entry(k)), 32), 32)
+    end do
+    do k = lowest, highest
+      call dwell(tally, n_infected + int(k, ik), visits(k)*gap)
+    end do
+  end subroutine tally_ticks
 
   !> A node's hyperedges rise in size, so the large ones come last.
   pure subroutine change_margins(graph, n_small, node, step, margins)

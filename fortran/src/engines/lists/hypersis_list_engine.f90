@@ -9,6 +9,7 @@ module hypersis_list_engine
   use hypersis_random, only: one_of, uniform
   use hypersis_samplers, only: exponential
   use hypersis_status, only: status_t, check_allocation, failed
+  use hypersis_tally, only: dwell
   use hypersis_weighted_set, only: weighted_set_t
   implicit none (type, external)
   private
@@ -130,9 +131,11 @@ contains
       total = attempts + self%model%alpha*epidemic%n_infected
       wait = exponential(epidemic%rng)
       if (wait >= (t_end - epidemic%time)*total) then
+        if (epidemic%tally%on) call dwell(epidemic%tally, epidemic%n_infected, t_end - epidemic%time)
         epidemic%time = t_end  ! the wait is memoryless, so the next leg may draw it afresh
         return
       end if
+      if (epidemic%tally%on) call dwell(epidemic%tally, epidemic%n_infected, wait/total)
       epidemic%time = min(epidemic%time + wait/total, t_end)
 
       mark = uniform(epidemic%rng)*total
@@ -149,7 +152,11 @@ contains
         epidemic%infected(place) = epidemic%infected(epidemic%n_infected)
         epidemic%n_infected = epidemic%n_infected - 1
         epidemic%state(node) = 0
+        epidemic%last_cured = node
       end if
+      associate (tally => epidemic%tally)
+        if (tally%by_node) tally%activity(node) = tally%activity(node) + (1 - 2*epidemic%state(node))*tally%time
+      end associate
       epidemic%real_events = epidemic%real_events + 1
       call self%update(epidemic, node)
     end do

@@ -1,0 +1,96 @@
+!> Coupled sweeps, as Python sees them.
+module py_levels
+  use hypersis_kinds, only: ik, lk, dp
+  implicit none (type, external)
+  private
+  public :: new_levels, free_levels, begin_levels, proceed_levels
+
+contains
+
+  subroutine new_levels(graph_handle, n_levels, size_class, theta, mark, rate, n_rises, handle, code, message)
+    !f2py threadsafe
+    use, intrinsic :: iso_c_binding, only: c_f_pointer, c_loc
+    use hypersis_graph, only: graph_t
+    use hypersis_level_window, only: level_window_t
+    use hypersis_levels, only: rise_t, create_levels
+    use hypersis_status, only: status_t, failed
+    use py_support, only: address_of, handle_of, report
+    integer(lk), intent(in) :: graph_handle
+    integer(ik), intent(in) :: n_levels, n_rises
+    integer(ik), intent(in) :: size_class(n_rises), theta(n_rises), mark(n_rises)
+    real(dp), intent(in) :: rate(n_rises)
+    integer(lk), intent(out) :: handle
+    integer(ik), intent(out) :: code
+    character(len=600), intent(out) :: message
+
+    type(graph_t), pointer :: graph
+    type(level_window_t), pointer :: window
+    type(status_t) :: status
+    integer(ik) :: k
+
+    call c_f_pointer(address_of(graph_handle), graph)
+    allocate (window)
+    call create_levels(window%levels, graph, n_levels, [(rise_t(size_class(k), theta(k), mark(k), rate(k)), k=1, n_rises)], status)
+    handle = handle_of(c_loc(window))
+    if (failed(status)) deallocate (window)
+    call report(status, code, message)
+  end subroutine new_levels
+
+  subroutine free_levels(handle)
+    use hypersis_level_window, only: level_window_t
+    use py_support, only: levels_at
+    integer(lk), intent(in) :: handle
+
+    type(level_window_t), pointer :: window
+
+    window => levels_at(handle)
+    deallocate (window)
+  end subroutine free_levels
+
+  subroutine begin_levels(handle, n_random, nodes, n_given, seed, run, start, length, looks_per_block, code, message)
+    !f2py threadsafe
+    use hypersis_epidemic, only: initial_t
+    use hypersis_level_window, only: level_window_t, open_level_window
+    use hypersis_status, only: status_t, failed
+    use py_support, only: initial_from, levels_at, report
+    integer(lk), intent(in) :: handle, seed, run, looks_per_block
+    integer(ik), intent(in) :: n_random, n_given
+    integer(ik), intent(in) :: nodes(n_given)
+    real(dp), intent(in) :: start, length
+    integer(ik), intent(out) :: code
+    character(len=600), intent(out) :: message
+
+    type(level_window_t), pointer :: window
+    type(initial_t) :: initial
+    type(status_t) :: status
+
+    window => levels_at(handle)
+    call initial_from(n_random, nodes, window%levels%epidemic, initial, status)
+    window%levels%epidemic%real_events = 0
+    window%levels%epidemic%phantom_events = 0
+    if (.not. failed(status)) call open_level_window(window, initial, seed, run, start, length, looks_per_block)
+    call report(status, code, message)
+  end subroutine begin_levels
+
+  subroutine proceed_levels(handle, budget, blocks, n_blocks, n_levels, time, finished, alive, events)
+    !f2py threadsafe
+    use hypersis_level_window, only: level_window_t, continue_level_window
+    use py_support, only: levels_at
+    integer(lk), intent(in) :: handle
+    integer(ik), intent(in) :: n_blocks, n_levels
+    real(dp), intent(in) :: budget
+    real(dp), intent(inout) :: blocks(2, n_blocks, n_levels)
+    real(dp), intent(out) :: time
+    logical, intent(out) :: finished
+    integer(ik), intent(out) :: alive
+    integer(lk), intent(out) :: events(2)  !! real and phantom
+
+    type(level_window_t), pointer :: window
+
+    window => levels_at(handle)
+    call continue_level_window(window, budget, blocks, alive, finished)
+    time = window%levels%epidemic%time
+    events = [window%levels%epidemic%real_events, window%levels%epidemic%phantom_events]
+  end subroutine proceed_levels
+
+end module py_levels

@@ -1,0 +1,108 @@
+!> Time averages of a process, as Python sees them.
+module py_window
+  use hypersis_kinds, only: i1, ik, lk, dp
+  implicit none (type, external)
+  private
+  public :: new_window, free_window, begin, proceed, get_tally
+
+contains
+
+  subroutine new_window(handle)
+    use, intrinsic :: iso_c_binding, only: c_loc
+    use hypersis_window, only: window_t
+    use py_support, only: handle_of
+    integer(lk), intent(out) :: handle
+
+    type(window_t), pointer :: window
+
+    allocate (window)
+    handle = handle_of(c_loc(window))
+  end subroutine new_window
+
+  subroutine free_window(handle)
+    use hypersis_window, only: window_t
+    use py_support, only: window_at
+    integer(lk), intent(in) :: handle
+
+    type(window_t), pointer :: window
+
+    window => window_at(handle)
+    deallocate (window)
+  end subroutine free_window
+
+  subroutine begin(handle, process_handle, n_random, nodes, n_given, seed, run, method, start, length, by_node, n_states, &
+                   least_interval, code, message)
+    !f2py threadsafe
+    use hypersis_epidemic, only: initial_t
+    use hypersis_process, only: process_t
+    use hypersis_status, only: status_t, failed
+    use hypersis_window, only: window_t, open_window
+    use py_support, only: initial_from, process_at, report, window_at
+    integer(lk), intent(in) :: handle, process_handle, seed, run
+    integer(ik), intent(in) :: n_random, n_given, method, n_states
+    integer(ik), intent(in) :: nodes(n_given)
+    real(dp), intent(in) :: start, length, least_interval
+    logical, intent(in) :: by_node
+    integer(ik), intent(out) :: code
+    character(len=600), intent(out) :: message
+
+    type(window_t), pointer :: window
+    type(process_t), pointer :: process
+    type(initial_t) :: initial
+    type(status_t) :: status
+
+    window => window_at(handle)
+    process => process_at(process_handle)
+    call initial_from(n_random, nodes, process%epidemic, initial, status)
+    if (.not. failed(status)) then
+      call open_window(window, process, initial, seed, run, method, start, length, by_node, n_states, least_interval, status)
+    end if
+    call report(status, code, message)
+  end subroutine begin
+
+  subroutine proceed(handle, process_handle, budget, blocks, n_blocks, time, finished, code, message)
+    !f2py threadsafe
+    use hypersis_process, only: process_t
+    use hypersis_status, only: status_t
+    use hypersis_window, only: window_t, continue_window
+    use py_support, only: process_at, report, window_at
+    integer(lk), intent(in) :: handle, process_handle
+    integer(ik), intent(in) :: n_blocks
+    real(dp), intent(in) :: budget
+    real(dp), intent(inout) :: blocks(5, n_blocks)
+    real(dp), intent(out) :: time
+    logical, intent(out) :: finished
+    integer(ik), intent(out) :: code
+    character(len=600), intent(out) :: message
+
+    type(window_t), pointer :: window
+    type(process_t), pointer :: process
+    type(status_t) :: status
+
+    window => window_at(handle)
+    process => process_at(process_handle)
+    call continue_window(window, process, budget, blocks, status)
+    time = process%epidemic%time
+    finished = window%block > n_blocks
+    call report(status, code, message)
+  end subroutine proceed
+
+  !> Of the window that has just closed: the time at each number infected, from 0, each node's time infected (from
+  !> a dummy, and only if it was counted), and each node's last state (likewise from a dummy).
+  subroutine get_tally(process_handle, n_numbers, n_counted, spent, activity, state)
+    use hypersis_process, only: process_t
+    use py_support, only: process_at
+    integer(lk), intent(in) :: process_handle
+    integer(ik), intent(in) :: n_numbers, n_counted
+    real(dp), intent(out) :: spent(n_numbers), activity(n_counted)
+    integer(i1), intent(out) :: state(n_numbers)
+
+    type(process_t), pointer :: process
+
+    process => process_at(process_handle)
+    spent = process%epidemic%tally%spent
+    activity = process%epidemic%tally%activity
+    state = process%epidemic%state
+  end subroutine get_tally
+
+end module py_window

@@ -1,0 +1,243 @@
+!> Many ordered models in one run. Higher rates of infection, or lower ones of recovery, never help a node stay
+!> healthy, so all the models can share one fixed clock. A node's state in all of them is then one number: the first
+!> level at which it is infected, or one past the last.
+!>
+!> Clocks come in banks, one for each rise of a rate from a level to the next. An infection clock acts from its mark
+!> upwards, and a recovery clock from its mark downwards. So every level sees precisely the rates of its own model.
+module hypersis_levels
+  use hypersis_dial, only: bank_t, dial_t, batch, create_dial, draw_ticks
+  use hypersis_epidemic, only: epidemic_t, initial_t, begin_epidemic, create_epidemic
+  use hypersis_graph, only: graph_t
+  use hypersis_kinds, only: i1, ik, lk, dp
+  use hypersis_samplers, only: poisson
+  use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
+  implicit none (type, external)
+  private
+  public :: levels_t, rise_t, create_levels, start_levels, advance_levels
+
+  integer(ik), parameter, public :: most_levels = 126  !! a state is one byte
+  integer(ik), parameter :: largest_scanned = 16       !! larger hyperedges keep a histogram of their members' levels
+  real(dp), parameter :: leg_ticks = 8192, tick_work = 25
+
+  type :: rise_t
+    integer(ik) :: size_class = 0  !! 0 for recovery
+    integer(ik) :: theta = 0       !! it acts at the levels that have this many members infected
+    integer(ik) :: mark = 0
+    real(dp) :: rate = 0
+  end type rise_t
+
+  !> A place in a histogram, which each look moves to the threshold. That is seldom far from the last.
+  type :: cut_t
+    integer(ik) :: level = 0
+    integer(ik) :: infected = 0  !! the members that are infected at that level
+  end type cut_t
+
+  type :: levels_t
+    type(graph_t), pointer :: graph => null()
+    integer(ik) :: n_levels = 0
+    integer(ik) :: n_scanned = 0                  !! the hyperedges before those with histograms
+    type(rise_t), allocatable :: rises(:)
+    type(dial_t) :: dial
+    type(epidemic_t) :: epidemic                  !! the initial state, the time, the stream and the counts of events
+    integer(i1), allocatable :: level(:)          !! of each node, from 0
+    integer(ik) :: population(most_levels + 1) = 0  !! the nodes at each level
+    integer(ik), allocatable :: histograms(:, :)  !! by level and hyperedge
+    type(cut_t), allocatable :: cuts(:)
+  end type levels_t
+
+contains
+
+  subroutine create_levels(self, graph, n_levels, rises, status)
+    type(levels_t), intent(out) :: self
+    type(graph_t), intent(in), target :: graph  !! must outlive `self`
+    integer(ik), intent(in) :: n_levels
+    type(rise_t), intent(in) :: rises(:)
+    type(status_t), intent(inout) :: status
+
+    type(bank_t), allocatable :: banks(:)
+    integer(ik) :: k, c
+    integer :: stat
+
+    if (n_levels > most_levels .or. size(rises) == 0 .or. any(rises%mark < 1 .or. rises%mark > n_levels .or. &
+        rises%size_class < 0 .or. rises%size_class > graph%n_classes .or. .not. rises%rate >= 0)) then
+      call fail(status, status_bad_argument, "the levels of a sweep do not fit the hypergraph")
+      return
+    end if
+    self%graph => graph
+    self%n_levels = n_levels
+    self%n_scanned = graph%edges_before(count(graph%sizes <= largest_scanned) + 1)
+    allocate (self%rises, source=rises, stat=stat)
+    if (stat == 0) allocate (banks(size(rises)), self%level(0:graph%n_nodes), self%cuts(self%n_scanned + 1:graph%n_edges), &
+                             self%histograms(n_levels + 1, self%n_scanned + 1:graph%n_edges), stat=stat)
+    call check_allocation(stat, "the levels of the sweep", status)
+    if (failed(status)) return
+    do k = 1, size(rises, kind=ik)
+      c = rises(k)%size_class
+      banks(k) = bank_t(rises(k)%rate, graph%n_nodes, first=-1, stride=-1, tag=k)
+      if (c == 0) cycle
+      banks(k) = bank_t(rises(k)%rate, graph%rows(c + 1) - graph%rows(c), graph%rows(c), tag=k)
+      if (rises(k)%theta < 1 .or. rises(k)%theta >= graph%sizes(c)) then
+        call fail(status, status_bad_argument, "a threshold of a sweep is out of its hyperedges' reach")
+      end if
+    end do
+    call create_dial(self%dial, banks, status)
+    call create_epidemic(self%epidemic, graph%n_nodes, status)
+  end subroutine create_levels
+
+  subroutine start_levels(self, initial, seed, run)
+    type(levels_t), intent(inout) :: self
+    type(initial_t), intent(in) :: initial
+    integer(lk), intent(in) :: seed, run
+
+    integer(ik) :: k
+
+    call begin_epidemic(self%epidemic, initial, seed, run)
+    associate (graph => self%graph, healthy => self%n_levels + 1_ik)
+      self%level = int(healthy, i1)
+      self%population = 0
+      self%population(healthy) = graph%n_nodes
+      self%cuts = cut_t()
+      self%histograms = 0
+      self%histograms(healthy, :) = graph%sizes(graph%class_of(self%n_scanned + 1:))
+    end associate
+    do k = 1, self%epidemic%n_infected
+      call move(self, self%epidemic%infected(k), 1_ik)
+    end do
+  end subroutine start_levels
+
+  !> Runs one leg towards `t_end`.
+  subroutine advance_levels(self, t_end)
+    type(levels_t), intent(inout) :: self
+    real(dp), intent(in) :: t_end
+
+    integer(lk) :: address(batch), n_ticks, done
+    integer(ik) :: tag(batch), node(batch)
+    real(dp) :: leg_end
+    integer :: n, k
+
+    associate (epidemic => self%epidemic, rate => self%dial%rate)
+      leg_end = t_end
+      n_ticks = 0
+      if (self%population(self%n_levels + 1) < self%graph%n_nodes) then
+        if (rate*(t_end - epidemic%time) > leg_ticks) leg_end = min(epidemic%time + leg_ticks/rate, t_end)
+        n_ticks = poisson(epidemic%rng, rate*(leg_end - epidemic%time))
+      end if
+      epidemic%phantom_events = epidemic%phantom_events + n_ticks + epidemic%real_events
+      do done = 0, n_ticks - 1, batch
+        n = int(min(n_ticks - done, int(batch, lk)))
+        call draw_ticks(self%dial, epidemic%rng, n, tag, address)
+        do k = 1, n  ! apart from the loop below, so that the cache misses overlap
+          node(k) = int(max(int(self%graph%members(max(address(k), 0_lk)), lk), -address(k)), ik)
+        end do
+        do k = 1, n
+          call tick(self, self%rises(tag(k)), address(k), node(k))
+        end do
+      end do
+      epidemic%phantom_events = epidemic%phantom_events - epidemic%real_events
+      epidemic%time = leg_end
+      epidemic%work = epidemic%work + 200 + tick_work*real(n_ticks, dp)
+    end associate
+  end subroutine advance_levels
+
+  pure subroutine tick(self, rise, address, node)
+    type(levels_t), intent(inout) :: self
+    type(rise_t), intent(in) :: rise
+    integer(lk), value :: address
+    integer(ik), value :: node
+
+    integer(lk) :: place, row
+    integer(ik) :: now, new, n, edge
+
+    now = self%level(node)
+    if (rise%size_class == 0) then
+      new = max(now, rise%mark + 1_ik)
+    else
+      if (rise%mark >= now) return
+      ! The node itself may be counted: where the threshold is reached below its level, it plays no part.
+      n = self%graph%sizes(rise%size_class)
+      place = (address - self%graph%rows(rise%size_class))/n
+      if (n <= largest_scanned) then
+        row = self%graph%rows(rise%size_class) + place*n
+        new = ranked(self%level, self%graph%members(row:row + n - 1), rise%theta, now)
+      else
+        edge = self%graph%edges_before(rise%size_class) + 1_ik + int(place, ik)
+        call seek(self%cuts(edge), self%histograms(:, edge), rise%theta)
+        new = self%cuts(edge)%level
+      end if
+      new = min(now, max(new, rise%mark))
+    end if
+    if (new == now) return
+    self%epidemic%real_events = self%epidemic%real_events + 1
+    call move(self, node, new)
+  end subroutine tick
+
+  !> The first level at which `theta` of the members are infected, or `ceiling` if that is lower.
+  pure integer(ik) function ranked(level, members, theta, ceiling)
+    integer(i1), intent(in), contiguous :: level(0:)
+    integer(ik), intent(in), contiguous :: members(:)
+    integer(ik), value :: theta, ceiling
+
+    integer(ik) :: levels(largest_scanned), j, step
+
+    if (size(members) == 2) then
+      ranked = min(level(members(1)), level(members(2)))
+      return
+    end if
+    levels = most_levels + 1
+    do j = 1, size(members, kind=ik)
+      levels(j) = level(members(j))
+    end do
+    ranked = ceiling
+    if (count(levels < ceiling) < theta) return
+    if (size(members) <= 4) then
+      do j = 1, 4
+        ranked = min(ranked, merge(levels(j), ceiling, count(levels(:4) <= levels(j)) >= theta))
+      end do
+    else
+      ranked = 0
+      do j = 6, 0, -1
+        step = shiftl(1_ik, j)
+        ranked = ranked + merge(step, 0_ik, count(levels < ranked + step) < theta)
+      end do
+    end if
+  end function ranked
+
+  pure subroutine seek(cut, histogram, theta)
+    type(cut_t), intent(inout) :: cut
+    integer(ik), intent(in), contiguous :: histogram(:)
+    integer(ik), value :: theta
+
+    do while (cut%infected < theta)
+      cut%level = cut%level + 1
+      cut%infected = cut%infected + histogram(cut%level)
+    end do
+    do while (cut%infected - histogram(cut%level) >= theta)
+      cut%infected = cut%infected - histogram(cut%level)
+      cut%level = cut%level - 1
+    end do
+  end subroutine seek
+
+  pure subroutine move(self, node, new)
+    type(levels_t), intent(inout) :: self
+    integer(ik), value :: node, new
+
+    integer(lk) :: k
+    integer(ik) :: old, edge
+
+    old = self%level(node)
+    self%level(node) = int(new, i1)
+    self%population(old) = self%population(old) - 1
+    self%population(new) = self%population(new) + 1
+    if (self%n_scanned == self%graph%n_edges) return
+    do k = self%graph%last_incident(node), self%graph%last_incident(node - 1) + 1, -1
+      edge = self%graph%incident(k)
+      if (edge <= self%n_scanned) exit
+      self%histograms(old, edge) = self%histograms(old, edge) - 1
+      self%histograms(new, edge) = self%histograms(new, edge) + 1
+      associate (cut => self%cuts(edge))
+        cut%infected = cut%infected + merge(1_ik, 0_ik, new <= cut%level) - merge(1_ik, 0_ik, old <= cut%level)
+      end associate
+    end do
+  end subroutine move
+
+end module hypersis_levels

@@ -1,0 +1,45 @@
+!> Time-weighted sums over a run, which the engines feed while `on` is set.
+module hypersis_tally
+  use hypersis_kinds, only: ik, dp
+  use hypersis_status, only: status_t, check_allocation
+  implicit none (type, external)
+  private
+  public :: tally_t, clear_tally, dwell
+
+  type :: tally_t
+    logical :: on = .false.
+    logical :: by_node = .false.
+    real(dp) :: time = 0                  !! counted so far
+    real(dp) :: area = 0, square = 0      !! the integrals of the number infected, and of its square
+    real(dp), allocatable :: spent(:)     !! the time spent at each number infected, from 0
+    !> The time that each node, from 0, has been infected. Infection takes `time` off it, and recovery adds `time`.
+    real(dp), allocatable :: activity(:)
+  end type tally_t
+
+contains
+
+  pure subroutine clear_tally(tally, n_nodes, by_node, status)
+    type(tally_t), intent(out) :: tally
+    integer(ik), intent(in) :: n_nodes
+    logical, intent(in) :: by_node
+    type(status_t), intent(inout) :: status
+
+    integer :: stat
+
+    tally%by_node = by_node
+    allocate (tally%spent(0:n_nodes), tally%activity(0:merge(n_nodes, 0_ik, by_node)), source=0.0_dp, stat=stat)
+    call check_allocation(stat, "the averages", status)
+  end subroutine clear_tally
+
+  pure subroutine dwell(tally, n_infected, duration)
+    type(tally_t), intent(inout) :: tally
+    integer(ik), value :: n_infected
+    real(dp), value :: duration
+
+    tally%time = tally%time + duration
+    tally%spent(n_infected) = tally%spent(n_infected) + duration
+    tally%area = tally%area + duration*n_infected
+    tally%square = tally%square + duration*real(n_infected, dp)**2
+  end subroutine dwell
+
+end module hypersis_tally

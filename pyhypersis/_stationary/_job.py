@@ -1,0 +1,172 @@
+"""Runs that are averaged over a window of time, at one or many values of a parameter."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyhypersis import _checks
+from pyhypersis._arguments import Initial
+from pyhypersis._errors import InputError
+from pyhypersis._hypergraph import Hypergraph
+from pyhypersis._native import Handle, call, core
+from pyhypersis._process import BUDGET, EVENT_COUNTS, Rates, check_algorithm, event_counts, graph_handle, new_process
+from pyhypersis._stationary._averages import N_BLOCKS, RECORD, condense
+from pyhypersis._stationary._coupling import rises
+from pyhypersis._work import Outcome, Report, Worker
+
+METHODS = ("history", "reactivation", "reflecting")  # numbered from 1 in hypersis_window
+LONGEST_PIECE = 64  # in runs, whose blocks are all held until the piece ends
+
+
+@dataclass(frozen=True)
+class Window:
+    t_relax: float
+    t_average: float
+    method: str | None  # None lets a run stay extinct
+    n_states: int
+
+    @classmethod
+    def of(cls, t_relax: Any, t_average: Any, method: Any, n_states: Any, graph: Hypergraph) -> Self:
+        start, length = _checks.real("t_relax", t_relax, 0, 1e100), _checks.positive("t_average", t_average)
+        if not 1e-9 * start < length <= 1e100:
+            raise InputError(f"t_average must be above a billionth of t_relax, and at most 1e100, but is {t_average}")
+        if n_states is None:
+            n_states = min(max(400_000_000 // graph.n_nodes, 100), 4000)
+        n_states = _checks.whole("n_states", n_states, 1, 10**7)
+        return cls(start, length, None if method is None else _checks.choice("method", method, METHODS), n_states)
+
+
+@dataclass(frozen=True)
+class Task:
+    """A piece: some runs from one initial state. Each goes through these models in turn, or all at once if coupled."""
+
+    start: int
+    models: tuple[int, ...]
+    runs: range
+
+
+def kernel_algorithm(algorithm: Any) -> str:
+    if (name := check_algorithm(algorithm)) == "ga":
+        raise InputError('algorithm="ga" is the reference for simulate, and takes no time averages. Use "auto".')
+    return name
+
+
+@dataclass(frozen=True)
+class WindowJob:
+    """An outcome has `records`, by run and model, and `events`.
+
+    With `detail` it has, summed over the runs, the share of time `spent` at each of the `numbers` infected, and each
+    node's `activity` if `by_node`.
+    """
+
+    graph: Hypergraph
+    rates: tuple[Rates, ...]
+    algorithm: str
+    initials: tuple[Initial, ...]
+    window: Window
+    seed: int
+    coupled: bool = False
+    detail: bool = False
+    by_node: bool = False
+
+    def __post_init__(self) -> None:
+        if self.window.method and any(initial.count == 0 for initial in self.initials):
+            raise InputError("a quasistationary run needs at least one infected node to start from")
+
+    def new_worker(self) -> Worker:
+        return _CoupledWorker(self) if self.coupled else _SeparateWorker(self)
+
+    def stream(self, task: Task, model: int, run: int) -> int:
+        return (task.start * len(self.rates) + model) << 32 | run
+
+    def share(self, time: float) -> float:
+        return time / (self.window.t_relax + self.window.t_average)
+
+
+class _SeparateWorker:
+    """A run starts each model from the last state of the one before, or afresh if that died out."""
+
+    def __init__(self, job: WindowJob) -> None:
+        self._job = job
+        self._window = Handle(core.py_window.new_window(), core.py_window.free_window)
+
+    def __call__(self, task: Task, report: Report) -> Outcome:
+        job, n_nodes = self._job, self._job.graph.n_nodes
+        records = np.zeros((len(task.runs), len(task.models)), RECORD)
+        spent, activity = np.zeros((n_nodes + 1) * job.detail), np.zeros(n_nodes * job.by_node)
+        events = np.zeros(len(EVENT_COUNTS), np.int64)
+        starts = [job.initials[task.start]] * len(task.runs)
+        for column, model in enumerate(task.models):
+            process = new_process(job.graph, job.rates[model], job.algorithm)
+            blocks, alive = np.zeros((len(task.runs), N_BLOCKS, 5)), np.zeros(len(task.runs))
+            for row, run in enumerate(task.runs):
+                self._begin(process, job.rates[model], starts[row], job.stream(task, model, run))
+                finished = False
+                while not finished:
+                    given = (self._window.address, process.address, BUDGET, blocks[row].T)
+                    time, finished = call(core.py_window.proceed, *given)
+                    report((column * len(task.runs) + row + job.share(time)) / records.size)
+                times, active, state = core.py_window.get_tally(process.address, n_nodes + 1, len(activity) + 1)
+                alive[row] = state.any()
+                if job.detail:
+                    spent += times / times.sum()
+                    activity += active[1:] / times.sum()
+                if column + 1 < len(task.models):
+                    carried = Initial(nodes=np.flatnonzero(state[1:]).astype(np.int32))
+                    starts[row] = carried if alive[row] else job.initials[task.start]
+            records[:, column] = self._condense(blocks, alive, job.rates[model])
+            events += event_counts(process)
+        numbers = np.flatnonzero(spent)
+        return {"records": records, "events": events, "numbers": numbers, "spent": spent[numbers], "activity": activity}
+
+    def _begin(self, process: Handle, rates: Rates, initial: Initial, stream: int) -> None:
+        job, window = self._job, self._job.window
+        method = METHODS.index(window.method) + 1 if window.method else 0
+        start = (initial.n_random, initial.nodes + 1, job.seed, stream)
+        plan = (method, window.t_relax, window.t_average, job.by_node, window.n_states, _short_time(rates))
+        call(core.py_window.begin, self._window.address, process.address, *start, *plan)
+
+    def _condense(self, blocks: NDArray[np.float64], alive: NDArray[np.float64], rates: Rates) -> NDArray[np.void]:
+        """The fixed clock counts the mean time to an extinction, so a block's own length may be a little off.
+
+        Where runs restart, dividing by the time counted keeps a constant exact. Where they end, it would bias.
+        """
+        length, area, square, alone, _ = np.moveaxis(blocks, -1, 0)
+        block = self._job.window.t_average / N_BLOCKS
+        if self._job.window.method:
+            block = length.mean(-1, keepdims=True)
+            # Each block's excess of time is taken off at the run's mean, which leaves that mean as it is.
+            area, square = (x - (length - block) * x.mean(-1, keepdims=True) / block for x in (area, square))
+        return condense(area / block, square / block, rates.alpha * (alone / block).mean(-1), alive)
+
+
+class _CoupledWorker:
+    def __init__(self, job: WindowJob) -> None:
+        self._job = job
+
+    def __call__(self, task: Task, report: Report) -> Outcome:
+        job, window, initial = self._job, self._job.window, self._job.initials[task.start]
+        models, shared = [job.rates[model] for model in task.models], graph_handle(job.graph)
+        [address] = call(core.py_levels.new_levels, shared.address, len(models), *rises(models))
+        levels = Handle(address, core.py_levels.free_levels, shared)
+        looks = math.ceil(min(window.t_average / N_BLOCKS / _short_time(models[0]), 2**20)) or 1
+        blocks = np.zeros((len(task.runs), len(models), N_BLOCKS, 2))
+        alive, events = np.zeros(blocks.shape[:2]), np.zeros(len(EVENT_COUNTS), np.int64)
+        for row, run in enumerate(task.runs):
+            start = (initial.n_random, initial.nodes + 1, job.seed, job.stream(task, task.models[0], run))
+            call(core.py_levels.begin_levels, levels.address, *start, window.t_relax, window.t_average, looks)
+            finished = False
+            while not finished:
+                time, finished, first, counts = core.py_levels.proceed_levels(levels.address, BUDGET, blocks[row].T)
+                report((row + job.share(time)) / len(task.runs))
+            alive[row, first - 1 :] = 1
+            events[:3] += (*counts, counts.sum())
+        return {"records": condense(blocks[..., 0], blocks[..., 1], 0, alive), "events": events}
+
+
+def _short_time(rates: Rates) -> float:
+    """In which the state changes little."""
+    return 0.25 / max(rates.alpha, 1e-150)

@@ -1,0 +1,193 @@
+"""`sweep`: the mean prevalence at many values of a parameter."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from pyhypersis import _arguments, _checks
+from pyhypersis._arguments import Initial
+from pyhypersis._atomic import AnyPath
+from pyhypersis._coerce import as_hypergraph
+from pyhypersis._errors import InputError, InputTypeError, warn
+from pyhypersis._hypergraph import Hypergraph
+from pyhypersis._models import SIS
+from pyhypersis._process import EVENT_COUNTS, Rates, describe_events
+from pyhypersis._provenance import provenance
+from pyhypersis._stationary import _coupling
+from pyhypersis._stationary._averages import RECORD, pool
+from pyhypersis._stationary._job import LONGEST_PIECE, Task, Window, WindowJob, kernel_algorithm
+from pyhypersis._work import Execution, Outcome, split_runs
+
+
+def sweep(
+    graph: Any,
+    model: Callable[[Any], SIS],
+    values: Iterable[Any],
+    *,
+    t_relax: float,
+    t_average: float,
+    initial: Any = None,
+    n_initial: int | Iterable[int] | None = None,
+    runs: int = 1,
+    method: Literal["history", "reactivation", "reflecting"] | None = None,
+    continuation: bool = False,
+    coupled: bool | None = None,
+    n_states: int | None = None,
+    seed: int | None = None,
+    algorithm: str = "auto",
+    jobs: int | None = None,
+    progress: bool | None = None,
+    executor: Any = None,
+    checkpoint: AnyPath | None = None,
+) -> pd.DataFrame:
+    """Average the prevalence over a window of time, at each value of a parameter.
+
+    Parameters
+    ----------
+    model
+        A function from a value to a model, such as `SIS.linear`.
+    values
+        Those of the parameter.
+    t_relax, t_average
+        The time that is discarded, and the length of the window after it.
+    initial, n_initial
+        A fraction of the nodes, or several initial conditions, each a fraction or a collection of labels; or one or
+        several counts. Everyone by default, and 1% for a continuation.
+    runs
+        Independent runs for each initial condition.
+    method, n_states
+        With a method of `quasistationary`, runs restart when they die out. Otherwise they count as 0 from then on.
+    continuation
+        Go up through the values and back down, starting each from the last state of the one before, or from the
+        initial condition if that died out.
+    coupled
+        Whether all values share one run, which is far faster. Each value keeps its exact law, but their errors are
+        correlated. By default they do, where the models are ordered by their rates and it saves time.
+    graph, seed, algorithm, jobs, progress, executor, checkpoint
+        As for `simulate`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each ``initial`` condition and ``value``, in the order given, with the ``mean`` prevalence, the
+        ``susceptibility``, their errors, ``survival`` or ``lifetime``, and whether it is ``drifting``. A continuation
+        has a ``direction`` too. ``attrs`` holds the parameters, the seed and the versions.
+
+    Examples
+    --------
+    >>> table = sweep([range(400)], SIS, [1.0, 3.0], t_relax=10, t_average=200, seed=1)
+    >>> table[["initial", "value", "mean"]].round(2)
+       initial  value  mean
+    0      1.0    1.0  0.50
+    1      1.0    3.0  0.75
+    """
+    runs, algorithm = _checks.whole("runs", runs, 1, 2**31), kernel_algorithm(algorithm)
+    points = _points(values, continuation)
+    execution = Execution(jobs, progress, executor, checkpoint)
+    seed, graph = execution.seed(seed), as_hypergraph(graph)
+    window = Window.of(t_relax, t_average, method, n_states, graph)
+    names, starts = _starts(graph, 0.01 if continuation and initial is n_initial is None else initial, n_initial)
+    _checks.fits_in_memory(2 * RECORD.itemsize * runs * len(starts) * len(points), "This sweep", "Ask for fewer runs.")
+    rates = _rates(model, points, graph)
+    if continuation:
+        points, rates = points + points[::-1], rates + rates[::-1]
+
+    order = _shared_order(rates, graph, coupled, separate=bool(method or continuation or algorithm != "auto"))
+    groups = [tuple(range(len(rates)))] if continuation else [(k,) for k in range(len(rates))]
+    groups = _coupling.groups(order) if order else groups
+    parts = split_runs(runs, graph, copies=len(starts) * len(groups), longest=LONGEST_PIECE)
+    tasks = [Task(start, group, part) for start in range(len(starts)) for group in groups for part in parts]
+    records, events = np.zeros((runs, len(starts), len(rates)), RECORD), np.zeros(len(EVENT_COUNTS), np.int64)
+
+    def collect(task: Task, outcome: Outcome) -> None:
+        records[task.runs.start : task.runs.stop, task.start, list(task.models)] = outcome["records"]
+        events[:] += outcome["events"]
+
+    execution.run(WindowJob(graph, rates, algorithm, starts, window, seed, coupled=bool(order)), tasks, collect)
+
+    columns: dict[str, Any] = {"initial": [name for name in names for _ in points], "value": points * len(names)}
+    columns |= pool(records.reshape(runs, -1), graph.n_nodes)
+    table = pd.DataFrame(columns).drop(columns="survival" if method else "lifetime")
+    if continuation:
+        table.insert(1, "direction", np.tile(np.repeat(["up", "down"], len(points) // 2), len(names)))
+    info = {
+        **describe_events(algorithm, events),
+        **provenance(graph, seed, runs),
+        **asdict(window),
+        "coupled": bool(order),
+        "initial_is": "fraction or labels" if n_initial is None else "count",
+        "models": json.dumps([each.describe() for each in rates]),  # as text, because pandas copies attrs all the time
+    }
+    table.attrs.update(info.items())
+    if method and len(drifting := table["value"][table["drifting"]]):
+        warn(
+            f"the prevalence still drifts at {len(drifting)} of {len(table)} points, first at {drifting.iloc[0]}; "
+            "see the column drifting. Lengthen the relaxation, or the window."
+        )
+    return table
+
+
+def _points(values: Any, continuation: bool) -> list[Any]:
+    if isinstance(values, str | bytes | Mapping) or not np.iterable(values):
+        raise InputTypeError(f"values must be a sequence, such as [0.1, 0.2], not {values!r}")
+    if not (points := list(values)):
+        raise InputError("values must not be empty")
+    if continuation and not all(map(_checks.is_number, points)):
+        raise InputTypeError("values must be numbers, for a continuation to go up and down through them")
+    return sorted(points) if continuation else points
+
+
+def _rates(model: Any, points: list[Any], graph: Hypergraph) -> tuple[Rates, ...]:
+    if not callable(model):
+        raise InputTypeError("model must be a function from a value to a model, such as lambda beta: SIS(beta)")
+    rates = []
+    for point in points:
+        try:
+            rates.append(Rates.of(model(point), graph))
+        except InputError as error:
+            raise type(error)(f"at the value {point}: {error}") from None
+    return tuple(rates)
+
+
+def _starts(graph: Hypergraph, initial: Any, n_initial: Any) -> tuple[list[Any], tuple[Initial, ...]]:
+    """The name of each initial condition in the table, and the condition."""
+    if initial is not None and n_initial is not None:
+        raise InputError("give initial or n_initial, not both")
+    given = n_initial if n_initial is not None else 1.0 if initial is None else initial
+    items = list(given) if np.iterable(given) and not isinstance(given, str) else [given]
+    if not items or any(item is None or isinstance(item, str) for item in items):
+        raise InputError(
+            f"initial must hold one or more conditions, each a fraction or a collection of labels, not be {given!r}. "
+            "For one set of labels, write initial=[[label, ...]]."
+        )
+    if n_initial is not None:
+        starts = [_arguments.initial_state(graph, None, item) for item in items]
+        names: list[Any] = [start.count for start in starts]
+    else:
+        starts = [_arguments.initial_state(graph, item) for item in items]
+        names = [
+            float(item) if _checks.is_number(item) else tuple(graph.nodes[start.nodes].tolist())
+            for item, start in zip(items, starts, strict=True)
+        ]
+    if len(set(names)) < len(names):
+        raise InputError("initial must not repeat a condition. For more samples, ask for more runs.")
+    return names, tuple(starts)
+
+
+def _shared_order(rates: tuple[Rates, ...], graph: Hypergraph, coupled: Any, separate: bool) -> list[int] | None:
+    """The order of the models if they are to share a run."""
+    if coupled is not None and not coupled:
+        return None
+    order = None if separate else _coupling.ordered(rates)
+    if coupled and separate:
+        raise InputError("coupled=True cannot go with a quasistationary method, a continuation or an algorithm")
+    if coupled and not order:
+        raise InputError(
+            "coupled=True needs ordered models: the same thresholds, and rates of infection that rise together "
+            "while that of recovery does not rise"
+        )
+    return order if order and (coupled or _coupling.pays([rates[k] for k in order], graph)) else None

@@ -1,0 +1,38 @@
+"""What a job is. The outcome of a piece depends on the job and the piece alone, never on where or when it ran."""
+
+from collections.abc import Callable
+from dataclasses import Field
+from typing import Any, ClassVar, Protocol
+
+from numpy.typing import NDArray
+
+from pyhypersis._hypergraph import Hypergraph
+
+Outcome = dict[str, NDArray[Any]]
+Report = Callable[[float], None]  # takes the share of a piece that is done; raises if the work is called off
+Worker = Callable[[Any, Report], Outcome]
+Collect = Callable[[int, Outcome], None]  # takes the number of a piece
+
+
+class CalledOffError(Exception):
+    """Unwinds a worker whose outcome is no longer wanted."""
+
+
+class Job(Protocol):
+    """A frozen dataclass with the fields `graph`, `rates` and `seed`, among others."""
+
+    __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
+
+    @property
+    def graph(self) -> Hypergraph: ...
+
+    def new_worker(self) -> Worker:
+        """For one thread, which gives it piece after piece."""
+        ...
+
+
+def split_runs(runs: int, graph: Hypergraph, *, copies: int = 1, longest: int = 2**20) -> list[range]:
+    """Enough pieces for a cluster if the runs are heavy, and few if not. `copies` such lists make up the job."""
+    wanted = min(max(runs * copies * len(graph._members) // 10_000, 64), 4096)
+    step = min(-(-runs * copies // wanted), longest)
+    return [range(first, min(first + step, runs)) for first in range(0, runs, step)]

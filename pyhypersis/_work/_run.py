@@ -1,0 +1,58 @@
+"""From a job and its pieces to their outcomes, in order."""
+
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from typing import Any
+
+from pyhypersis import _arguments
+from pyhypersis._errors import InputTypeError
+from pyhypersis._work._checkpoint import Checkpoint
+from pyhypersis._work._executors import run_on_executor
+from pyhypersis._work._identity import identity
+from pyhypersis._work._job import Job, Outcome
+from pyhypersis._work._progress import Progress
+from pyhypersis._work._stream import stream_name
+from pyhypersis._work._threads import run_on_threads
+
+
+class Execution:
+    """The options that say where a job runs. None has an effect on its result."""
+
+    def __init__(self, jobs: Any, progress: bool | None, executor: Any, checkpoint: Any) -> None:
+        if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
+            raise InputTypeError(f"executor must be a concurrent.futures executor or a Dask Client, not {executor!r}")
+        self._jobs, self._progress, self._executor = _arguments.thread_count(jobs), progress, executor
+        self._checkpoint = None if checkpoint is None else Checkpoint(checkpoint)
+
+    def seed(self, given: Any) -> int:
+        """The seed given, or else that of the checkpoint, or else a fresh one."""
+        return _arguments.seed_or_fresh(self._checkpoint.seed if given is None and self._checkpoint else given)
+
+    def run(self, job: Job, pieces: Sequence[Any], collect: Callable[[Any, Outcome], None]) -> None:
+        """`collect` gets the pieces in their order, so that sums round the same way wherever they ran."""
+        checkpoint, stored = self._checkpoint, set[int]()
+        if checkpoint:
+            checkpoint.claim({**identity(job, pieces), "stream": stream_name()})
+            stored = checkpoint.finished(len(pieces))
+        early: dict[int, Outcome] = {}
+        turn = 0
+
+        def pass_on() -> None:
+            nonlocal turn
+            while turn in early or turn in stored:
+                collect(pieces[turn], checkpoint.load(turn) if checkpoint and turn in stored else early.pop(turn))
+                turn += 1
+
+        def receive(number: int, outcome: Outcome) -> None:
+            if checkpoint:
+                checkpoint.save(number, outcome)
+            early[number] = outcome
+            pass_on()
+
+        pass_on()
+        left = {number: piece for number, piece in enumerate(pieces) if number not in stored}
+        with closing(Progress(self._progress, len(pieces), len(stored))) as progress:
+            if left and self._executor is None:
+                run_on_threads(job.new_worker, left, receive, self._jobs, progress)
+            elif left:
+                run_on_executor(job, left, receive, self._executor, self._jobs, progress)

@@ -1,0 +1,31 @@
+"""A name for this build's random stream, so that a checkpoint never mixes two."""
+
+from functools import cache
+
+import numpy as np
+
+from pyhypersis._work._identity import digest
+
+# Raise this whenever a change alters what a seed gives. The probe below is the safety net: it also catches a compiler
+# or a library of mathematics that rounds otherwise, but sees only small hypergraphs.
+STREAM = 1
+
+
+@cache
+def stream_name() -> str:
+    import pyhypersis as hs
+    from pyhypersis._arguments import ALGORITHMS
+
+    sizes = [2] * 50 + [3] * 20 + [5, 7, 12, 30]
+    graph = hs.Hypergraph(
+        [[(k + j * (1 + k // 31 + k % 3 * 5)) % 31 for j in range(size)] for k, size in enumerate(sizes)]
+    )
+    model = hs.SIS.linear(0.2)
+    found = [
+        hs.simulate(graph, model, [0.5, 2], runs=3, initial=0.5, seed=1, jobs=1, algorithm=name).runs.to_numpy()
+        for name in ALGORITHMS
+    ]
+    for method in (None, "history"):
+        table = hs.sweep(graph, hs.SIS.linear, [0.1, 0.3], t_relax=50, t_average=50, method=method, seed=1, jobs=1)
+        found.append(np.round(table["mean"].to_numpy(), 6))
+    return f"{STREAM}-{digest(found)}"

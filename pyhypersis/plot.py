@@ -1,0 +1,132 @@
+"""Pictures of results. Each function draws on the matplotlib Axes given, or on a new figure, and returns the Axes.
+
+Further keywords, such as ``label`` and ``color``, go to matplotlib.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from pyhypersis import _checks
+from pyhypersis._branches import branches
+from pyhypersis._errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from pyhypersis import QuasistationaryResult, SimulationResult
+
+__all__ = ["activity", "distribution", "phase_diagram", "susceptibility", "time_series"]
+
+
+def time_series(result: SimulationResult, ax: Axes | None = None, *, show_runs: int = 0, **style: Any) -> Axes:
+    """The mean prevalence against time, in a band of two standard errors, with `show_runs` single runs behind it."""
+    show_runs = _checks.whole("show_runs", show_runs)
+    ax, table = _axes(ax), result.prevalence
+    times, mean, margin = table.index.to_numpy(), table["mean"], 2 * table["sem"]
+    if len(times) == 1:
+        style.setdefault("marker", "o")
+    [line] = ax.plot(times, mean, **style)
+    color = line.get_color()
+    ax.fill_between(times, (mean - margin).clip(0), (mean + margin).clip(0, 1), color=color, alpha=0.25, lw=0)
+    if show_runs:
+        ax.plot(times, result.runs.iloc[:, :show_runs], color=color, alpha=0.3, lw=0.6, zorder=1)
+    return _finish(ax, times, "time", "prevalence")
+
+
+def phase_diagram(table: pd.DataFrame, ax: Axes | None = None, *, xlabel: str = "value", **style: Any) -> Axes:
+    """The mean prevalence of each branch of a sweep, with bars of two standard errors."""
+    return _sweep(table, "mean", "sem", ax, (xlabel, "prevalence"), style)
+
+
+def susceptibility(table: pd.DataFrame, ax: Axes | None = None, *, xlabel: str = "value", **style: Any) -> Axes:
+    """The susceptibility of each branch of a sweep, with bars of two standard errors."""
+    return _sweep(table, "susceptibility", "susceptibility_sem", ax, (xlabel, "susceptibility"), style)
+
+
+def distribution(result: QuasistationaryResult, ax: Axes | None = None, **style: Any) -> Axes:
+    """The share of time at each number infected."""
+    ax, chances = _axes(ax), result.distribution
+    edges = np.append(chances.index - 0.5, chances.index[-1] + 0.5)
+    [line] = ax.plot(np.repeat(edges, 2), np.pad(np.repeat(chances.to_numpy(), 2), 1), **style)
+    ax.fill_between(*line.get_data(), color=line.get_color(), alpha=0.25, lw=0)
+    ax.locator_params(axis="x", integer=True)
+    return _finish(ax, [], "number infected", "probability")
+
+
+def activity(result: QuasistationaryResult, ax: Axes | None = None, *, top: int = 20, **style: Any) -> Axes:
+    """The `top` most active nodes, by label."""
+    if result.activity is None:
+        raise InputError("the activity was not recorded. Pass activity=True to quasistationary.")
+    nodes = result.activity.nlargest(_checks.whole("top", top, 1))
+    ax, places = _axes(ax), -np.arange(len(nodes))
+    ax.barh(places, nodes.to_numpy(), **style)
+    ax.set_yticks(places, map(_plain, nodes.index))
+    ax.set_xlabel("share of time infected")
+    return ax
+
+
+def _sweep(table: Any, name: str, error: str, ax: Axes | None, labels: tuple[str, str], style: dict[str, Any]) -> Axes:
+    curves = branches(table, name, error)
+    ax, prefix = _axes(ax), style.pop("label", None)
+    numeric = pd.api.types.is_numeric_dtype(table["value"])
+    for number, (keys, rows) in enumerate(curves):
+        words = [prefix, _branch_name(keys, table) if len(curves) > 1 else None]
+        look: dict[str, Any] = {
+            "marker": "^vosD"[number % 5] if len(curves) > 1 else "o",
+            "markersize": 4.5,
+            "linewidth": 0.8,
+        }
+        values = rows["value"] if numeric else list(map(_plain, rows["value"]))
+        label = ", ".join(filter(None, words)) or None
+        ax.errorbar(values, rows[name], 2 * rows[error], label=label, **(look | _normalized(style)))
+    if len(curves) > 1 or prefix:
+        ax.legend()
+    return _finish(ax, curves[0][1]["value"].to_numpy() if numeric else [], *labels)
+
+
+def _branch_name(keys: dict[str, Any], table: pd.DataFrame) -> str:
+    start = keys["initial"]
+    if isinstance(start, tuple):
+        start = ", ".join(map(str, start[:3])) + ", ..." * (len(start) > 3)
+    elif isinstance(start, float):
+        start = f"{100 * start:g}% infected"
+    elif _checks.is_number(start):
+        start = f"{start} infected"
+    if "direction" not in keys:
+        return _plain(f"from {start}")
+    return _plain(keys["direction"] + f", from {start}" * (table["initial"].nunique() > 1))
+
+
+def _plain(label: object) -> str:
+    """matplotlib would take what stands between two dollar signs for mathematics."""
+    return str(label).replace("$", r"\$")
+
+
+def _normalized(style: dict[str, Any]) -> dict[str, Any]:
+    from matplotlib.cbook import normalize_kwargs
+    from matplotlib.lines import Line2D
+
+    return normalize_kwargs(style, Line2D)
+
+
+def _axes(ax: Axes | None) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.subplots(layout="constrained")[1]
+
+
+def _finish(ax: Axes, x: Any, xlabel: str, ylabel: str) -> Axes:
+    """A geometric grid gets a logarithmic axis. Zero comes into view, with no limits fixed against later curves."""
+    if len(x) > 3 and 0 < x[0] < x[1] and np.allclose(x[1:] / x[:-1], x[1] / x[0], 1e-9, 0):
+        ax.set_xscale("log")
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    if ax.get_yscale() == "linear":
+        ax.update_datalim([(0, 0)], updatex=False)
+        ax.autoscale_view()
+    return ax

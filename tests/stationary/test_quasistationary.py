@@ -1,0 +1,128 @@
+"""Each method against its own exact chain, and the honesty of the errors."""
+
+from dataclasses import replace
+
+import exact
+import numpy as np
+import pandas as pd
+import pytest
+from cases import KERNELS, SMALL, quietly, random_edges
+
+import pyhypersis as hs
+from pyhypersis._stationary import _averages, _job
+
+METHODS = ["history", "reactivation", "reflecting"]
+
+
+def exact_state(case, method):
+    """The stationary distribution, and the mean time between extinctions."""
+    rates = case.generator
+    chain = {"history": rates, "reactivation": exact.reactivated(rates), "reflecting": exact.reflected(rates)}[method]
+    eigenvalue, chances = exact.leading(chain)
+    return chances, -1 / eigenvalue if method == "history" else 1 / (chances @ rates[:, 0])
+
+
+@pytest.mark.filterwarnings("ignore:the prevalence still drifts")
+@pytest.mark.parametrize(
+    ("name", "algorithm"), [*(("nested", name) for name in KERNELS), ("large", "uniformized"), ("large", "auto")]
+)
+@pytest.mark.parametrize("method", METHODS)
+def test_every_value_follows_the_exact_chain(method, name, algorithm):
+    case = SMALL[name]
+    options = {"t_relax": 500, "t_average": 4000, "method": method, "activity": True, "algorithm": algorithm}
+    results = [hs.quasistationary(case.graph, case.model, seed=seed, **options) for seed in range(24)]
+    chances, lifetime = exact_state(case, method)
+    n, counts = case.n_nodes, exact.n_infected(case.n_nodes)
+    mean = chances @ counts
+    expected = {
+        "mean": mean / n,
+        "susceptibility": chances @ counts**2 / mean - mean,
+        "lifetime": lifetime,
+        "distribution": np.bincount(counts, chances)[1:],
+        "activity": [chances @ (np.arange(2**n) >> node & 1) for node in range(n)],
+    }
+    for quantity, value in expected.items():
+        found = np.array([getattr(result, quantity) for result in results])
+        exact.assert_close(found.mean(0), found.std(0, ddof=1) / np.sqrt(len(found)), value)
+
+
+def test_the_methods_differ_by_far_more_than_the_tolerance():
+    means = [exact_state(SMALL["nested"], method)[0] @ exact.n_infected(6) / 6 for method in METHODS]
+    assert np.abs(np.diff(np.sort(means))).min() > 0.005
+
+
+@pytest.mark.filterwarnings("ignore:the prevalence still drifts")
+@pytest.mark.parametrize("method", METHODS)
+def test_the_errors_are_as_large_as_the_scatter_between_seeds(method):
+    case = replace(SMALL["links"], beta={1: 1.5})
+    options = {"t_relax": 200, "t_average": 1000, "method": method}
+    table = pd.concat(hs.quasistationary(case.graph, case.model, seed=k, **options).summary() for k in range(200))
+    for value, error in (("mean", "sem"), ("susceptibility", "susceptibility_sem")):
+        assert 0.75 < table[value].std() / np.sqrt((table[error] ** 2).mean()) < 1.25
+    assert table["drifting"].sum() <= 2
+
+
+def test_the_error_allows_for_autocorrelation():
+    rng, memory = np.random.default_rng(1), 0.7
+    series = rng.normal(size=(4000, 200))
+    for step in range(1, 200):
+        series[:, step] += memory * series[:, step - 1]
+    series = series[:, -128:]
+    ratio = _averages._variance_of_mean(series).mean() / series.mean(axis=1).var()
+    assert 0.9 < ratio < 1.25
+    assert series.var(axis=1).mean() / 128 < series.mean(axis=1).var() / 5
+
+
+GRAPH = quietly(random_edges(3000, {2: 9000, 3: 1000, 12: 10}), 3000)
+
+
+def test_a_window_that_drifts_gets_a_warning_and_a_settled_one_none():
+    with pytest.warns(hs.HypersisWarning, match="still drifts"):
+        assert hs.quasistationary(GRAPH, hs.SIS(0.2), t_relax=0, t_average=10, seed=1).drifting
+    assert not hs.quasistationary(GRAPH, hs.SIS(0.2), t_relax=30, t_average=300, seed=1).drifting
+
+
+def test_history_forgets_a_start_with_everyone_infected():
+    # Without contagion, a survivor is alone, and lasts 1 / alpha.
+    state = hs.quasistationary(GRAPH, hs.SIS(0, alpha=2), t_relax=300, t_average=100, seed=1)
+    assert state.distribution.to_dict() == {1: pytest.approx(1)}
+    assert (state.mean, state.lifetime, state.sem) == pytest.approx((1 / 3000, 0.5, 0), abs=1e-12)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_threads_and_pauses_have_no_effect(method, monkeypatch):
+    case = SMALL["large"]
+    options = {"t_relax": 50, "t_average": 500, "method": method, "runs": 70, "activity": True, "seed": 1}
+    one = hs.quasistationary(case.graph, case.model, jobs=1, **options)
+    monkeypatch.setattr(_job, "BUDGET", 2e4)
+    many = hs.quasistationary(case.graph, case.model, jobs=5, **options)
+    assert one.summary().equals(many.summary())
+    assert one.activity.equals(many.activity)
+    assert one.distribution.equals(many.distribution)
+
+
+def test_activity_is_by_label_and_the_parts_agree():
+    graph = hs.Hypergraph([["hub", leaf] for leaf in "abcde"], nodes=["loner"])
+    state = hs.quasistationary(graph, hs.SIS(1.5), t_relax=100, t_average=2000, activity=True, seed=1)
+    assert (state.activity.idxmax(), state.activity["loner"]) == ("hub", 0)
+    assert state.activity.mean() == pytest.approx(state.mean)
+    assert state.distribution @ state.distribution.index.to_numpy() / 7 == pytest.approx(state.mean)
+    assert state.info["model"] == {"beta": {1: 1.5}, "theta": {1: 1}, "alpha": 1.0}
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"t_average": 0}, "t_average must be above 0"),
+        ({"t_relax": -1}, "t_relax must not be negative"),
+        ({"t_relax": 1e20}, "a billionth"),
+        ({"method": None}, "method must be one of"),
+        ({"initial": 0}, "at least one infected"),
+        ({"algorithm": "ga"}, "reference"),
+        ({"n_states": 0}, "n_states must be at least 1"),
+        ({"executor": 4}, "executor must be"),
+    ],
+)
+def test_bad_arguments_are_named(options, message):
+    with pytest.raises(hs.HypersisError, match=message):
+        hs.quasistationary([[1, 2]], hs.SIS(1), **{"t_relax": 1, "t_average": 1, **options})
