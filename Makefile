@@ -9,8 +9,8 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 install: $(VENV)/.installed
 
 demo: $(VENV)/.runnable
-	$(BIN)/pyhypersis sweep data/example.txt --vary beta:1 --values 0:0.2:21 --beta else=0.6 --theta all \
-		--initial 0.01,1 --t-relax 50 --t-average 50 --runs 16 --seed 1 --plot demo.png
+	$(BIN)/pyhypersis sweep data/example.txt --vary beta:1 --values 0:0.3:21 --beta else=1 --theta all \
+		--initial 0.03,1 --t-relax 50 --t-average 50 --runs 100 --seed 1 --plot demo.png
 	@echo "The plot is in demo.png."
 
 test: lint test-fortran test-python

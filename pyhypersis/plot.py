@@ -82,7 +82,8 @@ def _sweep(table: Any, name: str, error: str, ax: Axes | None, labels: tuple[str
         }
         values = rows["value"] if numeric else list(map(_plain, rows["value"]))
         label = ", ".join(filter(None, words)) or None
-        ax.errorbar(values, rows[name], 2 * rows[error], label=label, **(look | _normalized(style)))
+        margins = np.minimum(2 * rows[error], rows[name]), 2 * rows[error]
+        ax.errorbar(values, rows[name], margins, label=label, **(look | _normalized(style)))
     if len(curves) > 1 or prefix:
         ax.legend()
     return _finish(ax, curves[0][1]["value"].to_numpy() if numeric else [], *labels)

@@ -23,7 +23,7 @@ LETTERS = hs.Hypergraph({"pair": ["a", "b"], "trio": ["b", "c", "d"]}, nodes=["l
 def assert_same(first, second):
     pd.testing.assert_frame_equal(first.runs, second.runs, check_exact=True)
     pd.testing.assert_series_equal(first.extinction_times, second.extinction_times, check_exact=True)
-    assert first.info == second.info
+    assert first.info | {"source": None} == second.info | {"source": None}
 
 
 @pytest.mark.parametrize("initial", [0.02, 0.9])

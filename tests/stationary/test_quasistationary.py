@@ -12,6 +12,11 @@ import pyhypersis as hs
 from pyhypersis._stationary import _averages, _job
 
 METHODS = ["history", "reactivation", "reflecting"]
+# Near their thresholds, where the methods differ, and with no node that cannot infect on its own.
+CASES = {
+    "nested": replace(SMALL["nested"], alpha=2.0),
+    "large": replace(SMALL["large"], alpha=2.0, theta={**SMALL["large"].theta, 5: 1}),
+}
 
 
 def exact_state(case, method):
@@ -28,8 +33,8 @@ def exact_state(case, method):
 )
 @pytest.mark.parametrize("method", METHODS)
 def test_every_value_follows_the_exact_chain(method, name, algorithm):
-    case = SMALL[name]
-    options = {"t_relax": 500, "t_average": 4000, "method": method, "activity": True, "algorithm": algorithm}
+    case = CASES[name]
+    options = {"t_relax": 500, "t_average": 8000, "method": method, "activity": True, "algorithm": algorithm}
     results = [hs.quasistationary(case.graph, case.model, seed=seed, **options) for seed in range(24)]
     chances, lifetime = exact_state(case, method)
     n, counts = case.n_nodes, exact.n_infected(case.n_nodes)
@@ -47,8 +52,9 @@ def test_every_value_follows_the_exact_chain(method, name, algorithm):
 
 
 def test_the_methods_differ_by_far_more_than_the_tolerance():
-    means = [exact_state(SMALL["nested"], method)[0] @ exact.n_infected(6) / 6 for method in METHODS]
-    assert np.abs(np.diff(np.sort(means))).min() > 0.005
+    bits = np.arange(64)[:, None] >> np.arange(6) & 1
+    activities = [exact_state(CASES["nested"], method)[0] @ bits for method in METHODS]
+    assert all(np.abs(activities[k] - activities[k - 1]).max() > 0.01 for k in range(3))
 
 
 @pytest.mark.filterwarnings("ignore:the prevalence still drifts")
@@ -91,7 +97,7 @@ def test_history_forgets_a_start_with_everyone_infected():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_threads_and_pauses_have_no_effect(method, monkeypatch):
-    case = SMALL["large"]
+    case = CASES["large"]
     options = {"t_relax": 50, "t_average": 500, "method": method, "runs": 70, "activity": True, "seed": 1}
     one = hs.quasistationary(case.graph, case.model, jobs=1, **options)
     monkeypatch.setattr(_job, "BUDGET", 2e4)

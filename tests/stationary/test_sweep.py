@@ -142,7 +142,7 @@ def test_the_hyperblob_has_a_hysteresis_loop(options):
 
 def test_the_susceptibility_peaks_near_the_threshold_of_a_regular_graph():
     graph, values = hs.generators.regular(1000, 6, 2, seed=1), [0.1, 0.15, 0.21, 0.3, 0.4]
-    table = hs.sweep(graph, hs.SIS, values, method="history", t_relax=300, t_average=3000, seed=1)
+    table = hs.sweep(graph, hs.SIS, values, method="history", t_relax=1000, t_average=4000, seed=1)
     assert hs.susceptibility_peak(table)["value"].tolist() == [0.21]
     with pytest.warns(hs.HypersisWarning, match="an end of the sweep"):
         hs.susceptibility_peak(table.iloc[:2])
