@@ -4,7 +4,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: install demo test test-python test-fortran test-flang dist fuzz lint prerequisites
+.PHONY: install demo test test-python test-fortran test-flang dist figures fuzz lint prerequisites
 
 install: $(VENV)/.installed
 
@@ -41,6 +41,11 @@ dist: install
 	$(BIN)/auditwheel repair --wheel-dir dist build/dist/*.whl
 	mv build/dist/*.tar.gz dist
 	PYTHON=$(CURDIR)/$(BIN)/python sh tools/check_wheel.sh dist/*.whl
+
+figures: install
+	mkdir -p build
+	$(BIN)/pytest -q tests/test_docs.py -k figures --basetemp=build/figures
+	cp build/figures/*0/*.png docs/figures
 
 # A second build, with every run-time check. Python's -S keeps the editable install from taking its place.
 fuzz: install

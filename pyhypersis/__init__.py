@@ -5,10 +5,10 @@ The names in ``__all__`` are the public interface. Modules whose names start wit
 
 from importlib.metadata import version as _version
 
-from pyhypersis import generators, plot
+from pyhypersis import generators, plot, theory
 from pyhypersis._errors import HypersisError, HypersisWarning
 from pyhypersis._hypergraph import Hypergraph
-from pyhypersis._models import SIS
+from pyhypersis._models import SIS, DiscreteSIS, Rewiring
 from pyhypersis._results import SimulationResult
 from pyhypersis._simulate import simulate
 from pyhypersis._stationary import QuasistationaryResult, bistable_interval, quasistationary, susceptibility_peak, sweep
@@ -19,10 +19,12 @@ __version__ = _version("pyhypersis")
 
 __all__ = [
     "SIS",
+    "DiscreteSIS",
     "Hypergraph",
     "HypersisError",
     "HypersisWarning",
     "QuasistationaryResult",
+    "Rewiring",
     "SimulationResult",
     "bistable_interval",
     "generators",
@@ -34,5 +36,6 @@ __all__ = [
     "simulate",
     "susceptibility_peak",
     "sweep",
+    "theory",
     "write",
 ]

@@ -52,23 +52,23 @@ def initial_state(graph: Hypergraph, initial: Any, n_initial: Any = None) -> Ini
         return Initial(max(math.floor(fraction * graph.n_nodes + 0.5), int(fraction > 0)))
     if isinstance(initial, str | bytes) or not isinstance(initial, Iterable):
         raise InputTypeError(f"initial must be a fraction or a collection of labels, such as [{initial!r}]")
-    return Initial(nodes=_positions(graph, list(initial)))
+    return Initial(nodes=np.unique(positions(graph, list(initial))))
 
 
-def _positions(graph: Hypergraph, labels: list[Any]) -> NDArray[np.int32]:
+def positions(graph: Hypergraph, labels: list[Any]) -> NDArray[np.int32]:
     if graph.nodes.dtype != object and any(isinstance(label, bool | np.bool_) for label in labels):
         raise InputTypeError("initial takes labels, not True and False. For a mask, pass graph.nodes[mask].")
     try:
-        positions = graph.nodes.get_indexer(label_index(labels))
+        found = graph.nodes.get_indexer(label_index(labels))
     except TypeError:
         raise InputTypeError("initial must hold node labels, not collections of them") from None
-    if unknown := [label for label, position in zip(labels, positions, strict=True) if position < 0]:
+    if unknown := [label for label, position in zip(labels, found, strict=True) if position < 0]:
         more = f" and {len(unknown) - 5} more" if len(unknown) > 5 else ""
         raise InputError(
             f"initial names unknown labels: {', '.join(map(repr, unknown[:5]))}{more}. "
             f"The labels of this hypergraph begin {', '.join(map(repr, graph.nodes[:3].tolist()))}."
         )
-    return np.unique(positions).astype(np.int32)
+    return found.astype(np.int32)
 
 
 def time_grid(times: Any, t_max: Any = None, n_times: Any = None, grid: Any = None) -> NDArray[np.float64]:
@@ -104,6 +104,14 @@ def _listed_times(times: Any) -> NDArray[np.float64]:
         before, after = values[falls[0] : falls[0] + 2]
         raise InputError(f"times must be sorted and strictly increasing, but {after} follows {before}")
     return values
+
+
+def step_grid(times: Any) -> NDArray[np.float64]:
+    """The output times of a model in discrete time."""
+    grid = time_grid(times)
+    if len(bad := grid[grid != np.floor(grid)]):
+        raise InputError(f"times must be whole numbers of steps in discrete time, but one is {bad[0]}")
+    return grid
 
 
 def seed_or_fresh(seed: Any) -> int:

@@ -43,6 +43,10 @@ class TooLargeError(InputError, MemoryError):
     """The request would not fit in memory."""
 
 
+class ConvergenceError(HypersisError, RuntimeError):
+    """A solver did not reach an answer."""
+
+
 class MissingLibraryError(HypersisError, ImportError):
     """An optional library is not installed."""
 

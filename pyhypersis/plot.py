@@ -19,7 +19,15 @@ if TYPE_CHECKING:
 
     from pyhypersis import QuasistationaryResult, SimulationResult
 
-__all__ = ["activity", "distribution", "phase_diagram", "susceptibility", "time_series"]
+__all__ = ["activity", "distribution", "phase_diagram", "phases", "susceptibility", "theory", "time_series"]
+
+_PHASES = {
+    "healthy": "#d9e8f5",
+    "endemic": "#f2b880",
+    "bistable": "#8e7cc3",
+    "detrimental": "#c8553d",
+    "unresolved": "#777777",
+}
 
 
 def time_series(result: SimulationResult, ax: Axes | None = None, *, show_runs: int = 0, **style: Any) -> Axes:
@@ -66,6 +74,42 @@ def activity(result: QuasistationaryResult, ax: Axes | None = None, *, top: int 
     ax.barh(places, nodes.to_numpy(), **style)
     ax.set_yticks(places, map(_plain, nodes.index))
     ax.set_xlabel("share of time infected")
+    return ax
+
+
+def theory(table: pd.DataFrame, ax: Axes | None = None, *, xlabel: str | None = None, **style: Any) -> Axes:
+    """The lines of a theory's `curve` or `branch`: solid where stable, and dashed where not."""
+    if not isinstance(table, pd.DataFrame) or not {"value", "prevalence", "stable"} <= set(table.columns):
+        raise InputError("expected the curve of a theory, with the columns value, prevalence and stable")
+    ax, style = _axes(ax), _normalized(style)
+    stretch = table["branch"] if "branch" in table else table["stable"].ne(table["stable"].shift()).cumsum()
+    for _, rows in sorted(table.groupby(stretch), key=lambda group: not group[1]["stable"].iloc[0]):
+        dashes: dict[str, Any] = {} if rows["stable"].iloc[0] else {"linestyle": "--"}
+        [line] = ax.plot(rows["value"], rows["prevalence"], **(style | dashes))
+        style |= {"color": line.get_color(), "label": None}
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend()
+    return _finish(ax, [], xlabel or ax.get_xlabel() or "value", "prevalence")
+
+
+def phases(table: pd.DataFrame, ax: Axes | None = None, **style: Any) -> Axes:
+    """A map of the ``phase`` in a theory's `phase_diagram`, over its first two columns."""
+    from matplotlib.colors import ListedColormap
+    from matplotlib.patches import Patch
+
+    if not isinstance(table, pd.DataFrame) or "phase" not in table:
+        raise InputError("expected the phase diagram of a theory, with a column phase")
+    ax, (x, y) = _axes(ax), table.columns[:2]
+    codes = table.assign(code=table["phase"].map(list(_PHASES).index)).pivot_table("code", y, x)
+    colors = ListedColormap(list(_PHASES.values()))
+    cells = (_cell_edges(axis.to_numpy(float)) for axis in (codes.columns, codes.index))
+    if _is_geometric(codes.columns.to_numpy(float)):
+        ax.set_xscale("log")
+    ax.pcolormesh(*cells, codes, cmap=colors, vmin=-0.5, vmax=len(_PHASES) - 0.5, **style)
+    keys = [Patch(color=color, label=name) for name, color in _PHASES.items() if name in set(table["phase"])]
+    ax.legend(handles=keys, loc="center left", bbox_to_anchor=(1, 0.5))
+    ax.set(xlabel=x.replace("_", " "), ylabel=y.replace("_", " "))
+    ax.margins(0)
     return ax
 
 
@@ -122,9 +166,19 @@ def _axes(ax: Axes | None) -> Axes:
     return pyplot.subplots(layout="constrained")[1]
 
 
+def _is_geometric(x: Any) -> bool:
+    return len(x) > 3 and 0 < x[0] < x[1] and np.allclose(x[1:] / x[:-1], x[1] / x[0], 1e-9, 0)
+
+
+def _cell_edges(x: Any) -> Any:
+    if len(x) == 1:
+        return x + np.array([-0.5, 0.5])
+    return np.concatenate([x[:1], np.sqrt(x[1:] * x[:-1]) if _is_geometric(x) else (x[1:] + x[:-1]) / 2, x[-1:]])
+
+
 def _finish(ax: Axes, x: Any, xlabel: str, ylabel: str) -> Axes:
     """A geometric grid gets a logarithmic axis. Zero comes into view, with no limits fixed against later curves."""
-    if len(x) > 3 and 0 < x[0] < x[1] and np.allclose(x[1:] / x[:-1], x[1] / x[0], 1e-9, 0):
+    if _is_geometric(x):
         ax.set_xscale("log")
     ax.set(xlabel=xlabel, ylabel=ylabel)
     if ax.get_yscale() == "linear":

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from pyhypersis._atomic import check_writable, write_files
+from pyhypersis._digest import digest
 from pyhypersis._errors import InputError, InputTypeError, file_error, warn
-from pyhypersis._work._identity import digest
 from pyhypersis._work._job import Outcome
 
 FORMAT, VERSION = "pyhypersis-checkpoint", 1

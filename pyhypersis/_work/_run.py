@@ -5,10 +5,10 @@ from contextlib import closing
 from typing import Any
 
 from pyhypersis import _arguments
+from pyhypersis._digest import identity
 from pyhypersis._errors import InputTypeError
 from pyhypersis._work._checkpoint import Checkpoint
 from pyhypersis._work._executors import run_on_executor
-from pyhypersis._work._identity import identity
 from pyhypersis._work._job import Job, Outcome
 from pyhypersis._work._progress import Progress
 from pyhypersis._work._stream import stream_name

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from pyhypersis._work._identity import digest
+from pyhypersis._digest import digest
 
 # Raise this whenever a change alters what a seed gives. The probe below is the safety net: it also catches a compiler
 # or a library of mathematics that rounds otherwise, but sees only small hypergraphs.

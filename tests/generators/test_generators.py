@@ -5,6 +5,7 @@ from collections import Counter
 import exact
 import numpy as np
 import pytest
+from reference_values import by_order, cases, close
 from scipy import stats
 
 import pyhypersis as hs
@@ -151,3 +152,20 @@ def test_the_selection_chances_give_the_targets_in_the_exact_formula():
     for w, target in targets.items():
         absent = sum(math.comb(n - w - 1, j - w) * math.log1p(-chances[j]) for j in range(w, 5))
         assert -math.comb(n - 1, w) * math.expm1(absent) == pytest.approx(target, rel=1e-12)
+
+
+@cases("rsc", "invert_N2000_D2", "invert_N2000_D4", "invert_N30_D3")
+def test_the_chances_of_a_complex_meet_the_reference(given, expected, tolerance):
+    found = selection_chances(given.N, by_order(given.target_k))
+    assert [found[order] for order in sorted(found)] == close(expected["p"], tolerance)
+
+
+@cases("rsc", "forward_N100")
+def test_the_reference_degrees_lead_back_to_their_chances(given, expected, tolerance):
+    assert selection_chances(given.N, by_order(expected["mean_k"])) == close(by_order(given.p), tolerance)
+
+
+@cases("rsc", "infeasible")
+def test_the_reference_targets_that_no_complex_has(given, expected, tolerance):
+    with pytest.raises(hs.HypersisError, match="mean"):
+        hs.generators.random_simplicial_complex(given.N, by_order(given.target_k))

@@ -52,8 +52,8 @@ def test_every_value_follows_the_exact_chain(method, name, algorithm):
 
 
 def test_the_methods_differ_by_far_more_than_the_tolerance():
-    bits = np.arange(64)[:, None] >> np.arange(6) & 1
-    activities = [exact_state(CASES["nested"], method)[0] @ bits for method in METHODS]
+    bits = np.arange(512)[:, None] >> np.arange(9) & 1
+    activities = [exact_state(CASES["large"], method)[0] @ bits for method in METHODS]
     assert all(np.abs(activities[k] - activities[k - 1]).max() > 0.01 for k in range(3))
 
 

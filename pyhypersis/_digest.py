@@ -1,4 +1,4 @@
-"""Digests that tell one job from another."""
+"""Digests that tell one job, or any nest of arrays and dataclasses, from another."""
 
 import dataclasses
 import hashlib
@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 
 from pyhypersis._hypergraph import Hypergraph
-from pyhypersis._work._job import Job
 
 
-def identity(job: Job, pieces: Sequence[Any]) -> dict[str, Any]:
+def identity(job: Any, pieces: Sequence[Any]) -> dict[str, Any]:
     """All that fixes the outcomes of a job's pieces, apart from the code."""
     fields = _given_fields(job)
     return {

@@ -1,0 +1,146 @@
+"""The numbers, mappings and functions that models are made of: their checks, and their values."""
+
+import inspect
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pyhypersis import _checks
+from pyhypersis._errors import InputError, InputTypeError
+
+GREATEST_RATE = 1e100  # greatest_rate in hypersis_model
+
+Rate = Callable[[int, int], float]
+
+
+@dataclass(frozen=True)
+class GroupRate:
+    """Stands in the place of beta and theta."""
+
+    function: Rate
+
+
+@dataclass(frozen=True)
+class NodeRates:
+    """Stands in the place of beta and theta. The rate of recovery adds to alpha."""
+
+    infection: Rate
+    recovery: Rate | None
+
+
+ByOrder = float | Mapping[int, float] | Callable[[int], float] | GroupRate | NodeRates
+Threshold = int | Literal["any", "all"] | Mapping[int, int] | Callable[[int], int]
+
+
+@dataclass(frozen=True)
+class PowerRate:
+    beta: float
+    exponent: float
+    threshold: int
+
+    def __call__(self, size: int, infected: int) -> float:
+        return self.beta * infected**self.exponent if infected >= self.threshold else 0.0
+
+
+@dataclass(frozen=True, repr=False)
+class LinearRate:
+    beta1: float
+    b: float
+
+    def __call__(self, order: int) -> float:
+        return self.beta1 * (1 + self.b * (order - 1))
+
+    def __repr__(self) -> str:
+        return f"{self.beta1} * (1 + {self.b} * (order - 1))"
+
+
+@dataclass(frozen=True, repr=False)
+class LinearThreshold:
+    theta0: float
+
+    def __call__(self, order: int) -> int:
+        # 0.55 * 100 is a hair above 55 in floating point, and must not round up to 56.
+        return 1 + math.ceil(min(self.theta0 * (order - 1) * (1 - 1e-14), 2.0**31))
+
+    def __repr__(self) -> str:
+        return f"ceil(1 + {self.theta0} * (order - 1))"
+
+
+def rate(name: str, value: Any) -> float:
+    return _checks.real(name, value, 0, GREATEST_RATE)
+
+
+def threshold(name: str, value: Any) -> int | str:
+    if isinstance(value, str):
+        return _checks.choice(name, value, ("any", "all"))
+    return _checks.whole(name, value, 1)
+
+
+def by_order(name: str, given: Any, check: Callable[[str, Any], Any]) -> Any:
+    """Check what can be checked without a hypergraph, and copy a mapping so that it cannot change."""
+    if isinstance(given, Mapping | pd.Series):
+        orders = [_checks.whole(f"an order in {name}", order, 1) for order, _ in given.items()]
+        if len(set(orders)) < len(orders):
+            raise InputError(f"{name} names an order twice")
+        return {m: check(f"{name} at order {m}", v) for m, (_, v) in zip(orders, given.items(), strict=True)}
+    if callable(given):
+        return given
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        raise InputTypeError(f"{name} must be a number, a mapping from the order or a function of the order")
+    return check(name, given)
+
+
+def _evaluate(name: str, given: Any, orders: list[int], check: Callable[[str, Any], Any]) -> list[Any]:
+    if isinstance(given, Mapping):
+        if missing := [order for order in orders if order not in given]:
+            strength = "beta" if name == "theta" else name
+            raise InputError(
+                f"{name} has no value for order{'s' * (len(missing) > 1)} {', '.join(map(str, missing))} "
+                f"of the hypergraph. A link has order 1; to silence an order, give it a {strength} of 0."
+            )
+        return [given[order] for order in orders]
+    if callable(given):
+        return [check(f"{name} at order {order}", given(order)) for order in orders]
+    return [given] * len(orders)
+
+
+def table(orders: Iterable[int], name: str, given: Any, check: Callable[[str, Any], Any], theta: Any) -> pd.DataFrame:
+    wanted = [_checks.whole("an order", order, 1) for order in orders]
+    thresholds = _evaluate("theta", theta, wanted, threshold)
+    named = [{"any": 1, "all": m}.get(value, value) for m, value in zip(wanted, thresholds, strict=True)]
+    columns = {
+        name: np.array(_evaluate(name, given, wanted, check), dtype=np.float64),
+        "theta": np.array([min(value, 2**31 - 1) for value in named], dtype=np.int64),
+    }
+    return pd.DataFrame(columns, index=pd.Index(wanted, dtype=np.int64, name="order"))
+
+
+def check_function(name: str, function: Any, arguments: str) -> Rate:
+    try:
+        inspect.signature(function).bind(1, 1)
+    except TypeError:
+        raise InputTypeError(f"{name} must be a function of ({arguments}), not {function!r}") from None
+    except ValueError:  # a built-in function may have no signature
+        pass
+    checked: Rate = function
+    return checked
+
+
+def tabulate(name: str, function: Rate | None, total: int, counts: range) -> NDArray[np.float64]:
+    """The rates at one size or degree. A missing function is 0."""
+    values = np.zeros(len(counts))
+    for place, count in enumerate(counts if function else ()):
+        try:
+            value: Any = function(total, count)  # type: ignore[misc]
+        except (ArithmeticError, LookupError, ValueError) as error:
+            raise InputError(f"{name}({total}, {count}) failed: {error!r}") from error
+        if type(value) is not float or not 0 <= value <= GREATEST_RATE:
+            plain = isinstance(value, bool | np.bool_) or (isinstance(value, np.ndarray) and value.ndim == 0)
+            value = rate(f"{name}({total}, {count})", float(value) if plain else value)
+        values[place] = value
+    return values

@@ -1,0 +1,160 @@
+"""The generalized approximate master equations of Burgio, St-Onge and Hébert-Dufresne (2023)."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from pyhypersis import _arguments, _checks
+from pyhypersis._errors import ConvergenceError, InputError, InputTypeError, warn
+from pyhypersis._models import SIS, Rewiring
+from pyhypersis.theory._compartments import Compartments
+from pyhypersis.theory._flow import Array, Flow
+from pyhypersis.theory._game_equations import Equations
+from pyhypersis.theory._mean_rates import GroupBased, NodeBased
+from pyhypersis.theory._solver import Solver, continuous, fractions, numbers_in, phase, with_edges
+
+
+class GAME(Solver):
+    """An infinite random hypergraph, in which groups are classed by their infected and nodes by their active groups.
+
+    Parameters
+    ----------
+    sizes, memberships
+        The distributions of a hyperedge's size and of a node's number of hyperedges, as mappings to weights.
+    model
+        Any `SIS` model without weights, with rates for hyperedges or for nodes.
+    scale
+        A hyperedge is *active* for a member if at least this many of the others are infected. The model's threshold
+        fits best. By default it is that of `rewiring`, or else the fewest infected with which the commonest kind of
+        hyperedge transmits.
+    rewiring
+        Makes the hypergraph adaptive.
+
+    Examples
+    --------
+    >>> solver = GAME(sizes={5: 1.0}, memberships={3: 1.0}, model=SIS.threshold_linear(0.215, 2))
+    >>> solver.stationary()["prevalence"].round(4).tolist()
+    [0.0, 0.4858]
+    """
+
+    def __init__(
+        self,
+        sizes: Mapping[int, float],
+        memberships: Mapping[int, float],
+        model: SIS,
+        scale: int | None = None,
+        rewiring: Rewiring | None = None,
+    ) -> None:
+        self._given = (sizes, memberships, continuous(model, "GAME", node_rates=True))
+        present, self._size_shares = _checks.distribution("sizes", sizes, 1)
+        counts, self._membership_shares = _checks.distribution("memberships", memberships, 0)
+        if counts[-1] == 0 or present[-1] == 1:
+            raise InputError("sizes and memberships must put some node in a hyperedge of two or more")
+        if rewiring is not None and not isinstance(rewiring, Rewiring):
+            raise InputTypeError(f"rewiring must be a Rewiring, such as Rewiring(rate=0.5), not {rewiring!r}")
+        if scale is None:
+            scale = (
+                rewiring.scale
+                if rewiring
+                else _natural_scale(model, int(present[((present - 1) * present * self._size_shares).argmax()]))
+            )
+        scale = _checks.whole("scale", scale, 1, 2**31 - 2)
+        if rewiring:
+            if rewiring.scale != scale:
+                raise InputError(f"scale must be that of the rewiring, {rewiring.scale}, but is {scale}")
+            cap = rewiring._cap(int(present[-1]))
+            _checks.fits_in_memory(1000 * cap**2, f"GAME with sizes up to {cap:,}", "Lower max_size.")
+            self._size_shares = np.bincount(present, self._size_shares, cap + 1)[1:].astype(float)
+            present = np.arange(1, cap + 1)
+
+        self._rewiring, self._parts = rewiring, Compartments(present, counts, scale)
+        rates = (NodeBased if model._node_rates else GroupBased)(self._parts, model)
+        self._equations = Equations(self._parts, rates, rewiring)
+        infected = 1.0 * (np.arange(self._parts.length) >= self._parts.nodes[1].start)
+        time_scale = 1 / (model.alpha or rates.recovery_scale or 1)
+        equations = self._equations
+        self._flow = Flow(
+            equations.change, equations.stiff_part, infected, time_scale, not rates.spontaneous, rates.noise
+        )
+
+    @classmethod
+    def from_hypergraph(
+        cls, graph: Any, model: SIS, scale: int | None = None, rewiring: Rewiring | None = None
+    ) -> Self:
+        """Only its distributions of sizes and memberships count."""
+        graph = with_edges(graph)
+        samples = np.diff(graph._offsets), np.bincount(graph._members, minlength=graph.n_nodes)
+        sizes, memberships = (dict(zip(*np.unique(each, return_counts=True), strict=True)) for each in samples)
+        return cls(sizes, memberships, model, scale, rewiring)
+
+    def trajectory(self, initial: float, times: ArrayLike) -> pd.DataFrame:
+        """By time: the ``prevalence``, and the ``mean_degree``, a node's mean sum of size - 1 over its hyperedges."""
+        grid = _arguments.time_grid(times)
+        return pd.DataFrame(self._describe(self._flow.at(self._start(initial), grid)), pd.Index(grid, name="time"))
+
+    def size_distribution(self, initial: float, times: ArrayLike) -> pd.DataFrame:
+        """The share of hyperedges with each size (columns) at each time (rows)."""
+        grid, parts = _arguments.time_grid(times), self._parts
+        groups = self._flow.at(self._start(initial), grid)[:, parts.groups]
+        shares = np.add.reduceat(groups, np.flatnonzero(parts.i == 0), axis=1).clip(0)
+        return pd.DataFrame(shares, pd.Index(grid, name="time"), pd.Index(parts.sizes, name="size"))
+
+    def growth_rate(self) -> float:
+        """It is found by integration, because the equations have no derivative at the healthy state."""
+        if not self._flow.can_end:
+            raise InputError("this model infects with nobody infected, so it has no healthy state to invade")
+        return self._flow.growth_rate(self._start(0), self._start(1e-9 if self._flow.noise else 1e-12))
+
+    def phase_diagram(
+        self, rates: Iterable[float], accuracies: Iterable[float], *, initial: Iterable[float] = (1e-4, 0.9)
+    ) -> pd.DataFrame:
+        """For each ``rate`` and ``accuracy`` of rewiring: the ``low`` and ``high`` prevalence, and the ``phase``.
+
+        An endemic phase is ``"detrimental"`` where the prevalence is higher than with no rewiring at all.
+        """
+        if self._rewiring is None:
+            raise InputError("the phase diagram varies the rewiring, so build the solver with rewiring=Rewiring(...)")
+        starts, rows, accuracies = fractions(initial), [], numbers_in("accuracies", accuracies, 0, 1)
+        static = GAME(*self._given, self._parts.scale).stationary(starts)["prevalence"].max()
+        for rate in numbers_in("rates", rates):
+            for accuracy in accuracies:
+                solver = GAME(*self._given, rewiring=replace(self._rewiring, rate=rate, accuracy=accuracy))
+                try:
+                    low, high = solver.stationary(starts)["prevalence"].agg(["min", "max"])
+                except ConvergenceError:
+                    warn(f"GAME did not settle at rate {rate} and accuracy {accuracy}, whose phase is unresolved")
+                    rows.append((rate, accuracy, np.nan, np.nan, "unresolved"))
+                    continue
+                name = phase(low, high)
+                rows.append(
+                    (rate, accuracy, low, high, "detrimental" if name == "endemic" and high > static + 1e-5 else name)
+                )
+        return pd.DataFrame(rows, columns=["rate", "accuracy", "low", "high", "phase"])
+
+    def _start(self, initial: float) -> Array:
+        return self._parts.independent(
+            self._size_shares, self._membership_shares, _checks.real("initial", initial, 0, 1)
+        )
+
+    def _settle(self, initial: float) -> dict[str, float]:
+        state, healthy = self._flow.settle(self._start(initial))
+        return {name: float(value) for name, value in self._describe(state).items()} | (
+            {"prevalence": 0.0} if healthy else {}
+        )
+
+    def _describe(self, states: Array) -> dict[str, Array]:
+        parts = self._parts
+        per_size = self._membership_shares @ parts.memberships / (self._size_shares @ parts.sizes)
+        pairs = states[..., parts.groups] @ (parts.n * (parts.n - 1))
+        return {"prevalence": np.clip(states @ self._flow.weights, 0, 1), "mean_degree": per_size * pairs}
+
+
+def _natural_scale(model: SIS, size: int) -> int:
+    if model._node_rates:
+        return 1
+    [(infection, _)] = model._by_others([size])
+    return 1 + int(np.argmax(infection[1:] > infection[0]))

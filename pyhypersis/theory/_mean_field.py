@@ -1,0 +1,145 @@
+"""The homogeneous mean field."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from pyhypersis import _arguments, _checks
+from pyhypersis._errors import InputError, InputTypeError
+from pyhypersis._models import SIS, _rules
+from pyhypersis.theory._flow import Array, Flow
+from pyhypersis.theory._line import Line, unit_grid
+from pyhypersis.theory._solver import Solver, continuous, with_edges
+from pyhypersis.theory._tails import Tails, tails_of
+
+
+class MeanField(Solver):
+    """Every node has the mean number of hyperedges of each order, and is infected independently of the others.
+
+    ``d rho / dt = alpha (-rho + (1 - rho) sum of lambda(m) P(at least theta(m) of m are infected))``
+
+    Parameters
+    ----------
+    lambdas
+        By order: ``beta`` times the mean degree, over `alpha`.
+    theta
+        As for `SIS`, but ``"all"`` by default, which is simplicial contagion.
+
+    Examples
+    --------
+    >>> MeanField({1: 0.8, 2: 2.5}).fixed_points().round(4)
+       prevalence  stable
+    0      0.0000    True
+    1      0.1513   False
+    2      0.5287    True
+    """
+
+    def __init__(self, lambdas: Mapping[int, float], alpha: float = 1.0, theta: Any = "all") -> None:
+        if not isinstance(lambdas, Mapping | pd.Series) or len(lambdas) == 0:
+            raise InputTypeError(
+                f"lambdas must map one or more orders to numbers, as {{1: 0.8}} does, not be {lambdas!r}"
+            )
+        checked = _rules.by_order("lambdas", lambdas, _rules.rate)
+        table = SIS(checked, theta).table(checked)
+        self._alpha = _checks.positive("alpha", alpha)
+        self._infection, self._healing = (
+            Tails.of(zip(table.index, table["theta"], table["beta"], strict=True)),
+            Tails.of([]),
+        )
+        self._thresholds: dict[Any, int] = {1: 1} | table["theta"].to_dict()
+
+    @classmethod
+    def from_hypergraph(cls, graph: Any, model: SIS) -> Self:
+        """For any rates of hyperedges, healing included."""
+        model, graph = continuous(model, "MeanField"), with_edges(graph)
+        solver, orders = cls({1: 0}, model.alpha), graph._orders
+        per_node = np.bincount(np.diff(graph._offsets))[orders + 1] * (orders + 1) / graph.n_nodes / model.alpha
+        solver._infection, solver._healing = (
+            tails.where(slice(None), per_node[np.searchsorted(orders, tails.order)])
+            for tails in tails_of(model, orders)
+        )
+        if model._has_threshold:
+            solver._thresholds |= model.table(orders)["theta"].to_dict()
+        return solver
+
+    def trajectory(self, initial: float, times: ArrayLike) -> pd.DataFrame:
+        """The ``prevalence``, by time."""
+        grid, start = _arguments.time_grid(times), _checks.real("initial", initial, 0, 1)
+        flow = Flow(self._change, lambda _: None, np.ones(1), 1 / self._alpha, can_end=not self._spontaneous)
+        return pd.DataFrame(
+            {"prevalence": flow.at(np.array([start]), grid)[:, 0].clip(0, 1)}, pd.Index(grid, name="time")
+        )
+
+    def fixed_points(self) -> pd.DataFrame:
+        """The ``prevalence`` of each, rising, and whether it is ``stable``. One that lies on a fold is not."""
+        return pd.DataFrame(self._states(None), columns=["prevalence", "stable"])
+
+    def branch(self, order: int = 1) -> pd.DataFrame:
+        """All endemic states as the lambda of one order varies: its ``value``, the ``prevalence``, and ``stable``."""
+        line = self._lambda_line(order)
+        table = pd.DataFrame({"value": line.y, "prevalence": line.x, "stable": np.diff(line.y, prepend=np.nan) > 0})
+        shown = (line.y >= 0) & (line.y < 1e100) & (line.x >= 1e-4) & (line.x <= 0.99)
+        return table.assign(stable=table["stable"] & ~np.isin(line.x, line.turns))[shown].reset_index(drop=True)
+
+    def folds(self, order: int = 1) -> pd.DataFrame:
+        """Where that branch turns: the ``value`` of lambda, which may be negative, and the ``prevalence``."""
+        line = self._lambda_line(order)
+        return pd.DataFrame({"value": list(map(line.function, line.turns)), "prevalence": line.turns}, dtype=float)
+
+    def growth_rate(self) -> float:
+        if self._spontaneous:
+            raise InputError("this model infects with nobody infected, so it has no healthy state to invade")
+        return float(self._alpha * (self._infection.slopes().sum() - 1 - self._healing(0.0)))
+
+    @property
+    def _spontaneous(self) -> bool:
+        return bool(self._infection(0.0) > 0)
+
+    def _change(self, rho: Array) -> Array:
+        return np.asarray(self._alpha * ((1 - rho) * self._infection(rho) - rho * (1 + self._healing(rho))))
+
+    @cached_property
+    def _grid(self) -> Array:
+        """The tail of a large hyperedge is a sharp step, which gets points of its own."""
+        tails = self._infection.where(self._infection.order > 1000)
+        steps = np.linspace(-8, 8, 65)[:, None] * np.sqrt(
+            tails.theta[:100] * (1 - tails.theta[:100] / (tails.order[:100] + 1))
+        )
+        near = ((tails.theta[:100] + steps) / tails.order[:100]).ravel()
+        return np.union1d(unit_grid(2000, 1e-12), near[(near > 1e-12) & (near < 1)])
+
+    def _states(self, initial: Any) -> list[tuple[float, bool]]:
+        if initial is not None:
+            return super()._states(initial)
+
+        def loss(rho: Any) -> Any:
+            """Minus the infections for each recovery. It rises through -1 at a stable state."""
+            return -(1 - rho) * self._infection(rho) / (rho * (1 + self._healing(rho)))
+
+        grid = np.concatenate([[1e-250] * self._spontaneous, self._grid, [1.0]])
+        line = Line(loss, grid, np.concatenate([loss(part) for part in np.array_split(grid, 32)]))
+        return [(0.0, line.starts_above(-1))] * (not self._spontaneous) + line.crossings(-1)
+
+    def _settle(self, initial: float) -> dict[str, float]:
+        """In one dimension the state runs to the next fixed point."""
+        points, change = np.array([rho for rho, _ in self._states(None)]), self._change(np.array(initial))
+        ahead = points[(points - initial) * np.sign(change) >= 0]
+        ahead = ahead if len(ahead) else points
+        return {"prevalence": float(ahead[np.abs(ahead - initial).argmin()])}
+
+    def _lambda_line(self, order: int) -> Line:
+        order = _checks.whole("order", order, 1)
+        if self._thresholds.get(order, order + 1) > order or (self._infection.order == order).sum() > 1:
+            raise InputError(f"order {order} has no single lambda and threshold, within its reach, to vary")
+        varied = Tails.of([(order, self._thresholds[order], 1.0)])
+        others = self._infection.where(self._infection.order != order)
+
+        def needed(rho: Any) -> Any:
+            return (rho * (1 + self._healing(rho)) / (1 - rho) - others(rho)) / np.maximum(varied(rho), 1e-200)
+
+        grid = self._grid[varied(self._grid) > 1e-100]
+        return Line(needed, grid, np.concatenate([needed(part) for part in np.array_split(grid, 32)]))
