@@ -8,9 +8,8 @@ from importlib.metadata import version as _version
 from pyhypersis import generators, plot, theory
 from pyhypersis._errors import HypersisError, HypersisWarning
 from pyhypersis._hypergraph import Hypergraph
-from pyhypersis._models import SIS, DiscreteSIS, Rewiring
-from pyhypersis._results import SimulationResult
-from pyhypersis._simulate import simulate
+from pyhypersis._models import SIR, SIRS, SIS, DiscreteSIS, Rewiring
+from pyhypersis._series import SimulationResult, simulate
 from pyhypersis._stationary import QuasistationaryResult, bistable_interval, quasistationary, susceptibility_peak, sweep
 from pyhypersis._store import load, save
 from pyhypersis.io import read, write
@@ -18,6 +17,8 @@ from pyhypersis.io import read, write
 __version__ = _version("pyhypersis")
 
 __all__ = [
+    "SIR",
+    "SIRS",
     "SIS",
     "DiscreteSIS",
     "Hypergraph",

@@ -15,7 +15,7 @@ from pyhypersis._errors import InputError, InputTypeError
 from pyhypersis._hypergraph import Hypergraph
 from pyhypersis._labels import label_index
 
-ALGORITHMS = ("auto", "uniformized", "outward", "hb-oga", "hb-ioga", "nb-oga", "nb-ioga", "ga")
+ALGORITHMS = ("auto", "uniformized", "outward", "hb-oga", "hb-ioga", "nb-oga", "nb-ioga", "rate-classes", "ga")
 
 
 @dataclass(frozen=True)
@@ -106,12 +106,14 @@ def _listed_times(times: Any) -> NDArray[np.float64]:
     return values
 
 
-def step_grid(times: Any) -> NDArray[np.float64]:
-    """The output times of a model in discrete time."""
-    grid = time_grid(times)
-    if len(bad := grid[grid != np.floor(grid)]):
+def step_grid(times: Any, t_max: Any = None, n_times: Any = None, grid: Any = None) -> NDArray[np.float64]:
+    """The output times of a model in discrete time. A grid up to `t_max` is rounded to whole steps."""
+    steps = time_grid(times, t_max, n_times, grid)
+    if times is None:
+        steps = np.unique(np.append(np.minimum(steps[:-1].round(), steps[-1]), steps[-1]))
+    if len(bad := steps[(steps != np.floor(steps)) | (steps > 2**52)]):
         raise InputError(f"times must be whole numbers of steps in discrete time, but one is {bad[0]}")
-    return grid
+    return steps
 
 
 def seed_or_fresh(seed: Any) -> int:

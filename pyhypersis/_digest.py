@@ -13,8 +13,10 @@ from pyhypersis._hypergraph import Hypergraph
 def identity(job: Any, pieces: Sequence[Any]) -> dict[str, Any]:
     """All that fixes the outcomes of a job's pieces, apart from the code."""
     fields = _given_fields(job)
+    graph, models = fields.pop("graph"), fields["rates"]
+    weighted = any(rates.weighted for rates in (models if isinstance(models, tuple) else [models]))
     return {
-        "hypergraph": digest(fields.pop("graph")),
+        "hypergraph": digest([graph, graph._weights] if weighted else graph),
         "model": digest(fields.pop("rates")),
         "seed": fields.pop("seed"),
         "settings": digest([sorted(fields.items()), pieces]),
@@ -22,7 +24,7 @@ def identity(job: Any, pieces: Sequence[Any]) -> dict[str, Any]:
 
 
 def digest(value: Any) -> str:
-    """The same on any machine. That of a hypergraph covers its structure, and not its labels."""
+    """The same on any machine. That of a hypergraph covers its structure, and not its labels or weights."""
     state = hashlib.sha256()
     for part in _parts(value):
         state.update(part)

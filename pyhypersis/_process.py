@@ -2,18 +2,18 @@
 
 import threading
 import weakref
-from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pyhypersis import _checks
 from pyhypersis._arguments import ALGORITHMS
-from pyhypersis._errors import InputError, InputTypeError
+from pyhypersis._errors import InputError
 from pyhypersis._hypergraph import Hypergraph
-from pyhypersis._models import SIS
+from pyhypersis._models import Rewiring
 from pyhypersis._native import Handle, call, core
+from pyhypersis._rates import Rates, Table
 
 BUDGET = 3e7  # of counted work, roughly nanoseconds, after which a kernel returns to Python
 EVENT_COUNTS = ("real_events", "phantom_events", "clock_events", "switches_to_clock", "switches_to_list")
@@ -22,35 +22,37 @@ _graphs: weakref.WeakKeyDictionary[Hypergraph, Handle] = weakref.WeakKeyDictiona
 _graphs_lock = threading.Lock()
 
 
-@dataclass(frozen=True)
-class Rates:
-    """A model, evaluated at the orders of one hypergraph."""
-
-    orders: NDArray[np.int64]
-    beta: NDArray[np.float64]
-    theta: NDArray[np.int32]
-    alpha: float
-
-    @classmethod
-    def of(cls, model: Any, graph: Hypergraph) -> Self:
-        if not isinstance(model, SIS):
-            raise InputTypeError(f"model must be an SIS model, such as SIS(beta=0.1), not {model!r}")
-        if graph.n_nodes == 0:
-            raise InputError("the hypergraph has no nodes")
-        table = model.table(graph._orders)
-        return cls(graph._orders, table["beta"].to_numpy(), table["theta"].to_numpy(np.int32), model.alpha)
-
-    def describe(self) -> dict[str, Any]:
-        """The arguments of an `SIS` that is the same on this hypergraph."""
-        by_order = {"beta": self.beta.tolist(), "theta": self.theta.tolist()}
-        described = {name: dict(zip(self.orders.tolist(), row, strict=True)) for name, row in by_order.items()}
-        return {**described, "alpha": self.alpha}
-
-
 def check_algorithm(algorithm: Any) -> str:
     """The algorithm's name, which may come in capitals and with underscores, as papers write it."""
     name = algorithm.lower().replace("_", "-") if isinstance(algorithm, str) else algorithm
     return _checks.choice("algorithm", name if name in ALGORITHMS else algorithm, ALGORITHMS)
+
+
+def check_engine(algorithm: str, rates: Rates, logged: bool = False) -> None:
+    """Refuse an engine that cannot run the model exactly, and name those that can."""
+    if rates.in_steps and logged:
+        raise InputError("record_infections needs continuous time: in a step, several hyperedges may infect one node")
+    reason, able = _needs(rates, logged)
+    if algorithm not in (*able, "auto", "ga"):
+        raise InputError(
+            f"algorithm {algorithm!r} cannot run {reason} exactly. Use {' or '.join(map(repr, ('auto', *able)))}."
+        )
+
+
+def _needs(rates: Rates, logged: bool) -> tuple[str, tuple[str, ...]]:
+    """The feature that fewest engines have, and those engines."""
+    if rates.in_steps:
+        return "discrete time", ()
+    general = {
+        "rewiring": rates.rewiring,
+        "immunity": rates.waning is not None,
+        "node-based rates": rates.table and rates.table.by_node,
+        "weights": rates.weighted,
+        "a log of infections": logged,
+    }
+    if reason := next((name for name, wanted in general.items() if wanted), None):
+        return reason, ("rate-classes",)
+    return ("a table of rates, or healing,", ("uniformized", "rate-classes")) if rates.table else ("", ALGORITHMS)
 
 
 def graph_handle(graph: Hypergraph) -> Handle:
@@ -62,11 +64,37 @@ def graph_handle(graph: Hypergraph) -> Handle:
         return _graphs[graph]
 
 
-def new_process(graph: Hypergraph, rates: Rates, algorithm: str) -> Handle:
+def new_process(graph: Hypergraph, rates: Rates, algorithm: str, logged: bool = False) -> Handle:
     """An engine with its own state, for one thread."""
-    shared = graph_handle(graph)
-    [address] = call(core.py_process.new_process, shared.address, rates.alpha, rates.beta, rates.theta, algorithm)
+    shared, nothing, moves = graph_handle(graph), np.zeros(0), rates.rewiring or Rewiring(0)
+    table = rates.table or Table(nothing.astype(np.int64), nothing, nothing)
+    [address] = call(
+        core.py_process.new_process,
+        shared.address,
+        *(rates.alpha, rates.beta, rates.theta, table.faced, table.infection, table.recovery),
+        graph._weights[by_size(graph)] if rates.weighted and graph._weights is not None else nothing,
+        [table.by_node, rates.waning is not None, rates.in_steps, logged],
+        rates.waning or 0,
+        [moves.rate, moves.infected_rate, moves.accuracy],
+        [moves.scale, moves.max_size or 0],
+        algorithm,
+    )
     return Handle(address, core.py_process.free_process, shared)
+
+
+def by_size(graph: Hypergraph) -> NDArray[np.intp]:
+    """The positions of the hyperedges, in the order in which the core numbers them."""
+    return np.argsort(np.diff(graph._offsets), kind="stable")
+
+
+def census_length(rates: Rates) -> int:
+    """A census counts the immune, those ever infected and, under rewiring, the hyperedges of each size from 1."""
+    return 2 + rates.rewiring._cap(0) if rates.rewiring else 2 * (rates.waning is not None)
+
+
+def mean_degree(census: NDArray[Any], n_nodes: int) -> NDArray[np.float64]:
+    orders = np.arange(census.shape[-1] - 2, dtype=float)
+    return np.asarray(census[..., 2:] @ (orders * (orders + 1)) / n_nodes)
 
 
 def event_counts(process: Handle) -> NDArray[np.int64]:
@@ -74,12 +102,13 @@ def event_counts(process: Handle) -> NDArray[np.int64]:
     return np.asarray(core.py_process.get_event_counts(process.address), dtype=np.int64)
 
 
-def describe_events(algorithm: str, counts: NDArray[np.int64]) -> dict[str, Any]:
+def describe_events(algorithm: str, counts: NDArray[np.int64], rates: Rates, logged: bool = False) -> dict[str, Any]:
     """The part of a result's `info` that tells which engines ran, and how much."""
     events = dict(zip(EVENT_COUNTS, counts.tolist(), strict=True))
     engine = algorithm
     if algorithm == "auto":
         on_clock = events["clock_events"]
         on_list = events["real_events"] + events["phantom_events"] - on_clock
-        engine = "uniformized+outward" if on_clock and on_list else "uniformized" if on_clock else "outward"
+        other = "steps" if rates.in_steps else "rate-classes" if _needs(rates, logged)[0] else "outward"
+        engine = f"uniformized+{other}" if on_clock and on_list else "uniformized" if on_clock else other
     return {"algorithm": algorithm, "engine": engine, **events}

@@ -1,36 +1,111 @@
-"""The plain Gillespie algorithm, against which the kernels are checked. It shares no code with them."""
+"""The plain Gillespie algorithm, against which the kernels are checked. It shares no code with them.
+
+Nodes are "S", "I" or "R". Each function yields every state of one run, until nothing more can happen.
+"""
 
 import math
 import random
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from pyhypersis._models import Rewiring
 
 
-def gillespie(
-    edges: Sequence[Sequence[int]],
-    beta: Mapping[int, float],
-    theta: Mapping[int, int],
-    alpha: float,
-    initial: Collection[int],
-    rng: random.Random,
-    revivable: Sequence[int] = (),
-) -> Iterator[tuple[float, frozenset[int]]]:
-    """Yield each state of one run with the time at which it begins, until nothing more can happen.
+class State(NamedTuple):
+    time: float  # at which it begins
+    nodes: tuple[str, ...]
+    edges: tuple[tuple[int, ...], ...]
+    cause: int | None = None  # the hyperedge that has just infected a node
 
-    Whenever all have recovered, one of the nodes in `revivable` is infected at once.
-    """
-    time, infected = 0.0, frozenset(initial)
+
+@dataclass(frozen=True)
+class Rules:
+    """The rates are functions of how many others a node faces, in a hyperedge or in all, and how many are infected."""
+
+    infection: Callable[[int, int], float]
+    recovery: Callable[[int, int], float]  # on top of alpha
+    alpha: float
+    weights: Sequence[float]
+    by_node: bool = False
+    waning: float | None = None  # None if recovery brings no immunity
+    rewiring: Rewiring | None = None
+    reactivate: bool = False  # whenever nobody is infected, infect a random node at once
+
+
+def gillespie(state: State, rules: Rules, rng: random.Random) -> Iterator[State]:
+    following = {"S": "I", "I": "S" if rules.waning is None else "R", "R": "S"}
     while True:
-        if revivable and not infected:
-            infected = frozenset([rng.choice(revivable)])
-        yield time, infected
-        events = [(node, alpha) for node in sorted(infected)]
-        for edge in edges:
-            order = len(edge) - 1
-            if sum(node in infected for node in edge) >= theta[order]:
-                events += [(node, beta[order]) for node in edge if node not in infected]
-        total = math.fsum(rate for _, rate in events)
+        state = _reactivated(state, rules, rng)
+        yield state
+        events = list(_events(state, rules))
+        total = math.fsum(rate for rate, *_ in events)
         if total == 0:
             return
-        time += rng.expovariate(total)
-        [(node, _)] = rng.choices(events, weights=[rate for _, rate in events])
-        infected ^= {node}
+        time = state.time + rng.expovariate(total)
+        [(_, kind, node, edge)] = rng.choices(events, weights=[rate for rate, *_ in events])
+        if kind == "change":
+            state = State(time, _with(state.nodes, node, following[state.nodes[node]]), state.edges, edge)
+        else:
+            state = State(time, state.nodes, _moved(state, node, edge, rules.rewiring, rng))
+
+
+def in_steps(state: State, rules: Rules, rng: random.Random) -> Iterator[State]:
+    """The same in discrete time, where the rules give probabilities."""
+    while True:
+        state = _reactivated(state, rules, rng)
+        yield state
+        if "I" not in state.nodes:
+            return
+        changing = {node for chance, _, node, _ in _events(state, rules) if rng.random() < chance}
+        nodes = tuple({"S": "I", "I": "S"}[now] if node in changing else now for node, now in enumerate(state.nodes))
+        state = State(state.time + 1, nodes, state.edges)
+
+
+def _events(state: State, rules: Rules) -> Iterator[tuple[float, str, int, int | None]]:
+    """The rate, kind, node and hyperedge of everything that can happen."""
+    degree, exposure = [0] * len(state.nodes), [0] * len(state.nodes)
+    for edge, members in enumerate(state.edges):
+        infected = sum(state.nodes[node] == "I" for node in members)
+        for node in members:
+            now = state.nodes[node]
+            others, infected_others = len(members) - 1, infected - (now == "I")
+            degree[node] += others
+            exposure[node] += infected_others
+            if now != "R" and not rules.by_node:
+                rate = (rules.infection if now == "S" else rules.recovery)(others, infected_others)
+                yield rules.weights[edge] * rate, "change", node, edge
+            if now != "R" and rules.rewiring and infected_others >= rules.rewiring.scale:
+                yield rules.rewiring.rate if now == "S" else rules.rewiring.infected_rate, "move", node, edge
+    for node, now in enumerate(state.nodes):
+        yield {"S": 0, "I": rules.alpha, "R": rules.waning or 0}[now], "change", node, None
+        if now != "R" and rules.by_node:
+            yield (
+                (rules.infection if now == "S" else rules.recovery)(degree[node], exposure[node]),
+                "change",
+                node,
+                None,
+            )
+
+
+def _moved(
+    state: State, node: int, source: int | None, rewiring: Rewiring | None, rng: random.Random
+) -> tuple[tuple[int, ...], ...]:
+    assert rewiring is not None
+    pool = [edge for edge, members in enumerate(state.edges) if len(members) != rewiring.max_size]
+    if rng.random() < rewiring.accuracy:
+        pool = [edge for edge in pool if sum(state.nodes[v] == "I" for v in state.edges[edge]) < rewiring.scale]
+    if not pool or node in state.edges[target := rng.choice(pool)]:
+        return state.edges
+    changed = {source: tuple(v for v in state.edges[source or 0] if v != node), target: (*state.edges[target], node)}
+    return tuple(changed.get(edge, members) for edge, members in enumerate(state.edges))
+
+
+def _reactivated(state: State, rules: Rules, rng: random.Random) -> State:
+    if not rules.reactivate or "I" in state.nodes:
+        return state
+    return State(state.time, _with(state.nodes, rng.randrange(len(state.nodes)), "I"), state.edges)
+
+
+def _with(nodes: tuple[str, ...], node: int, now: str) -> tuple[str, ...]:
+    return (*nodes[:node], now, *nodes[node + 1 :])

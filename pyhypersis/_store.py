@@ -151,7 +151,7 @@ def _cells(column: Any) -> Any:
 
 def _column(cells: Any) -> Any:
     """Text gets the type that pandas now gives it."""
-    if isinstance(cells, np.ndarray) or all(isinstance(cell, str) for cell in cells):
+    if isinstance(cells, np.ndarray) or (cells and all(isinstance(cell, str) for cell in cells)):
         return cells
     return np.fromiter(cells, object, len(cells))
 

@@ -33,7 +33,7 @@ _PHASES = {
 def time_series(result: SimulationResult, ax: Axes | None = None, *, show_runs: int = 0, **style: Any) -> Axes:
     """The mean prevalence against time, in a band of two standard errors, with `show_runs` single runs behind it."""
     show_runs = _checks.whole("show_runs", show_runs)
-    ax, table = _axes(ax), result.prevalence
+    ax, table = _axes(ax), _part(result, "prevalence", "simulate")
     times, mean, margin = table.index.to_numpy(), table["mean"], 2 * table["sem"]
     if len(times) == 1:
         style.setdefault("marker", "o")
@@ -57,7 +57,7 @@ def susceptibility(table: pd.DataFrame, ax: Axes | None = None, *, xlabel: str =
 
 def distribution(result: QuasistationaryResult, ax: Axes | None = None, **style: Any) -> Axes:
     """The share of time at each number infected."""
-    ax, chances = _axes(ax), result.distribution
+    ax, chances = _axes(ax), _part(result, "distribution", "quasistationary")
     edges = np.append(chances.index - 0.5, chances.index[-1] + 0.5)
     [line] = ax.plot(np.repeat(edges, 2), np.pad(np.repeat(chances.to_numpy(), 2), 1), **style)
     ax.fill_between(*line.get_data(), color=line.get_color(), alpha=0.25, lw=0)
@@ -67,9 +67,9 @@ def distribution(result: QuasistationaryResult, ax: Axes | None = None, **style:
 
 def activity(result: QuasistationaryResult, ax: Axes | None = None, *, top: int = 20, **style: Any) -> Axes:
     """The `top` most active nodes, by label."""
-    if result.activity is None:
+    if (shares := _part(result, "activity", "quasistationary")) is None:
         raise InputError("the activity was not recorded. Pass activity=True to quasistationary.")
-    nodes = result.activity.nlargest(_checks.whole("top", top, 1))
+    nodes = shares.nlargest(_checks.whole("top", top, 1))
     ax, places = _axes(ax), -np.arange(len(nodes))
     ax.barh(places, nodes.to_numpy(), **style)
     ax.set_yticks(places, map(_plain, nodes.index))
@@ -144,6 +144,12 @@ def _branch_name(keys: dict[str, Any], table: pd.DataFrame) -> str:
     if "direction" not in keys:
         return _plain(f"from {start}")
     return _plain(keys["direction"] + f", from {start}" * (table["initial"].nunique() > 1))
+
+
+def _part(result: Any, name: str, maker: str) -> Any:
+    if isinstance(result, pd.DataFrame) or not hasattr(result, name):
+        raise InputError(f"expected a result of {maker}, not a {type(result).__name__}")
+    return getattr(result, name)
 
 
 def _plain(label: object) -> str:

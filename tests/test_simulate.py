@@ -12,7 +12,7 @@ from cases import ALGORITHMS, KERNELS, quietly, random_edges
 from matplotlib.figure import Figure
 
 import pyhypersis as hs
-from pyhypersis import _series
+from pyhypersis._series import _job
 from pyhypersis._work import _progress
 
 GRAPH = quietly(random_edges(120, {2: 150, 3: 40, 10: 3, 70: 1}), 120)
@@ -38,7 +38,7 @@ def test_the_number_of_threads_has_no_effect(algorithm, initial):
 def test_a_run_does_not_depend_on_those_before_it_or_on_pauses(algorithm, monkeypatch):
     options = {"times": [1, 30], "runs": 12, "initial": 0.5, "seed": 7, "algorithm": algorithm}
     together = hs.simulate(GRAPH, MODEL, jobs=1, **options)
-    monkeypatch.setattr(_series, "BUDGET", 1.0)
+    monkeypatch.setattr(_job, "BUDGET", 1.0)
     assert_same(hs.simulate(GRAPH, MODEL, jobs=12, **options), together)
 
 

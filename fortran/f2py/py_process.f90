@@ -3,22 +3,28 @@ module py_process
   use hypersis_kinds, only: i1, ik, lk, dp
   implicit none (type, external)
   private
-  public :: new_process, free_process, get_event_counts, continue_series
+  public :: new_process, free_process, get_event_counts, continue_series, empty_log
 
 contains
 
-  subroutine new_process(graph_handle, alpha, beta, n_beta, theta, n_theta, algorithm, handle, code, message)
+  !> Arrays that a model lacks are empty. Each has a length of its own, since f2py cannot check one against 0.
+  subroutine new_process(graph_handle, alpha, beta, n_beta, theta, n_theta, faced, n_faced, infection, n_infection, recovery, &
+                         n_recovery, weights, n_weights, switches, waning, moves, limits, algorithm, handle, code, message)
     !f2py threadsafe
     use, intrinsic :: iso_c_binding, only: c_f_pointer, c_loc
     use hypersis_graph, only: graph_t
     use hypersis_model, only: sis_t
     use hypersis_process, only: process_t, create_process
+    use hypersis_rules, only: rewiring_t, create_table
     use hypersis_status, only: status_t, failed
     use py_support, only: address_of, handle_of, report
     integer(lk), intent(in) :: graph_handle
-    integer(ik), intent(in) :: n_beta, n_theta  !! equal, but f2py cannot check an array against a length of 0
-    real(dp), intent(in) :: alpha, beta(n_beta)
-    integer(ik), intent(in) :: theta(n_theta)
+    integer(ik), intent(in) :: n_beta, n_theta, n_faced, n_infection, n_recovery, n_weights
+    real(dp), intent(in) :: alpha, beta(n_beta), infection(n_infection), recovery(n_recovery), weights(n_weights), waning
+    integer(ik), intent(in) :: theta(n_theta), faced(n_faced)
+    integer(ik), intent(in) :: switches(4)  !! 1 or 0: by node, immunity, in steps, logged
+    real(dp), intent(in) :: moves(3)        !! of rewiring: the two rates and the accuracy,
+    integer(ik), intent(in) :: limits(2)    !! and the scale and the greatest size
     character(len=*), intent(in) :: algorithm
     integer(lk), intent(out) :: handle
     integer(ik), intent(out) :: code
@@ -33,6 +39,17 @@ contains
     model%alpha = alpha
     model%beta = beta
     model%theta = theta
+    model%more%tabled = n_faced > 0
+    call create_table(model%more%table, faced, status)
+    if (.not. failed(status)) model%more%table%infection(:) = infection
+    if (.not. failed(status)) model%more%table%recovery(:) = recovery
+    if (n_weights > 0) model%more%weights = weights
+    model%more%by_node = switches(1) > 0
+    model%more%immunity = switches(2) > 0
+    model%more%in_steps = switches(3) > 0
+    model%more%logged = switches(4) > 0
+    model%more%waning = waning
+    model%more%rewiring = rewiring_t(moves(1), moves(2), moves(3), limits(1), limits(2))
     allocate (process)
     call create_process(process, graph, model, algorithm, status)
     handle = handle_of(c_loc(process))
@@ -60,8 +77,9 @@ contains
     counts = event_counts(process_at(handle))
   end subroutine get_event_counts
 
-  subroutine continue_series(handle, n_random, nodes, n_given, reactivate, seed, first_run, times, n_times, budget, position, &
-                             n_infected, extinction, n_runs, states, n_bytes, time, code, message)
+  subroutine continue_series(handle, n_random, nodes, n_given, reactivate, to_the_end, seed, first_run, times, n_times, budget, &
+                             position, n_infected, extinction, n_runs, states, n_bytes, census, n_counts, memberships, &
+                             n_memberships, n_kept, time, n_logged, code, message)
     !f2py threadsafe
     use hypersis_epidemic, only: initial_t
     use hypersis_process, only: process_t
@@ -69,16 +87,17 @@ contains
     use hypersis_status, only: status_t
     use py_support, only: initial_from, process_at, report
     integer(lk), intent(in) :: handle, seed, first_run
-    integer(ik), intent(in) :: n_random, n_given, n_times, n_runs, n_bytes
+    integer(ik), intent(in) :: n_random, n_given, n_times, n_runs, n_bytes, n_counts, n_memberships, n_kept
     integer(ik), intent(in) :: nodes(n_given)
-    logical, intent(in) :: reactivate
+    logical, intent(in) :: reactivate, to_the_end
     real(dp), intent(in) :: times(n_times), budget
     integer(ik), intent(inout) :: position(2)  !! the cursor; zeros at first
     integer(ik), intent(inout) :: n_infected(n_times, n_runs)
     real(dp), intent(inout) :: extinction(n_runs)
     integer(i1), intent(inout) :: states(n_bytes, n_times, n_runs)
+    integer(ik), intent(inout) :: census(n_counts, n_times + 1, n_runs), memberships(n_memberships, n_kept)
     real(dp), intent(out) :: time              !! that the current run has reached
-    integer(ik), intent(out) :: code
+    integer(ik), intent(out) :: n_logged, code
     character(len=600), intent(out) :: message
 
     type(process_t), pointer :: process
@@ -90,10 +109,31 @@ contains
     call initial_from(n_random, nodes, process%epidemic, initial, status)
     initial%reactivate = reactivate
     cursor = cursor_t(position(1), position(2))
-    call record_series(process, initial, seed, first_run, times, budget, cursor, n_infected, extinction, states, status)
+    call record_series(process, initial, seed, first_run, times, budget, cursor, n_infected, extinction, states, status, &
+                       census, memberships, to_the_end)
+    n_logged = process%epidemic%n_logged
     position = [cursor%runs_done, cursor%next_time]
     time = merge(process%epidemic%time, 0.0_dp, cursor%next_time > 0)
     call report(status, code, message)
   end subroutine continue_series
+
+  subroutine empty_log(handle, n_logged, run, time, node, edge)
+    use hypersis_process, only: process_t
+    use py_support, only: process_at
+    integer(lk), intent(in) :: handle
+    integer(ik), intent(in) :: n_logged
+    integer(lk), intent(out) :: run(n_logged)
+    real(dp), intent(out) :: time(n_logged)
+    integer(ik), intent(out) :: node(n_logged), edge(n_logged)
+
+    type(process_t), pointer :: process
+
+    process => process_at(handle)
+    run = process%epidemic%log(:n_logged)%run
+    time = process%epidemic%log(:n_logged)%time
+    node = process%epidemic%log(:n_logged)%node
+    edge = process%epidemic%log(:n_logged)%edge
+    process%epidemic%n_logged = 0
+  end subroutine empty_log
 
 end module py_process

@@ -50,7 +50,7 @@ contains
 
   subroutine initial_from(n_random, nodes, epidemic, initial, status)
     integer(ik), intent(in) :: n_random
-    integer(ik), intent(in) :: nodes(:)  !! these count instead, if there are any
+    integer(ik), intent(in) :: nodes(:)  !! these count instead, if there are any; one with a minus sign starts immune
     type(epidemic_t), intent(in) :: epidemic
     type(initial_t), intent(out) :: initial
     type(status_t), intent(inout) :: status
@@ -59,7 +59,8 @@ contains
 
     initial%n_random = n_random
     if (size(nodes) > 0) then
-      allocate (initial%nodes, source=nodes, stat=stat)
+      allocate (initial%nodes, source=pack(nodes, nodes > 0), stat=stat)
+      if (stat == 0) allocate (initial%immune, source=-pack(nodes, nodes < 0), stat=stat)
       call check_allocation(stat, "the initial state", status)
     end if
     if (.not. failed(status)) call check_initial(initial, ubound(epidemic%state, dim=1, kind=ik), status)

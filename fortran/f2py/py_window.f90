@@ -88,12 +88,14 @@ contains
   end subroutine proceed
 
   !> Of the window that has just closed: the time at each number infected, from 0, each node's time infected (from
-  !> a dummy, and only if it was counted), and each node's last state (likewise from a dummy).
-  subroutine get_tally(process_handle, n_numbers, n_counted, spent, activity, state)
+  !> a dummy, and only if it was counted), each node's last state (likewise from a dummy; -1 if immune), and a census.
+  subroutine get_tally(process_handle, n_numbers, n_counted, n_counts, spent, activity, state, census)
+    use hypersis_census, only: immune_nodes, take_census
     use hypersis_process, only: process_t
     use py_support, only: process_at
     integer(lk), intent(in) :: process_handle
-    integer(ik), intent(in) :: n_numbers, n_counted
+    integer(ik), intent(in) :: n_numbers, n_counted, n_counts
+    integer(ik), intent(out) :: census(n_counts)
     real(dp), intent(out) :: spent(n_numbers), activity(n_counted)
     integer(i1), intent(out) :: state(n_numbers)
 
@@ -103,6 +105,8 @@ contains
     spent = process%epidemic%tally%spent
     activity = process%epidemic%tally%activity
     state = process%epidemic%state
+    state(immune_nodes(process) + 1) = -1
+    call take_census(process, census)
   end subroutine get_tally
 
 end module py_window

@@ -2,8 +2,10 @@
 program test_engines
   use checks, only: check, finish
   use hypersis_epidemic, only: initial_t
+  use hypersis_general, only: general_t
   use hypersis_graph, only: graph_t, build_graph, row_of
   use hypersis_kinds, only: i1, ik, lk, dp
+  use hypersis_list_engine, only: list_engine_t
   use hypersis_model, only: sis_t
   use hypersis_process, only: process_t, create_process
   use hypersis_series, only: cursor_t, record_series
@@ -11,8 +13,8 @@ program test_engines
   use hypersis_weighted_set, only: charge_of
   implicit none (type, external)
 
-  character(len=*), parameter :: algorithms(*) = [character(len=11) :: &
-                                 "auto", "uniformized", "outward", "hb-oga", "hb-ioga", "nb-oga", "nb-ioga"]
+  character(len=*), parameter :: algorithms(*) = [character(len=12) :: &
+                                 "auto", "uniformized", "outward", "hb-oga", "hb-ioga", "nb-oga", "nb-ioga", "rate-classes"]
   type(graph_t), target :: graph
   type(process_t) :: process
   type(status_t) :: status
@@ -98,14 +100,18 @@ contains
       call check(all(process%clock%margins(1:) == counts(process%clock%plan%n_small + 1:)), algorithm//" keeps true counts")
       return
     end if
-    call check(all(process%list%counts == counts(process%list%n_uncounted + 1:)), algorithm//" keeps true counts")
-    associate (set => process%list%candidates)
+    select type (list => process%list)
+    type is (general_t)
+      call check(all(list%seating%groups%n_infected == counts), algorithm//" keeps true counts")
+    class is (list_engine_t)
+      call check(all(list%counts == counts(list%n_uncounted + 1:)), algorithm//" keeps true counts")
       total = 0
-      do k = lbound(set%slot, dim=1), ubound(set%slot, dim=1)
-        if (set%slot(k) > 0) total = total + charge_of(set, merge(k, graph%class_of(k), algorithm(1:2) == "nb"))
+      do k = lbound(list%candidates%slot, dim=1), ubound(list%candidates%slot, dim=1)
+        if (list%candidates%slot(k) == 0) cycle
+        total = total + charge_of(list%candidates, merge(k, graph%class_of(k), algorithm(1:2) == "nb"))
       end do
-      call check(abs(total - set%total) <= 1e-12_dp*total, algorithm//" keeps a total that has not drifted")
-    end associate
+      call check(abs(total - list%candidates%total) <= 1e-12_dp*total, algorithm//" keeps a total that has not drifted")
+    end select
   end subroutine keeps_its_books
 
   !> A hyperedge of all nodes over a ring of links. It hovers at its threshold, or needs all members but one.

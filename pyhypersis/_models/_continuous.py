@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Self
 
 import numpy as np
@@ -129,10 +129,10 @@ class Contagion:
         return list(zip(infection, healing, strict=True))
 
     def _by_infected_degree(self, degree: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """The rates of infection and recovery of a node under node-based rates."""
+        """The rates of infection and, on top of alpha, of recovery of a node under node-based rates."""
         rates, counts = self._node_rates, range(degree + 1)
         assert rates is not None
-        recovery = self.alpha + _rules.tabulate("recovery", rates.recovery, degree, counts)
+        recovery = _rules.tabulate("recovery", rates.recovery, degree, counts)
         return _rules.tabulate("infection", rates.infection, degree, counts), recovery
 
 
@@ -166,3 +166,32 @@ class SIS(Contagion):
     1       0.1      1
     2       0.4      2
     """
+
+
+@dataclass(frozen=True)
+class SIR(Contagion):
+    """As `SIS`, with the same arguments and constructors, but a node that recovers is immune for good.
+
+    Examples
+    --------
+    >>> import pyhypersis as hs
+    >>> hs.simulate([["a", "b"], ["c", "d"]], SIR(1e9), t_max=1, initial=["a"], seed=1).outbreak_sizes.tolist()
+    [2]
+    """
+
+
+@dataclass(frozen=True)
+class SIRS(Contagion):
+    """As `SIR`, but an immune node turns susceptible again at the rate `waning`.
+
+    Examples
+    --------
+    >>> SIRS.linear(0.2, waning=0.1).waning
+    0.1
+    """
+
+    waning: float = field(kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "waning", _rules.rate("waning", self.waning))

@@ -21,6 +21,8 @@ RECORD = np.dtype(
         ("susceptibility_variance", "f8"),
         ("extinction_rate", "f8"),
         ("alive", "f8"),
+        ("attack_rate", "f8"),  # these two are at the end of the window, and are not in numbers of nodes
+        ("mean_degree", "f8"),
         ("batches", "f8", _N_BATCHES),
     ]
 )
@@ -53,6 +55,19 @@ def pool(records: NDArray[np.void], n_nodes: int) -> dict[str, NDArray[Any]]:
             "lifetime": 1 / records["extinction_rate"].mean(0),
             "drifting": _drifts(records["batches"].mean(0)),
         }
+
+
+def at_the_end(records: NDArray[np.void], name: str) -> dict[str, Array]:
+    values = records[name]
+    error = values.std(0, ddof=1) / np.sqrt(len(values)) if len(values) > 1 else np.full(values.shape[1:], np.nan)
+    return {name: values.mean(0), f"{name}_sem": error}
+
+
+def runs_disagree(records: NDArray[np.void]) -> NDArray[np.bool_]:
+    """Whether they lie further apart than their own errors can explain, as runs do that are stuck in unlike states."""
+    means, runs = records["mean"], len(records)
+    allowed = (4 + 60 / max(runs - 1, 1)) * records["mean_variance"].mean(0) + 1e-12 * means.mean(0) ** 2
+    return np.asarray(means.var(0, ddof=runs > 1) > allowed)
 
 
 def _linearized(means: Array, squares: Array, mean: Array, square: Array) -> Array:

@@ -12,7 +12,18 @@ from pyhypersis._arguments import Initial
 from pyhypersis._errors import InputError
 from pyhypersis._hypergraph import Hypergraph
 from pyhypersis._native import Handle, call, core
-from pyhypersis._process import BUDGET, EVENT_COUNTS, Rates, check_algorithm, event_counts, graph_handle, new_process
+from pyhypersis._process import (
+    BUDGET,
+    EVENT_COUNTS,
+    census_length,
+    check_algorithm,
+    check_engine,
+    event_counts,
+    graph_handle,
+    mean_degree,
+    new_process,
+)
+from pyhypersis._rates import Rates
 from pyhypersis._stationary._averages import N_BLOCKS, RECORD, condense
 from pyhypersis._stationary._coupling import rises
 from pyhypersis._work import Outcome, Report, Worker
@@ -73,8 +84,16 @@ class WindowJob:
     by_node: bool = False
 
     def __post_init__(self) -> None:
-        if self.window.method and any(initial.count == 0 for initial in self.initials):
-            raise InputError("a quasistationary run needs at least one infected node to start from")
+        for rates in self.rates:
+            check_engine(self.algorithm, rates)
+            if not self.window.method or rates.spontaneous:
+                continue
+            if any(initial.count == 0 for initial in self.initials):
+                raise InputError("a quasistationary run needs at least one infected node to start from")
+            if rates.waning == 0:
+                raise InputError("with lasting immunity there is no stationary state. simulate gives outbreak_sizes.")
+            if rates.rewiring and self.window.method == "history":
+                raise InputError('method="history" stores no hypergraphs. With rewiring, use method="reactivation".')
 
     def new_worker(self) -> Worker:
         return _CoupledWorker(self) if self.coupled else _SeparateWorker(self)
@@ -87,7 +106,7 @@ class WindowJob:
 
 
 class _SeparateWorker:
-    """A run starts each model from the last state of the one before, or afresh if that died out."""
+    """A run starts each model from the last state of the one before, or afresh if that died out or had to restart."""
 
     def __init__(self, job: WindowJob) -> None:
         self._job = job
@@ -98,35 +117,42 @@ class _SeparateWorker:
         records = np.zeros((len(task.runs), len(task.models)), RECORD)
         spent, activity = np.zeros((n_nodes + 1) * job.detail), np.zeros(n_nodes * job.by_node)
         events = np.zeros(len(EVENT_COUNTS), np.int64)
-        starts = [job.initials[task.start]] * len(task.runs)
+        fresh: tuple[int, Any] = (job.initials[task.start].n_random, job.initials[task.start].nodes + 1)
+        starts = [fresh] * len(task.runs)  # nodes count from 1, with a minus sign if immune
         for column, model in enumerate(task.models):
-            process = new_process(job.graph, job.rates[model], job.algorithm)
+            rates = job.rates[model]
+            process = new_process(job.graph, rates, job.algorithm)
+            census = np.zeros((len(task.runs), max(census_length(rates), 2)), np.int32)
             blocks, alive = np.zeros((len(task.runs), N_BLOCKS, 5)), np.zeros(len(task.runs))
             for row, run in enumerate(task.runs):
-                self._begin(process, job.rates[model], starts[row], job.stream(task, model, run))
+                self._begin(process, rates, starts[row], job.stream(task, model, run))
                 finished = False
                 while not finished:
                     given = (self._window.address, process.address, BUDGET, blocks[row].T)
                     time, finished = call(core.py_window.proceed, *given)
                     report((column * len(task.runs) + row + job.share(time)) / records.size)
-                times, active, state = core.py_window.get_tally(process.address, n_nodes + 1, len(activity) + 1)
-                alive[row] = state.any()
+                lengths = (n_nodes + 1, len(activity) + 1, census.shape[1])
+                times, active, state, census[row] = core.py_window.get_tally(process.address, *lengths)
+                alive[row] = (state > 0).any()
                 if job.detail:
                     spent += times / times.sum()
                     activity += active[1:] / times.sum()
                 if column + 1 < len(task.models):
-                    carried = Initial(nodes=np.flatnonzero(state[1:]).astype(np.int32))
-                    starts[row] = carried if alive[row] else job.initials[task.start]
-            records[:, column] = self._condense(blocks, alive, job.rates[model])
+                    lasted = rates.spontaneous or (alive[row] and not blocks[row, :, 4].any())
+                    nodes = np.flatnonzero(state)
+                    starts[row] = (0, nodes * state[nodes]) if lasted else fresh
+            records[:, column] = self._condense(blocks, alive, rates)
+            records["attack_rate"][:, column] = census[:, 1] / n_nodes
+            records["mean_degree"][:, column] = mean_degree(census, n_nodes)
             events += event_counts(process)
         numbers = np.flatnonzero(spent)
         return {"records": records, "events": events, "numbers": numbers, "spent": spent[numbers], "activity": activity}
 
-    def _begin(self, process: Handle, rates: Rates, initial: Initial, stream: int) -> None:
+    def _begin(self, process: Handle, rates: Rates, initial: tuple[int, Any], stream: int) -> None:
         job, window = self._job, self._job.window
-        method = METHODS.index(window.method) + 1 if window.method else 0
-        start = (initial.n_random, initial.nodes + 1, job.seed, stream)
-        plan = (method, window.t_relax, window.t_average, job.by_node, window.n_states, _short_time(rates))
+        method = METHODS.index(window.method) + 1 if window.method and not rates.spontaneous else 0
+        start = (*initial, job.seed, stream)
+        plan = (method, window.t_relax, window.t_average, job.by_node, window.n_states, rates.short_time)
         call(core.py_window.begin, self._window.address, process.address, *start, *plan)
 
     def _condense(self, blocks: NDArray[np.float64], alive: NDArray[np.float64], rates: Rates) -> NDArray[np.void]:
@@ -134,13 +160,14 @@ class _SeparateWorker:
 
         Where runs restart, dividing by the time counted keeps a constant exact. Where they end, it would bias.
         """
-        length, area, square, alone, _ = np.moveaxis(blocks, -1, 0)
+        length, area, square, alone, restarts = np.moveaxis(blocks, -1, 0)
         block = self._job.window.t_average / N_BLOCKS
         if self._job.window.method:
             block = length.mean(-1, keepdims=True)
             # Each block's excess of time is taken off at the run's mean, which leaves that mean as it is.
             area, square = (x - (length - block) * x.mean(-1, keepdims=True) / block for x in (area, square))
-        return condense(area / block, square / block, rates.alpha * (alone / block).mean(-1), alive)
+        extinctions = rates.alpha * alone if rates.recovers_plainly and not rates.spontaneous else restarts
+        return condense(area / block, square / block, (extinctions / block).mean(-1), alive)
 
 
 class _CoupledWorker:
@@ -152,7 +179,7 @@ class _CoupledWorker:
         models, shared = [job.rates[model] for model in task.models], graph_handle(job.graph)
         [address] = call(core.py_levels.new_levels, shared.address, len(models), *rises(models))
         levels = Handle(address, core.py_levels.free_levels, shared)
-        looks = math.ceil(min(window.t_average / N_BLOCKS / _short_time(models[0]), 2**20)) or 1
+        looks = math.ceil(min(window.t_average / N_BLOCKS / models[0].short_time, 2**20)) or 1
         blocks = np.zeros((len(task.runs), len(models), N_BLOCKS, 2))
         alive, events = np.zeros(blocks.shape[:2]), np.zeros(len(EVENT_COUNTS), np.int64)
         for row, run in enumerate(task.runs):
@@ -165,8 +192,3 @@ class _CoupledWorker:
             alive[row, first - 1 :] = 1
             events[:3] += (*counts, counts.sum())
         return {"records": condense(blocks[..., 0], blocks[..., 1], 0, alive), "events": events}
-
-
-def _short_time(rates: Rates) -> float:
-    """In which the state changes little."""
-    return 0.25 / max(rates.alpha, 1e-150)

@@ -13,10 +13,11 @@ from pyhypersis import _arguments, _checks, plot
 from pyhypersis._atomic import AnyPath
 from pyhypersis._coerce import as_hypergraph
 from pyhypersis._errors import warn
-from pyhypersis._models import SIS
-from pyhypersis._process import EVENT_COUNTS, Rates, describe_events
+from pyhypersis._models import Contagion, DiscreteSIS, Rewiring
+from pyhypersis._process import EVENT_COUNTS, describe_events
 from pyhypersis._provenance import provenance
-from pyhypersis._stationary._averages import RECORD, pool
+from pyhypersis._rates import Rates
+from pyhypersis._stationary._averages import RECORD, pool, runs_disagree
 from pyhypersis._stationary._job import LONGEST_PIECE, METHODS, Task, Window, WindowJob, kernel_algorithm
 from pyhypersis._store import Saved
 from pyhypersis._work import Execution, Outcome, split_runs
@@ -73,7 +74,7 @@ class QuasistationaryResult(Saved):
 
 def quasistationary(
     graph: Any,
-    model: SIS,
+    model: Contagion | DiscreteSIS,
     *,
     t_relax: float,
     t_average: float,
@@ -81,6 +82,7 @@ def quasistationary(
     runs: int = 1,
     initial: float | Iterable[Hashable] | None = None,
     n_initial: int | None = None,
+    rewiring: Rewiring | None = None,
     activity: bool = False,
     n_states: int | None = None,
     seed: int | None = None,
@@ -105,11 +107,12 @@ def quasistationary(
         Also find the share of time that each node is infected.
     n_states
         The most states that ``"history"`` stores: by default 4,000, falling to 100 for millions of nodes.
-    graph, model, initial, n_initial, seed, algorithm, jobs, progress, executor, checkpoint
+    graph, model, initial, n_initial, rewiring, seed, algorithm, jobs, progress, executor, checkpoint
         As for `simulate`.
 
     Examples
     --------
+    >>> from pyhypersis import SIS
     >>> state = quasistationary([range(50)], SIS(3.0), t_relax=20, t_average=2000, seed=1)
     >>> round(state.mean, 2), state.lifetime
     (0.75, inf)
@@ -118,7 +121,7 @@ def quasistationary(
     _checks.choice("method", method, METHODS)
     execution = Execution(jobs, progress, executor, checkpoint)
     seed, graph = execution.seed(seed), as_hypergraph(graph)
-    rates, start = Rates.of(model, graph), _arguments.initial_state(graph, initial, n_initial)
+    rates, start = Rates.of(model, graph, rewiring), _arguments.initial_state(graph, initial, n_initial)
     window = Window.of(t_relax, t_average, method, n_states, graph)
     job = WindowJob(graph, (rates,), algorithm, (start,), window, seed, detail=True, by_node=bool(activity))
 
@@ -140,10 +143,13 @@ def quasistationary(
             f"the prevalence still drifts, from {first:.4g} in the first quarter of the window to {last:.4g} in "
             "the last, so the mean and its error are in doubt. Lengthen the relaxation, or the window."
         )
+    if runs_disagree(records):
+        low, high = records["mean"].min() / graph.n_nodes, records["mean"].max() / graph.n_nodes
+        warn(f"the runs settled in unlike states, from {low:.4g} to {high:.4g}, and their pooled values describe none")
     seen = np.flatnonzero(spent)
     numbers = pd.RangeIndex(seen[0], seen[-1] + 1, name="n_infected")
     info = {
-        **describe_events(algorithm, events),
+        **describe_events(algorithm, events, rates),
         **provenance(graph, seed, runs),
         **asdict(window),
         **start.describe(graph),

@@ -14,18 +14,19 @@ from pyhypersis._atomic import AnyPath
 from pyhypersis._coerce import as_hypergraph
 from pyhypersis._errors import InputError, InputTypeError, warn
 from pyhypersis._hypergraph import Hypergraph
-from pyhypersis._models import SIS
-from pyhypersis._process import EVENT_COUNTS, Rates, describe_events
+from pyhypersis._models import Contagion, DiscreteSIS, Rewiring
+from pyhypersis._process import EVENT_COUNTS, describe_events
 from pyhypersis._provenance import provenance
+from pyhypersis._rates import Rates
 from pyhypersis._stationary import _coupling
-from pyhypersis._stationary._averages import RECORD, pool
+from pyhypersis._stationary._averages import RECORD, at_the_end, pool, runs_disagree
 from pyhypersis._stationary._job import LONGEST_PIECE, Task, Window, WindowJob, kernel_algorithm
 from pyhypersis._work import Execution, Outcome, split_runs
 
 
 def sweep(
     graph: Any,
-    model: Callable[[Any], SIS],
+    model: Callable[[Any], Contagion | DiscreteSIS],
     values: Iterable[Any],
     *,
     t_relax: float,
@@ -34,6 +35,7 @@ def sweep(
     n_initial: int | Iterable[int] | None = None,
     runs: int = 1,
     method: Literal["history", "reactivation", "reflecting"] | None = None,
+    rewiring: Rewiring | Callable[[Any], Rewiring] | None = None,
     continuation: bool = False,
     coupled: bool | None = None,
     n_states: int | None = None,
@@ -61,6 +63,8 @@ def sweep(
         Independent runs for each initial condition.
     method, n_states
         With a method of `quasistationary`, runs restart when they die out. Otherwise they count as 0 from then on.
+    rewiring
+        As for `simulate`, or a function from a value to such a rule.
     continuation
         Go up through the values and back down, starting each from the last state of the one before, or from the
         initial condition if that died out.
@@ -79,6 +83,7 @@ def sweep(
 
     Examples
     --------
+    >>> from pyhypersis import SIS
     >>> table = sweep([range(400)], SIS, [1.0, 3.0], t_relax=10, t_average=200, seed=1)
     >>> table[["initial", "value", "mean"]].round(2)
        initial  value  mean
@@ -92,7 +97,9 @@ def sweep(
     window = Window.of(t_relax, t_average, method, n_states, graph)
     names, starts = _starts(graph, 0.01 if continuation and initial is n_initial is None else initial, n_initial)
     _checks.fits_in_memory(2 * RECORD.itemsize * runs * len(starts) * len(points), "This sweep", "Ask for fewer runs.")
-    rates = _rates(model, points, graph)
+    rates = _rates(model, rewiring, points, graph)
+    if continuation and rewiring:
+        raise InputError("a continuation does not carry the hypergraph along, and cannot go with rewiring")
     if continuation:
         points, rates = points + points[::-1], rates + rates[::-1]
 
@@ -110,12 +117,17 @@ def sweep(
     execution.run(WindowJob(graph, rates, algorithm, starts, window, seed, coupled=bool(order)), tasks, collect)
 
     columns: dict[str, Any] = {"initial": [name for name in names for _ in points], "value": points * len(names)}
-    columns |= pool(records.reshape(runs, -1), graph.n_nodes)
+    by_row = records.reshape(runs, -1)
+    columns |= pool(by_row, graph.n_nodes)
+    if all(each.waning == 0 for each in rates):
+        columns |= at_the_end(by_row, "attack_rate")
+    if all(each.rewiring for each in rates):
+        columns |= at_the_end(by_row, "mean_degree")
     table = pd.DataFrame(columns).drop(columns="survival" if method else "lifetime")
     if continuation:
         table.insert(1, "direction", np.tile(np.repeat(["up", "down"], len(points) // 2), len(names)))
     info = {
-        **describe_events(algorithm, events),
+        **describe_events(algorithm, events, rates[0]),
         **provenance(graph, seed, runs),
         **asdict(window),
         "coupled": bool(order),
@@ -128,6 +140,8 @@ def sweep(
             f"the prevalence still drifts at {len(drifting)} of {len(table)} points, first at {drifting.iloc[0]}; "
             "see the column drifting. Lengthen the relaxation, or the window."
         )
+    if method and len(unlike := table["value"][runs_disagree(by_row)]):
+        warn(f"the runs settled in unlike states at {len(unlike)} of {len(table)} points, first at {unlike.iloc[0]}")
     return table
 
 
@@ -141,13 +155,13 @@ def _points(values: Any, continuation: bool) -> list[Any]:
     return sorted(points) if continuation else points
 
 
-def _rates(model: Any, points: list[Any], graph: Hypergraph) -> tuple[Rates, ...]:
+def _rates(model: Any, rewiring: Any, points: list[Any], graph: Hypergraph) -> tuple[Rates, ...]:
     if not callable(model):
         raise InputTypeError("model must be a function from a value to a model, such as lambda beta: SIS(beta)")
     rates = []
     for point in points:
         try:
-            rates.append(Rates.of(model(point), graph))
+            rates.append(Rates.of(model(point), graph, rewiring(point) if callable(rewiring) else rewiring))
         except InputError as error:
             raise type(error)(f"at the value {point}: {error}") from None
     return tuple(rates)
@@ -159,6 +173,8 @@ def _starts(graph: Hypergraph, initial: Any, n_initial: Any) -> tuple[list[Any],
         raise InputError("give initial or n_initial, not both")
     given = n_initial if n_initial is not None else 1.0 if initial is None else initial
     items = list(given) if np.iterable(given) and not isinstance(given, str) else [given]
+    if n_initial is None and np.iterable(given) and not isinstance(given, str) and _are_labels(items, graph):
+        items = [items]
     if not items or any(item is None or isinstance(item, str) for item in items):
         raise InputError(
             f"initial must hold one or more conditions, each a fraction or a collection of labels, not be {given!r}. "
@@ -178,6 +194,19 @@ def _starts(graph: Hypergraph, initial: Any, n_initial: Any) -> tuple[list[Any],
     return names, tuple(starts)
 
 
+def _are_labels(items: list[Any], graph: Hypergraph) -> bool:
+    """Whether a flat collection is one set of nodes, as for `simulate`, and not several fractions."""
+    if not items or not all(isinstance(item, str | int | np.integer) for item in items):
+        return False
+    if not set(items) <= {0, 1}:
+        return True
+    if all(item in graph.nodes for item in items):
+        raise InputError(
+            f"initial={items} is ambiguous. Write [{items}] for labels, or {list(map(float, items))} for fractions."
+        )
+    return False
+
+
 def _shared_order(rates: tuple[Rates, ...], graph: Hypergraph, coupled: Any, separate: bool) -> list[int] | None:
     """The order of the models if they are to share a run."""
     if coupled is not None and not coupled:
@@ -187,7 +216,7 @@ def _shared_order(rates: tuple[Rates, ...], graph: Hypergraph, coupled: Any, sep
         raise InputError("coupled=True cannot go with a quasistationary method, a continuation or an algorithm")
     if coupled and not order:
         raise InputError(
-            "coupled=True needs ordered models: the same thresholds, and rates of infection that rise together "
-            "while that of recovery does not rise"
+            "coupled=True needs ordered models: unweighted SIS, with rates of infection whose steps at each threshold "
+            "rise together, while the rate of recovery does not rise"
         )
     return order if order and (coupled or _coupling.pays([rates[k] for k in order], graph)) else None

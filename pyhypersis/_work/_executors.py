@@ -118,7 +118,21 @@ def _through_dask(job: Job, client: Any) -> Send:
         warnings.filterwarnings("ignore", "Sending large graph")
         shipment = client.submit(pickle.loads, pickle.dumps(_Shipment(job)), key=f"hypergraph-{name}")
     numbers = itertools.count()
-    return lambda piece, _: client.submit(_Shipment.run, shipment, piece, key=(f"pyhypersis-{name}", next(numbers)))
+    return lambda piece, _: client.submit(_run_dask_task, shipment, piece, key=(f"pyhypersis-{name}", next(numbers)))
+
+
+def _run_dask_task(shipment: _Shipment, piece: Any) -> Outcome:
+    """Dask does not stop a running task that is cancelled, so the task looks for itself."""
+    import distributed
+
+    worker = distributed.get_worker()  # type: ignore[no-untyped-call, unused-ignore]
+    task = worker.state.tasks[worker.get_current_task()]
+
+    def report(share: float) -> None:
+        if task.state == "cancelled":
+            raise CalledOffError
+
+    return shipment.run(piece, report)
 
 
 def _through_threads(job: Job, executor: Any, cleanup: ExitStack) -> Send:

@@ -1,6 +1,7 @@
 """A name for this build's random stream, so that a checkpoint never mixes two."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,13 @@ def stream_name() -> str:
         hs.simulate(graph, model, [0.5, 2], runs=3, initial=0.5, seed=1, jobs=1, algorithm=name).runs.to_numpy()
         for name in ALGORITHMS
     ]
+    others: list[Any] = [
+        hs.SIS.power_law(0.2, 1.5),
+        hs.DiscreteSIS(p_infect=0.2, p_recover=0.3),
+        hs.SIRS(0.3, waning=1),
+    ]
+    for other, moves in zip(others, [None, None, hs.Rewiring(0.5)], strict=True):
+        found.append(hs.simulate(graph, other, [1, 4], runs=3, seed=1, jobs=1, rewiring=moves).runs.to_numpy())
     for method in (None, "history"):
         table = hs.sweep(graph, hs.SIS.linear, [0.1, 0.3], t_relax=50, t_average=50, method=method, seed=1, jobs=1)
         found.append(np.round(table["mean"].to_numpy(), 6))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from pyhypersis import SIS, plot, sweep
+from pyhypersis._errors import InputError
 from pyhypersis.cli import _input, _model, _output, _runs, _window
 from pyhypersis.cli._messages import flag
 from pyhypersis.cli._parser import UsageError, number, numbers
@@ -66,6 +67,8 @@ def run(args: argparse.Namespace) -> None:
     outputs = _output.Outputs(args, "plot_susceptibility")
     graph = _input.hypergraph(args)
     _model.check_orders(_at(args, args.values[0]), graph._orders.tolist())
+    if ":" in args.vary and int(args.vary[5:]) not in graph._orders:
+        raise InputError(f"--vary {args.vary} names an order that the hypergraph lacks. A link has order 1.")
     options |= _runs.initial(args, graph)
     if args.initial_nodes is not None:
         options["initial"] = [options["initial"]]
@@ -90,6 +93,8 @@ def _at(args: argparse.Namespace, value: float) -> argparse.Namespace:
         raise UsageError(f"--vary {args.vary} cannot go with {flag(rival)}")
     if order:
         others = given if isinstance(given, dict) else {} if given is None else {"else": given}
+        if int(order) in others:
+            raise UsageError(f"--vary {args.vary} takes the place of order {order} in --beta. Leave that out.")
         changed.beta = {**others, int(order): value}
     elif given is not None:
         raise UsageError(f"--vary {name} takes the place of {flag(name)}. Leave that out.")

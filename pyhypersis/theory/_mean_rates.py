@@ -60,6 +60,7 @@ class NodeBased:
         tables = np.zeros((2, self._side, self._side))
         for degree in _possible_degrees(parts):
             tables[:, degree, : degree + 1] = model._by_infected_degree(degree)
+        tables[1] += model.alpha
         self._spectra = fft.rfft2(tables)
         # A real transform holds half the frequencies, and the others are their conjugates.
         twice = np.where(2 * np.arange(self._side // 2 + 1) % self._side == 0, 1, 2)

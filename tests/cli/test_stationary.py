@@ -53,6 +53,8 @@ def test_sweep_resumes_with_the_seed_of_its_checkpoint(cli, folder):
         ("--values 1,2 --beta 1", "cannot go with --beta"),
         ("--values 1,2 --vary alpha", "give the infection rate"),
         ("--values 1,2 --vary beta:1", "no value for orders 2, 3"),
+        ("--values 1,2 --vary beta:7 --beta 1=1,2=1,3=1", "an order that the hypergraph lacks"),
+        ("--values 1,2 --vary beta:1 --beta 1=1,else=1", "takes the place of order 1"),
         ("--values 1,-2", "must not be negative"),
         ("--values 1,2 --coupled --method history", "--coupled cannot go with"),
         ("--values 1,2 --plot-susceptibility x.txt", "ends in .png"),

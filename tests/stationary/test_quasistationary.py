@@ -1,5 +1,6 @@
 """Each method against its own exact chain, and the honesty of the errors."""
 
+import itertools
 from dataclasses import replace
 
 import exact
@@ -93,6 +94,26 @@ def test_history_forgets_a_start_with_everyone_infected():
     state = hs.quasistationary(GRAPH, hs.SIS(0, alpha=2), t_relax=300, t_average=100, seed=1)
     assert state.distribution.to_dict() == {1: pytest.approx(1)}
     assert (state.mean, state.lifetime, state.sem) == pytest.approx((1 / 3000, 0.5, 0), abs=1e-12)
+
+
+CLIQUE = list(itertools.combinations(range(6), 2))
+
+
+@pytest.mark.filterwarnings("ignore:the prevalence still drifts")
+@pytest.mark.parametrize("seed", range(6))
+def test_history_finds_the_small_region_that_lasts_longest(seed):
+    graph = hs.Hypergraph(CLIQUE + [(v, v + 1) for v in range(6, 206, 2)])
+    state = hs.quasistationary(graph, hs.SIS(0.5), t_relax=4000, t_average=2e4, seed=seed)
+    chances = exact.leading(exact.generator(6, CLIQUE, {1: 0.5}, {1: 1}, 1.0))[1]
+    exact.assert_close(state.mean, state.sem, chances @ exact.n_infected(6) / 206)
+
+
+def test_runs_that_are_stuck_in_unlike_states_get_a_warning():
+    graph = hs.Hypergraph(CLIQUE, nodes=range(12))
+    with pytest.warns(hs.HypersisWarning, match="unlike states"):
+        hs.quasistationary(
+            graph, hs.SIS(1), t_relax=10, t_average=100, method="reflecting", n_initial=1, runs=8, seed=1
+        )
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -94,6 +94,7 @@ def test_models_without_an_order_run_separately(model, values):
 
 def test_a_rate_that_would_slow_the_shared_clock_runs_separately():
     assert not hs.sweep(GRAPH, hs.SIS, [0.1, 1e9], seed=1, **WINDOW).attrs["coupled"]
+    assert not hs.sweep(GRAPH, lambda a: hs.SIS(0.1, alpha=a), [1, 1e9], seed=1, **WINDOW).attrs["coupled"]
 
 
 @pytest.mark.parametrize("options", [{}, {"coupled": False}, {"continuation": True}])
@@ -140,6 +141,20 @@ def test_the_hyperblob_has_a_hysteresis_loop(options):
     assert hs.bistable_interval(table) == (0.05, 0.15)
 
 
+@pytest.mark.filterwarnings("ignore:the prevalence still drifts")
+def test_a_continuation_does_not_stay_trapped_in_a_small_component():
+    graph = quietly(random_edges(300, {2: 900}) + [(v, v + 1) for v in range(300, 900, 2)], 900)
+    options = {"method": "history", "t_relax": 100, "t_average": 100, "initial": 0.2, "runs": 8, "seed": 1}
+    table = hs.sweep(graph, hs.SIS, [0, 0.5], continuation=True, **options)
+    assert table["mean"][1] > 0.15
+
+
+def test_whole_numbers_are_labels_as_for_simulate_unless_that_is_ambiguous():
+    assert hs.sweep(GRAPH, hs.SIS, [1], initial=[2, 3], **WINDOW)["initial"].tolist() == [(2, 3)]
+    with pytest.raises(hs.HypersisError, match=r"Write \[\[1\]\] for labels, or \[1.0\]"):
+        hs.sweep(GRAPH, hs.SIS, [1], initial=[1], **WINDOW)
+
+
 def test_the_susceptibility_peaks_near_the_threshold_of_a_regular_graph():
     graph, values = hs.generators.regular(1000, 6, 2, seed=1), [0.1, 0.15, 0.21, 0.3, 0.4]
     table = hs.sweep(graph, hs.SIS, values, method="history", t_relax=1000, t_average=4000, seed=1)
@@ -164,7 +179,8 @@ def test_branches_that_differ_by_noise_alone_are_not_bistable():
         ({"values": [1, -1]}, "at the value -1: beta must not be negative"),
         ({"values": []}, "must not be empty"),
         ({"values": 3}, "must be a sequence"),
-        ({"initial": ["a"]}, r"initial=\[\[label"),
+        ({"initial": "a"}, r"initial=\[\[label"),
+        ({"initial": ["a", "z"]}, "unknown labels"),
         ({"initial": (1, 1.0)}, "repeat"),
         ({"initial": 0.5, "n_initial": 1}, "not both"),
         ({"coupled": True, "method": "history"}, "cannot go with"),

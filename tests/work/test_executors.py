@@ -62,6 +62,18 @@ def test_labels_and_models_need_not_be_picklable(pool):
     assert result.infected["node"].tolist() == locks[:1]
 
 
+def test_an_interrupted_job_frees_the_dask_workers(client, monkeypatch):
+    def interrupt(*_):
+        if all(client.run(lambda dask_worker: dask_worker.state.executing_count).values()):
+            raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr("pyhypersis._work._progress.Progress.show", interrupt)
+        with pytest.raises(KeyboardInterrupt):
+            hs.simulate([range(200)], hs.SIS(5), [1e12], runs=6, executor=client)
+    assert client.submit(abs, -1).result(timeout=60) == 1
+
+
 def test_a_dask_worker_killed_midway_changes_nothing(client, tmp_path):
     graph = quietly(random_edges(3000, {2: 9000}), 3000)
     options = {"t_relax": 50, "t_average": 150, "runs": 64, "seed": 1}

@@ -9,6 +9,10 @@ module hypersis_engine
   private
   public :: engine_t
 
+  !> The work of an event, of a visit to a hyperedge or a member, and of a trial in a choice by rejection.
+  real(dp), parameter, public :: event_work = 100, visit_work = 25, trial_work = 15
+  real(dp), parameter, public :: leg_work = 50000
+
   type, abstract :: engine_t
     type(graph_t), pointer :: graph => null()
     type(sis_t) :: model
@@ -43,7 +47,7 @@ module hypersis_engine
       import :: engine_t, epidemic_t, dp
       implicit none (type, external)
       class(engine_t), intent(inout) :: self
-      type(epidemic_t), intent(inout) :: epidemic  !! with at least one node infected
+      type(epidemic_t), intent(inout) :: epidemic  !! that has not died out
       real(dp), intent(in) :: t_end
     end subroutine advance_interface
   end interface

@@ -2,19 +2,31 @@
 module hypersis_epidemic
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_random, only: rng_t, one_of, seed_stream
+  use hypersis_samplers, only: exponential
   use hypersis_status, only: status_t, check_allocation, fail, status_bad_argument
-  use hypersis_tally, only: tally_t
+  use hypersis_tally, only: tally_t, dwell
   implicit none (type, external)
   private
-  public :: epidemic_t, initial_t, create_epidemic, check_initial, begin_epidemic
-  public :: list_infected, cure_all, add_infected, infect_at_random
+  public :: epidemic_t, initial_t, create_epidemic, check_initial, begin_epidemic, infect_initial
+  public :: list_infected, cure_all, add_infected, infect_at_random, cure_listed
+  public :: pass_time, wait_for_event, count_change, log_infection
 
   !> Who is infected at time 0.
   type :: initial_t
     integer(ik) :: n_random = 0           !! this many nodes, drawn anew for each run,
     integer(ik), allocatable :: nodes(:)  !! or these, if allocated
+    integer(ik), allocatable :: immune(:) !! these start immune, if allocated
     logical :: reactivate = .false.       !! whether one random node is infected whenever all have recovered
   end type initial_t
+
+  type :: infection_t
+    real(dp) :: time
+    integer(ik) :: node, edge  !! the hyperedge is 0 where none was the cause
+    integer(lk) :: run
+  end type infection_t
+
+  !> Once the log holds this many, it must be emptied. It has room beyond for one more leg, or the start of a run.
+  integer(ik), parameter, public :: full_log = 2**16
 
   type :: epidemic_t
     real(dp) :: time = 0
@@ -23,6 +35,10 @@ module hypersis_epidemic
     integer(ik), allocatable :: infected(:)  !! the infected nodes, in no order, while `listed` is true
     logical :: listed = .true.
     integer(ik) :: last_cured = 0            !! once extinct, the node that was infected last
+    logical :: can_die = .true.              !! false where nodes are also infected with nobody infected
+    integer(lk) :: run = 0
+    integer(ik) :: n_logged = 0
+    type(infection_t), allocatable :: log(:) !! allocated if infections are logged
     type(tally_t) :: tally
     type(rng_t) :: rng
     integer(lk) :: real_events = 0           !! infections and recoveries
@@ -32,9 +48,10 @@ module hypersis_epidemic
 
 contains
 
-  pure subroutine create_epidemic(epidemic, n_nodes, status)
+  pure subroutine create_epidemic(epidemic, n_nodes, logged, status)
     type(epidemic_t), intent(out) :: epidemic
     integer(ik), intent(in) :: n_nodes
+    logical, intent(in) :: logged
     type(status_t), intent(inout) :: status
 
     integer :: stat
@@ -42,6 +59,7 @@ contains
     allocate (epidemic%state(0:n_nodes), source=0_i1, stat=stat)
     ! One spare place, because `list_infected` writes before it knows whether to count.
     if (stat == 0) allocate (epidemic%infected(n_nodes + 1), stat=stat)
+    if (stat == 0 .and. logged) allocate (epidemic%log(2*full_log + n_nodes), stat=stat)
     call check_allocation(stat, "the states of the nodes", status)
   end subroutine create_epidemic
 
@@ -50,6 +68,11 @@ contains
     integer(ik), intent(in) :: n_nodes
     type(status_t), intent(inout) :: status
 
+    if (allocated(initial%immune)) then
+      if (any(initial%immune < 1 .or. initial%immune > n_nodes)) then
+        call fail(status, status_bad_argument, "an initially immune node is not in the hypergraph")
+      end if
+    end if
     if (allocated(initial%nodes)) then
       if (any(initial%nodes < 1 .or. initial%nodes > n_nodes)) then
         call fail(status, status_bad_argument, "an initially infected node is not in the hypergraph")
@@ -65,10 +88,20 @@ contains
     type(initial_t), intent(in) :: initial  !! must have passed `check_initial`
     integer(lk), intent(in) :: seed, run
 
+    call seed_stream(epidemic%rng, seed, run)
+    epidemic%run = run
+    epidemic%time = 0
+    epidemic%work = 1000
+    call infect_initial(epidemic, initial)
+  end subroutine begin_epidemic
+
+  subroutine infect_initial(epidemic, initial)
+    type(epidemic_t), intent(inout) :: epidemic
+    type(initial_t), intent(in) :: initial
+
     integer(ik) :: k
 
     call cure_all(epidemic)
-    call seed_stream(epidemic%rng, seed, run)
     if (allocated(initial%nodes)) then
       do k = 1, size(initial%nodes, kind=ik)
         call add_infected(epidemic, initial%nodes(k))
@@ -76,9 +109,8 @@ contains
     else
       call infect_at_random(epidemic, initial%n_random)
     end if
-    epidemic%time = 0
-    epidemic%work = 1000 + 15*real(epidemic%n_infected, dp)
-  end subroutine begin_epidemic
+    epidemic%work = epidemic%work + 15*real(epidemic%n_infected, dp)
+  end subroutine infect_initial
 
   !> Brings `infected` up to date. The fixed clock does not maintain it.
   pure subroutine list_infected(epidemic)
@@ -124,6 +156,61 @@ contains
     epidemic%n_infected = epidemic%n_infected + 1
     epidemic%infected(epidemic%n_infected) = node
   end subroutine add_infected
+
+  !> Cures the node at a place in the list. No engine is told.
+  pure subroutine cure_listed(epidemic, place, node)
+    type(epidemic_t), intent(inout) :: epidemic
+    integer(ik), value :: place
+    integer(ik), intent(out) :: node
+
+    node = epidemic%infected(place)
+    epidemic%infected(place) = epidemic%infected(epidemic%n_infected)
+    epidemic%n_infected = epidemic%n_infected - 1
+    epidemic%state(node) = 0
+    epidemic%last_cured = node
+  end subroutine cure_listed
+
+  !> Counts the infection or recovery that a node has just had.
+  pure subroutine count_change(epidemic, node)
+    type(epidemic_t), intent(inout) :: epidemic
+    integer(ik), value :: node
+
+    epidemic%real_events = epidemic%real_events + 1
+    associate (tally => epidemic%tally)
+      if (tally%by_node) tally%activity(node) = tally%activity(node) + (1 - 2*epidemic%state(node))*tally%time
+    end associate
+  end subroutine count_change
+
+  pure subroutine log_infection(epidemic, node, edge)
+    type(epidemic_t), intent(inout) :: epidemic
+    integer(ik), value :: node, edge
+
+    if (.not. allocated(epidemic%log)) return
+    epidemic%n_logged = epidemic%n_logged + 1
+    epidemic%log(epidemic%n_logged) = infection_t(epidemic%time, node, edge, epidemic%run)
+  end subroutine log_infection
+
+  pure subroutine pass_time(epidemic, until)
+    type(epidemic_t), intent(inout) :: epidemic
+    real(dp), value :: until
+
+    if (epidemic%tally%on) call dwell(epidemic%tally, epidemic%n_infected, until - epidemic%time)
+    epidemic%time = until
+  end subroutine pass_time
+
+  !> Moves on to the next event or to `t_end`, whichever is first. Waits are memoryless, so one may be drawn afresh.
+  subroutine wait_for_event(epidemic, rate, t_end, happens)
+    type(epidemic_t), intent(inout) :: epidemic
+    real(dp), value :: rate, t_end
+    logical, intent(out) :: happens
+
+    real(dp) :: wait
+
+    wait = exponential(epidemic%rng)
+    happens = wait < (t_end - epidemic%time)*rate
+    if (happens) t_end = min(epidemic%time + wait/rate, t_end)
+    call pass_time(epidemic, t_end)
+  end subroutine wait_for_event
 
   !> Infects a uniform choice of `wanted` nodes in a healthy population, by Floyd's algorithm.
   subroutine infect_at_random(epidemic, wanted)

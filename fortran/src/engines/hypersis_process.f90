@@ -1,31 +1,35 @@
 !> One SIS process: an epidemic and the engine that drives it. It is made once and serves run after run.
 !>
-!> Under `auto` it moves between the fixed clock and the outward engine. The process is memoryless, so a change between
+!> Under `auto` it moves between the fixed clock and a list. The process is memoryless, so a change between
 !> two legs is exact. It adds up the work that the other engine would have saved, and changes once that would pay
 !> for the change. Work is counted, never timed, so a seed always gives the same run.
 module hypersis_process
   use hypersis_clock, only: clock_t
   use hypersis_clock_plan, only: expected_work
   use hypersis_edge_based, only: edge_based_t
-  use hypersis_engine, only: engine_t
+  use hypersis_engine, only: engine_t, event_work, visit_work
   use hypersis_epidemic, only: epidemic_t, initial_t, add_infected, begin_epidemic, create_epidemic, cure_all, infect_at_random
+  use hypersis_general, only: general_t, set_phase
   use hypersis_graph, only: graph_t
   use hypersis_kinds, only: ik, lk, dp
-  use hypersis_list_engine, only: list_engine_t, event_work
-  use hypersis_model, only: sis_t, check_model, least_rate
+  use hypersis_list_engine, only: list_engine_t
+  use hypersis_model, only: sis_t, check_model, is_spontaneous, least_rate
   use hypersis_node_based, only: node_based_t
   use hypersis_outward, only: outward_t, plan_outward
+  use hypersis_seating, only: immune
   use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
+  use hypersis_stepper, only: stepper_t, rate_of
   implicit none (type, external)
   private
-  public :: process_t, create_process, start_run, revive, resume, advance_leg, event_counts
+  public :: process_t, create_process, start_run, revive, resume, is_extinct, advance_leg, event_counts
 
   integer, parameter, public :: n_event_counts = 5
 
   type :: process_t
     type(epidemic_t) :: epidemic
     type(clock_t), allocatable :: clock
-    class(list_engine_t), allocatable :: list  !! under `auto`, prepared when it is first wanted
+    class(engine_t), allocatable :: list       !! prepared when it is first wanted
+    logical :: list_prepared = .false.
     logical :: on_clock = .false.
     logical :: engaged = .false.               !! whether an engine has taken over the epidemic
     real(dp) :: regret = 0                     !! the work that the other engine would have saved of late
@@ -44,37 +48,55 @@ contains
     character(len=*), intent(in) :: algorithm
     type(status_t), intent(inout) :: status
 
+    logical :: on_any_list, on_the_clock
     integer :: stat
 
     call check_model(model, graph, status)
     if (failed(status)) return
+    associate (more => model%more)
+      on_the_clock = .not. (more%by_node .or. allocated(more%weights) .or. more%immunity .or. more%rewiring%max_size > 0 &
+                            .or. more%logged .or. more%in_steps)
+      on_any_list = on_the_clock .and. .not. more%tabled
+    end associate
+    stat = 0
     select case (algorithm)
     case ("auto")
-      allocate (process%clock, stat=stat)
-      if (stat == 0) allocate (outward_t :: process%list, stat=stat)
-    case ("outward")
-      allocate (outward_t :: process%list, stat=stat)
+      if (on_the_clock) allocate (process%clock, stat=stat)
+      if (stat == 0 .and. model%more%in_steps) allocate (stepper_t :: process%list, stat=stat)
+      if (stat == 0 .and. on_any_list) allocate (outward_t :: process%list, stat=stat)
+      if (stat == 0 .and. .not. allocated(process%list)) allocate (general_t :: process%list, stat=stat)
+    case ("rate-classes")
+      if (.not. model%more%in_steps) allocate (general_t :: process%list, stat=stat)
     case ("uniformized")
-      allocate (process%clock, stat=stat)
+      if (on_the_clock) allocate (process%clock, stat=stat)
+    case ("outward")
+      if (on_any_list) allocate (outward_t :: process%list, stat=stat)
     case ("hb-oga", "hb-ioga")
-      allocate (edge_based_t :: process%list, stat=stat)
+      if (on_any_list) allocate (edge_based_t :: process%list, stat=stat)
     case ("nb-oga", "nb-ioga")
-      allocate (node_based_t :: process%list, stat=stat)
+      if (on_any_list) allocate (node_based_t :: process%list, stat=stat)
     case default
       call fail(status, status_bad_argument, "unknown algorithm '"//trim(algorithm)// &
-                "'; use auto, uniformized, outward, hb-oga, hb-ioga, nb-oga or nb-ioga")
-      return
+                "'; use auto, uniformized, outward, hb-oga, hb-ioga, nb-oga, nb-ioga or rate-classes")
     end select
     call check_allocation(stat, "the engine", status)
-    call create_epidemic(process%epidemic, graph%n_nodes, status)
+    if (.not. (allocated(process%clock) .or. allocated(process%list))) then
+      call fail(status, status_bad_argument, trim(algorithm)//" cannot run this model exactly; auto can")
+    end if
+    call create_epidemic(process%epidemic, graph%n_nodes, model%more%logged, status)
     if (failed(status)) return
+    process%epidemic%can_die = .not. is_spontaneous(model)
 
     if (allocated(process%list)) then
       call attach(process%list)
-      process%list%improved = algorithm /= "hb-oga" .and. algorithm /= "nb-oga"
       select type (list => process%list)
-      type is (outward_t)
+      class is (outward_t)
+        if (model%more%in_steps) list%model = sis_t(rate_of(list%model%alpha), rate_of(model%beta), model%theta)
         call plan_outward(list, algorithm == "auto", process%guessed_work)
+      class is (list_engine_t)
+        list%improved = algorithm(4:4) == "i"
+      class default
+        process%guessed_work = 1.5_dp*event_work + visit_work*real(graph%last_incident(graph%n_nodes), dp)/graph%n_nodes
       end select
     end if
     if (allocated(process%clock)) then
@@ -110,11 +132,12 @@ contains
       if (process%on_clock .and. allocated(process%list)) then
         process%list_events = 1
         process%list_work = process%guessed_work
-        turnover = 2*process%clock%model%alpha*epidemic%n_infected
+        turnover = 2*process%clock%model%alpha*merge(epidemic%n_infected, process%clock%graph%n_nodes, epidemic%can_die)
         process%on_clock = expected_work(process%clock%plan, 1.0_dp, turnover) < turnover*process%list_work
       end if
     end associate
     call engage(process, status)
+    if (allocated(initial%immune) .and. .not. failed(status)) call immunize(process, initial%immune)
   end subroutine start_run
 
   !> Lets an extinct run go on from this node, or from a random one.
@@ -132,17 +155,40 @@ contains
   end subroutine revive
 
   !> Tells the engine that an extinct epidemic has been given infected nodes.
-  subroutine resume(process)
+  subroutine resume(process, immune_nodes)
     type(process_t), intent(inout) :: process
+    integer(ik), intent(in), optional :: immune_nodes(:)  !! these take the place of those that are immune
 
     if (process%on_clock) then
       call process%clock%take_over(process%epidemic)
     else
+      if (present(immune_nodes) .and. process%list%model%more%immunity) call process%list%release(process%epidemic)
       call process%list%take_over(process%epidemic)
+      if (present(immune_nodes)) call immunize(process, immune_nodes)
     end if
   end subroutine resume
 
-  !> Runs one leg towards `t_end`. Some node must be infected.
+  subroutine immunize(process, nodes)
+    type(process_t), intent(inout) :: process
+    integer(ik), intent(in) :: nodes(:)
+
+    integer :: k
+
+    do k = 1, size(nodes)
+      select type (engine => process%list)
+      type is (general_t)
+        call set_phase(engine, process%epidemic, nodes(k), immune)
+      end select
+    end do
+  end subroutine immunize
+
+  pure logical function is_extinct(process)
+    type(process_t), intent(in) :: process
+
+    is_extinct = process%epidemic%n_infected == 0 .and. process%epidemic%can_die
+  end function is_extinct
+
+  !> Runs one leg towards `t_end`. The run must not be extinct, unless immunity is left to wane.
   subroutine advance_leg(process, t_end, status)
     type(process_t), intent(inout) :: process
     real(dp), intent(in) :: t_end
@@ -198,7 +244,7 @@ contains
       other_work = event_work + expected_work(process%clock%plan, duration, real_events)
     end if
     process%regret = max(0.0_dp, process%regret + work - other_work)
-    if (process%epidemic%n_infected == 0) return
+    if (is_extinct(process)) return
     if (process%regret <= process%clock%graph%n_nodes + process%epidemic%n_infected*per_event/2) return
 
     call disengage(process)
@@ -218,8 +264,9 @@ contains
     if (process%on_clock) then
       call process%clock%take_over(process%epidemic)
     else
-      if (.not. allocated(process%list%counts)) call process%list%prepare(status)
+      if (.not. process%list_prepared) call process%list%prepare(status)
       if (failed(status)) return
+      process%list_prepared = .true.
       call process%list%take_over(process%epidemic)
     end if
     process%engaged = .true.

@@ -10,15 +10,18 @@ module hypersis_history
   use hypersis_status, only: status_t, check_allocation, failed
   implicit none (type, external)
   private
-  public :: history_t, create_history, remember, recall, stored_words
+  public :: history_t, create_history, remember, postpone, recall, typical_size, stored_words
 
   integer(ik), parameter :: least_kept = 32
 
+  type :: node_set_t
+    integer(ik) :: size = 0
+    integer(ik), allocatable :: words(:)  !! the nodes; or bits, if there are fewer words than nodes in the set
+  end type node_set_t
+
   type :: state_t
     real(dp) :: time = 0
-    logical :: packed = .false.
-    integer(ik) :: length = 0
-    integer(ik), allocatable :: words(:)
+    type(node_set_t) :: infected = node_set_t(), immune = node_set_t()
   end type state_t
 
   type :: history_t
@@ -26,6 +29,7 @@ module hypersis_history
     integer(ik) :: oldest = 0, length = 0
     integer(lk) :: restarts = 0
     real(dp) :: least_interval = 0
+    real(dp) :: interval = 0
     real(dp) :: due = 0                     !! when to store the next state
   end type history_t
 
@@ -44,9 +48,10 @@ contains
     call check_allocation(stat, "the stored states", status)
   end subroutine create_history
 
-  pure subroutine remember(history, epidemic, status)
+  pure subroutine remember(history, epidemic, immune, status)
     type(history_t), intent(inout) :: history
     type(epidemic_t), intent(inout) :: epidemic
+    integer(ik), intent(in) :: immune(:)
     type(status_t), intent(inout) :: status
 
     real(dp) :: span
@@ -58,67 +63,102 @@ contains
       if (history%length < capacity) then
         if (history%length < least_kept .or. history%queue(history%oldest)%time >= epidemic%time - span) exit
       end if
-      deallocate (history%queue(history%oldest)%words)
+      history%queue(history%oldest) = state_t()
       history%oldest = mod(history%oldest + 1_ik, capacity)
       history%length = history%length - 1
     end do
-    call copy_state(epidemic, history%queue(mod(history%oldest + history%length, capacity)), status)
+    call list_infected(epidemic)
+    associate (state => history%queue(mod(history%oldest + history%length, capacity)), n_nodes => size(epidemic%state) - 1)
+      state%time = epidemic%time
+      call compress(epidemic%infected(:epidemic%n_infected), n_nodes, state%infected, status)
+      call compress(immune, n_nodes, state%immune, status)
+    end associate
+    epidemic%work = epidemic%work + 100 + epidemic%n_infected + size(immune)
     history%length = history%length + 1
     ! At least one new state for each restart, on average.
-    history%due = epidemic%time + max(history%least_interval, min(span/capacity, epidemic%time/real(history%restarts + 1, dp)))
+    history%interval = max(history%least_interval, min(span/capacity, epidemic%time/real(history%restarts + 1, dp)))
+    call postpone(history, epidemic%time)
   end subroutine remember
 
-  pure subroutine copy_state(epidemic, state, status)
-    type(epidemic_t), intent(inout) :: epidemic
-    type(state_t), intent(out) :: state
+  pure subroutine postpone(history, now)
+    type(history_t), intent(inout) :: history
+    real(dp), intent(in) :: now
+
+    history%due = now + history%interval
+  end subroutine postpone
+
+  !> The geometric mean of the numbers infected in the store, which a transient sways little.
+  pure integer(ik) function typical_size(history)
+    type(history_t), intent(in) :: history
+
+    typical_size = ceiling(exp(sum(log(real(max(history%queue%infected%size, 1_ik), dp)))/max(history%length, 1_ik)), ik)
+  end function typical_size
+
+  pure subroutine compress(nodes, n_nodes, set, status)
+    integer(ik), intent(in) :: nodes(:), n_nodes
+    type(node_set_t), intent(out) :: set
     type(status_t), intent(inout) :: status
 
-    integer(ik) :: n_nodes, node
-    integer :: stat
+    integer :: k, stat
 
-    n_nodes = ubound(epidemic%state, dim=1, kind=ik)
-    state%time = epidemic%time
-    state%packed = epidemic%n_infected > n_nodes/32 + 1
-    state%length = min(epidemic%n_infected, n_nodes/32 + 1_ik)
-    allocate (state%words(state%length), source=0_ik, stat=stat)
+    set%size = size(nodes, kind=ik)
+    if (set%size == 0) return
+    allocate (set%words(0:min(set%size - 1, n_nodes/32)), source=0_ik, stat=stat)
     call check_allocation(stat, "the stored states", status)
     if (failed(status)) return
-    if (state%packed) then
-      do node = 1, n_nodes
-        associate (word => state%words(shiftr(node, 5) + 1))
-          word = ior(word, shiftl(int(epidemic%state(node), ik), iand(node, 31_ik)))
-        end associate
-      end do
+    if (size(set%words) == set%size) then
+      set%words(:) = nodes
     else
-      call list_infected(epidemic)
-      state%words(:) = epidemic%infected(:state%length)
+      do k = 1, set%size
+        set%words(shiftr(nodes(k), 5)) = ibset(set%words(shiftr(nodes(k), 5)), iand(nodes(k), 31))
+      end do
     end if
-    epidemic%work = epidemic%work + 100 + merge(n_nodes, state%length, state%packed)
-  end subroutine copy_state
+  end subroutine compress
+
+  pure subroutine expand(set, nodes)
+    type(node_set_t), intent(in) :: set
+    integer(ik), intent(inout) :: nodes(:)
+
+    integer(ik) :: k, word, found
+
+    if (set%size == 0) return
+    if (size(set%words) == set%size) then
+      nodes(:set%size) = set%words
+      return
+    end if
+    found = 0
+    do k = 0, size(set%words, kind=ik) - 1
+      word = set%words(k)
+      do while (word /= 0)
+        found = found + 1
+        nodes(found) = 32_ik*k + trailz(word)
+        word = ibclr(word, trailz(word))
+      end do
+    end do
+  end subroutine expand
 
   !> Puts an extinct epidemic into a random stored state.
-  subroutine recall(history, epidemic)
+  subroutine recall(history, epidemic, immune)
     type(history_t), intent(inout) :: history
     type(epidemic_t), intent(inout) :: epidemic
+    integer(ik), allocatable, intent(out) :: immune(:)
 
-    integer(ik) :: k, word
+    integer(ik) :: k
 
     call cure_all(epidemic)
     history%restarts = history%restarts + 1
     k = one_of(epidemic%rng, history%length)
     associate (state => history%queue(mod(history%oldest + k - 1_ik, size(history%queue, kind=ik))))
-      do k = 1, state%length
-        word = state%words(k)
-        if (.not. state%packed) call add_infected(epidemic, word)
-        do while (state%packed .and. word /= 0)
-          call add_infected(epidemic, 32_ik*(k - 1_ik) + trailz(word))
-          word = ibclr(word, trailz(word))
-        end do
+      call expand(state%infected, epidemic%infected)
+      do k = 1, state%infected%size
+        call add_infected(epidemic, (epidemic%infected(k)))
       end do
+      allocate (immune(state%immune%size))
+      call expand(state%immune, immune)
     end associate
   end subroutine recall
 
-  !> The size of the store, in words of four bytes.
+  !> The size of the stored sets of infected nodes, in words of four bytes.
   pure integer(lk) function stored_words(history)
     type(history_t), intent(in) :: history
 
@@ -126,7 +166,9 @@ contains
 
     stored_words = 0
     do k = 0, size(history%queue, kind=ik) - 1
-      if (allocated(history%queue(k)%words)) stored_words = stored_words + size(history%queue(k)%words)
+      associate (set => history%queue(k)%infected)
+        if (allocated(set%words)) stored_words = stored_words + size(set%words)
+      end associate
     end do
   end function stored_words
 

@@ -1,8 +1,9 @@
 !> The state of many runs on a grid of times. The work can be paused, so that a caller stays responsive.
 module hypersis_series
-  use hypersis_epidemic, only: epidemic_t, initial_t
+  use hypersis_census, only: get_memberships, take_census
+  use hypersis_epidemic, only: epidemic_t, initial_t, full_log
   use hypersis_kinds, only: i1, ik, lk, dp
-  use hypersis_process, only: process_t, advance_leg, revive, start_run
+  use hypersis_process, only: process_t, advance_leg, is_extinct, revive, start_run
   use hypersis_status, only: status_t, failed
   implicit none (type, external)
   private
@@ -19,48 +20,71 @@ module hypersis_series
 contains
 
   !> Call again, with the same arguments, until `cursor%runs_done` is the number of runs.
-  subroutine record_series(process, initial, seed, first_run, times, budget, cursor, n_infected, extinction, states, status)
+  subroutine record_series(process, initial, seed, first_run, times, budget, cursor, n_infected, extinction, states, status, &
+                           census, memberships, to_the_end)
     type(process_t), intent(inout) :: process
     type(initial_t), intent(in) :: initial
     integer(lk), intent(in) :: seed, first_run
     real(dp), intent(in) :: times(:)                !! rising, and not negative
-    real(dp), intent(in) :: budget                  !! return after about this much work
+    real(dp), intent(in) :: budget                  !! return after about this much work, or when the log is full
     type(cursor_t), intent(inout) :: cursor
     integer(ik), intent(inout) :: n_infected(:, :)  !! by time and run
     real(dp), intent(inout) :: extinction(:)        !! the time at which each run died out, or `not_extinct`
     integer(i1), intent(inout) :: states(:, :, :)   !! by byte, time and run, a bit for each node; or with no bytes
     type(status_t), intent(inout) :: status
+    !> By count, time and run, as from `take_census`. One more time follows, for the end of the run.
+    integer(ik), intent(inout), optional :: census(:, :, :)
+    integer(ik), intent(inout), optional :: memberships(:, :)  !! at the last time, for as many runs as it has columns
+    logical, intent(in), optional :: to_the_end                !! go on after the last time, until nothing can happen
 
-    real(dp) :: spent, before
+    real(dp), parameter :: never = 1e190_dp
+    real(dp) :: spent, before, due
     integer(ik) :: run
 
     spent = 0
     associate (epidemic => process%epidemic, next => cursor%next_time)
-      do while (cursor%runs_done < size(extinction) .and. spent < budget .and. .not. failed(status))
+      do while (cursor%runs_done < size(extinction) .and. spent < budget .and. epidemic%n_logged < full_log)
         run = cursor%runs_done + 1
         before = epidemic%work
+        due = times(min(max(next, 1), size(times)))
+        if (next > size(times) .and. present(to_the_end)) due = merge(never, due, to_the_end)
         if (next == 0) then
           call start_run(process, initial, seed, first_run + cursor%runs_done, status)
+          extinction(run) = not_extinct
           before = 0
           next = 1
-        else if (epidemic%n_infected == 0 .and. initial%reactivate) then
+        else if (is_extinct(process) .and. initial%reactivate) then
           call revive(process)
-        else if (epidemic%n_infected > 0 .and. epidemic%time < times(next)) then
-          call advance_leg(process, times(next), status)
+        else if (is_extinct(process) .and. extinction(run) < 0) then
+          extinction(run) = epidemic%time
+        else if (epidemic%time < due .and. can_change(process)) then
+          call advance_leg(process, due, status)
         else
+          if (present(census)) call take_census(process, census(:, next, run))
+          if (next > size(times)) then
+            cursor = cursor_t(runs_done=run)
+            cycle
+          end if
           n_infected(next, run) = epidemic%n_infected
           if (size(states, 1) > 0) call pack_states(epidemic, states(:, next, run))
+          if (present(memberships) .and. next == size(times)) then
+            if (run <= size(memberships, 2)) call get_memberships(process, memberships(:, run))
+          end if
           spent = spent + 5*(1 + size(states, 1))
           next = next + 1
-          if (next > size(times)) then
-            extinction(run) = merge(epidemic%time, not_extinct, epidemic%n_infected == 0)
-            cursor = cursor_t(runs_done=run)
-          end if
         end if
+        if (failed(status)) return
         spent = spent + epidemic%work - before
       end do
     end associate
   end subroutine record_series
+
+  pure logical function can_change(process)
+    type(process_t), intent(in) :: process
+
+    can_change = .not. is_extinct(process)
+    if (allocated(process%list)) can_change = can_change .or. process%list%model%more%waning > 0
+  end function can_change
 
   !> Node v is bit mod(v - 1, 8) of byte (v - 1)/8 + 1.
   pure subroutine pack_states(epidemic, bytes)

@@ -7,6 +7,7 @@ module hypersis_clock
   use hypersis_engine, only: engine_t
   use hypersis_epidemic, only: epidemic_t, list_infected
   use hypersis_kinds, only: ik, lk, dp
+  use hypersis_random, only: fill_bits, lanes
   use hypersis_samplers, only: order_statistic, poisson
   use hypersis_status, only: status_t, check_allocation, failed
   use hypersis_tally, only: dwell
@@ -19,7 +20,7 @@ module hypersis_clock
 
   type, extends(engine_t) :: clock_t
     type(clock_plan_t) :: plan
-    integer(ik), allocatable :: margins(:)    !! infected members minus theta, of each large hyperedge
+    integer(ik), allocatable :: margins(:)    !! infected members, less theta if there is one, of each large hyperedge
     integer(ik), allocatable :: margin_of(:)  !! for each node: its large hyperedge, `in_none` or `in_several`
   contains
     procedure :: prepare
@@ -65,7 +66,8 @@ contains
 
     associate (before => self%graph%edges_before)
       do c = self%plan%first_large, self%graph%n_classes
-        self%margins(before(c) - self%plan%n_small + 1:before(c + 1) - self%plan%n_small) = -self%model%theta(c)
+        self%margins(before(c) - self%plan%n_small + 1:before(c + 1) - self%plan%n_small) = &
+          merge(0_ik, -self%model%theta(c), self%plan%tabled)
       end do
     end associate
   end subroutine reset_margins
@@ -100,7 +102,7 @@ contains
     type(ticks_t) :: ticks
     real(dp) :: leg_end, duration, gap
     integer(lk) :: n_ticks, done, changes
-    integer(ik) :: before
+    integer(ik) :: before, ghost
     integer :: n
 
     associate (plan => self%plan, rate => self%plan%dial%rate)
@@ -111,21 +113,25 @@ contains
 
       ! The times of the ticks are never drawn. A time average needs only the mean gap between them.
       gap = duration/real(n_ticks + 1, dp)
+      ghost = merge(0_ik, 1_ik, epidemic%can_die)  ! counted as infected, so that the ticks go on when nobody is
       done = 0
       changes = 0
-      do while (done < n_ticks .and. epidemic%n_infected > 0)
+      do while (done < n_ticks .and. epidemic%n_infected + ghost > 0)
         n = int(min(n_ticks - done, int(batch, lk)))
         call draw_ticks(plan%dial, epidemic%rng, n, ticks%entry, ticks%address)
         call fetch(plan, self%graph%members, n, ticks)
+        if (plan%tabled) call fill_bits(epidemic%rng%state, (n + lanes - 1)/lanes, ticks%luck)
         before = epidemic%n_infected
+        epidemic%n_infected = before + ghost
         call apply(plan, self%graph, self%margin_of, ticks, n, epidemic%state, self%margins, epidemic%n_infected, changes)
+        epidemic%n_infected = epidemic%n_infected - ghost
         if (epidemic%tally%on) call tally_ticks(plan, ticks, n, before, gap, epidemic%tally)
         if (epidemic%n_infected == 0) epidemic%last_cured = ticks%nodes(plan%member(ticks%entry(n)), n)
         done = done + n
       end do
     end associate
 
-    if (epidemic%n_infected == 0) then
+    if (epidemic%n_infected + ghost == 0) then
       duration = duration*order_statistic(epidemic%rng, done, n_ticks)
       leg_end = min(epidemic%time + duration, leg_end)
     else if (epidemic%tally%on) then

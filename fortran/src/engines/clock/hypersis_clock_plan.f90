@@ -1,15 +1,18 @@
-!> The clocks of the critical-mass model, and what a tick of each does, as tables.
+!> The clocks of a model, and what a tick of each does, as tables.
 !>
-!> A node has a recovery clock. A small hyperedge has w = size - theta infection clocks of rate beta, since it holds at
-!> most w susceptibles while active, and its j-th clock infects its j-th susceptible member. The states of its members
-!> form a bit pattern, and a table gives the effect of the tick for every pattern.
-!> A large hyperedge has a clock for each member, and a count that tells whether it is active.
+!> A node has a recovery clock. The events that a small hyperedge can cause are laid end to end on a line, each as long
+!> as its rate, once for each number infected. Each stretch between two of all those ends is a clock. The states of the
+!> members form a bit pattern, and a table gives the clock's effect for every pattern. Under the critical-mass rule this
+!> makes w = size - theta clocks of rate beta, the j-th of which infects the j-th susceptible member.
+!>
+!> A large hyperedge has a clock for each member, at the greatest rate of its size, and a count of its infected members.
+!> A tick acts if the count has reached the threshold or, with a table of rates, in proportion to the present rate.
 module hypersis_clock_plan
   use hypersis_dial, only: bank_t, dial_t, create_dial
   use hypersis_graph, only: graph_t, overhang
   use hypersis_kinds, only: i1, ik, lk, dp
-  use hypersis_model, only: sis_t, transmits
-  use hypersis_status, only: status_t, check_allocation, failed
+  use hypersis_model, only: sis_t, rates_by_others
+  use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
   implicit none (type, external)
   private
   public :: clock_plan_t, large_t, create_plan, expected_work
@@ -17,24 +20,28 @@ module hypersis_clock_plan
   !> The work of a tick, of reading one more state in it, of its reading a count, and of changing one count.
   real(dp), parameter :: tick_work = 6, state_work = 0.7_dp, reading_work = 3, count_work = 15
 
-  !> A bank's tag holds where its table starts, in this many bits, and above them its place in `large`.
-  integer, parameter, public :: tag_bits = 14
+  !> A tick of a large hyperedge acts if a random number of this many bits falls below its odds.
+  integer, parameter, public :: luck_bits = 62
   !> Adding one of these to a tally counts a change above bit 32, and moves the number infected below it.
   integer(lk), parameter :: infection = 2_lk**32 + 1, recovery = 2_lk**32 - 1
 
   !> The large hyperedges are numbered from 1, and that of a clock is `int(address*slope + intercept)`.
   type :: large_t
     real(dp) :: slope = 0, intercept = 0
+    integer(ik) :: row = 0  !! where its `odds` start
   end type large_t
 
-  !> An entry of a table is twice the pattern, plus 1 if the tick is of a large hyperedge that is inactive.
+  !> An entry of a table is twice the pattern, plus 1 if the tick is of a large hyperedge and does not act.
   type :: clock_plan_t
     type(dial_t) :: dial
     integer :: width = 2                   !! the states in a pattern
     integer(ik) :: first_large = 0         !! the first size class that keeps counts
     integer(ik) :: n_small = 0             !! the hyperedges before it
+    integer :: tag_bits = 0                !! a tag holds its table in this many bits, and above them its place in `large`
     real(dp) :: counts_per_node = 0
-    type(large_t), allocatable :: large(:) !! by size class; 0 is for all other ticks
+    logical :: tabled = .false.            !! whether the large hyperedges have odds, and not thresholds
+    integer(lk), allocatable :: odds(:)    !! by bank and number infected; 0 is for all other ticks
+    type(large_t), allocatable :: large(:) !! by bank; 0 is for all other ticks
     integer(i1), allocatable :: member(:)  !! for each entry: which of the nodes read changes, from 0,
     integer(lk), allocatable :: change(:)  !! and how: `infection`, `recovery` or 0
   end type clock_plan_t
@@ -47,69 +54,137 @@ contains
     type(sis_t), intent(in) :: model
     type(status_t), intent(inout) :: status
 
-    integer, parameter :: most_small_banks = overhang*(overhang - 1)/2
     type(bank_t), allocatable :: banks(:)
-    integer(ik) :: c, n, j, n_entries, pattern, table
+    real(dp), allocatable :: rates(:, :)
+    integer(ik) :: c, n, n_entries, table, n_large, row, n_small_banks
     integer :: stat
 
     call choose_width(plan, graph, model)
     plan%n_small = graph%edges_before(plan%first_large)
+    plan%tabled = model%more%tabled .and. plan%counts_per_node > 0
     n_entries = shiftl(2_ik, plan%width)
-    table = (2 + most_small_banks)*n_entries
-    allocate (banks(1 + most_small_banks + graph%n_classes), plan%large(0:graph%n_classes), plan%member(0:table - 1), &
-              plan%change(0:table - 1), stat=stat)
+    associate (small => graph%sizes(:min(plan%first_large - 1, count(graph%sizes <= plan%width))))
+      n_small_banks = sum(small*merge(small + 1_ik, 1_ik, model%more%tabled))
+    end associate
+    table = (2 + n_small_banks)*n_entries
+    plan%tag_bits = 32 - leadz(table)
+    n_large = 2*(graph%n_classes + 1_ik - plan%first_large)
+    if (n_large >= shiftl(1_ik, 31 - plan%tag_bits)) then
+      call fail(status, status_bad_argument, "there are too many different sizes for the fixed clock; use rate-classes")
+      return
+    end if
+    row = merge(2*sum(graph%sizes(plan%first_large:) + 1_ik), 0_ik, plan%tabled)
+    allocate (banks(1 + n_small_banks + n_large), plan%large(0:n_large), plan%member(0:table - 1), plan%change(0:table - 1), &
+              plan%odds(0:row), stat=stat)
     call check_allocation(stat, "the fixed clock", status)
     if (failed(status)) return
 
-    ! The first two tables act on the first node read: its recovery, and its infection by a large hyperedge.
-    plan%member = 0
-    plan%change = 0
+    ! The first two tables act on the first node read: they cure it, and infect it.
+    plan%member(:2*n_entries - 1) = 0
+    plan%change(:2*n_entries - 1) = 0
     plan%change(2:n_entries - 1:4) = recovery
     plan%change(n_entries:2*n_entries - 1:4) = infection
+    plan%odds(0) = huge(1_lk)
     table = 2*n_entries
+    row = 1
+    n_large = 0
     n = 1
     banks(n) = bank_t(model%alpha, graph%n_nodes, first=-overhang - 1, stride=-1, tag=0)
     do c = 1, graph%n_classes
-      if (.not. transmits(model, graph, c)) cycle
+      rates = rates_by_others(model, graph, c)
       if (c >= plan%first_large) then
-        n = n + 1
-        banks(n) = bank_t(model%beta(c), graph%rows(c + 1) - graph%rows(c), graph%rows(c), tag=n_entries + shiftl(c, tag_bits))
-        ! The half keeps every address well clear of a whole number.
-        plan%large(c) = large_t(1.0_dp/graph%sizes(c), &
-                                graph%edges_before(c) - plan%n_small + 1 + (0.5_dp - real(graph%rows(c), dp))/graph%sizes(c))
-        cycle
+        call add_large(plan, graph, c, [rates(:, 1), 0.0_dp], n_entries, banks, n, n_large, row)
+        call add_large(plan, graph, c, [0.0_dp, rates(:, 2)], 0_ik, banks, n, n_large, row)
+      else if (any(rates > 0)) then
+        call add_small(plan, graph, c, rates, banks, n, table)
       end if
-      do j = 1, graph%sizes(c) - model%theta(c)
-        n = n + 1
-        banks(n) = bank_t(model%beta(c), graph%edges_before(c + 1) - graph%edges_before(c), graph%rows(c), graph%sizes(c), table)
-        do pattern = 0, n_entries/2 - 1
-          call effect(ibits(pattern, 0, graph%sizes(c)), graph%sizes(c), model%theta(c), j, &
-                      plan%member(table + 2*pattern), plan%change(table + 2*pattern))
-        end do
-        table = table + n_entries
-      end do
     end do
     call create_dial(plan%dial, banks(:n), status)
   end subroutine create_plan
 
-  !> Of the j-th clock of a small hyperedge, whose infected members are the set bits of `pattern`.
-  pure subroutine effect(pattern, n_members, theta, j, member, change)
-    integer(ik), intent(in) :: pattern, n_members, theta, j
-    integer(i1), intent(out) :: member
-    integer(lk), intent(out) :: change
+  pure subroutine add_large(plan, graph, c, rates, table, banks, n_banks, n_large, row)
+    type(clock_plan_t), intent(inout) :: plan
+    type(graph_t), intent(in) :: graph
+    integer(ik), intent(in) :: c, table
+    real(dp), intent(in) :: rates(0:)  !! by the number infected
+    type(bank_t), intent(inout) :: banks(:)
+    integer(ik), intent(inout) :: n_banks, n_large, row
 
-    integer(ik) :: filled, k
+    if (all(rates <= 0)) return
+    n_banks = n_banks + 1
+    n_large = n_large + 1
+    banks(n_banks) = bank_t(maxval(rates), graph%rows(c + 1) - graph%rows(c), graph%rows(c), &
+                            tag=table + shiftl(n_large, plan%tag_bits))
+    ! The half keeps every address well clear of a whole number.
+    plan%large(n_large) = large_t(1.0_dp/graph%sizes(c), &
+                                  graph%edges_before(c) - plan%n_small + 1 + (0.5_dp - real(graph%rows(c), dp))/graph%sizes(c), row)
+    if (.not. plan%tabled) return
+    plan%odds(row:row + graph%sizes(c)) = nint(rates/maxval(rates)*2.0_dp**luck_bits, lk)
+    row = row + graph%sizes(c) + 1_ik
+  end subroutine add_large
 
-    member = 0
-    change = 0
-    if (popcnt(pattern) < theta .or. n_members - popcnt(pattern) < j) return
-    filled = pattern
-    do k = 1, j - 1
-      filled = ior(filled, filled + 1_ik)
+  pure subroutine add_small(plan, graph, c, rates, banks, n_banks, table)
+    type(clock_plan_t), intent(inout) :: plan
+    type(graph_t), intent(in) :: graph
+    integer(ik), intent(in) :: c
+    real(dp), intent(in) :: rates(:, :)
+    type(bank_t), intent(inout) :: banks(:)
+    integer(ik), intent(inout) :: n_banks, table
+
+    real(dp) :: ends(size(rates, 1), 0:size(rates, 1)), start, finish
+    integer(ik) :: n, pattern, states, j
+
+    n = graph%sizes(c)
+    ends = event_ends(rates)
+    start = 0
+    do while (any(ends > start))
+      finish = minval(ends, ends > start)
+      n_banks = n_banks + 1
+      banks(n_banks) = bank_t(finish - start, graph%edges_before(c + 1) - graph%edges_before(c), graph%rows(c), n, table)
+      do pattern = 0, maskr(plan%width)
+        states = ibits(pattern, 0, n)
+        j = count(ends(:, popcnt(states)) < finish, kind=ik) + 1_ik
+        plan%member(table:table + 1) = 0
+        plan%change(table:table + 1) = 0
+        if (j <= n - popcnt(states)) then
+          plan%member(table) = nth_bit(not(states), j)
+          plan%change(table) = infection
+        else if (j <= n) then
+          plan%member(table) = nth_bit(states, j - n + popcnt(states))
+          plan%change(table) = recovery
+        end if
+        table = table + 2_ik
+      end do
+      start = finish
     end do
-    member = int(trailz(not(filled)), i1)
-    change = infection
-  end subroutine effect
+  end subroutine add_small
+
+  !> By member and number infected, from 0: where that member's event ends. The susceptible members come first.
+  pure function event_ends(rates) result(ends)
+    real(dp), intent(in) :: rates(:, :)
+    real(dp) :: ends(size(rates, 1), 0:size(rates, 1))
+
+    integer :: n, i, j
+
+    n = size(rates, 1)
+    do i = 0, n
+      do j = 1, n
+        ends(j, i) = min(j, n - i)*rates(min(i + 1, n), 1) + max(j - n + i, 0)*rates(max(i, 1), 2)
+      end do
+    end do
+  end function event_ends
+
+  !> The place, from 0, of the n-th lowest bit that is set.
+  pure integer(i1) function nth_bit(bits, n)
+    integer(ik), value :: bits, n
+
+    integer :: k
+
+    do k = 1, n - 1
+      bits = ibclr(bits, trailz(bits))
+    end do
+    nth_bit = int(trailz(bits), i1)
+  end function nth_bit
 
   !> A wider pattern slows every tick. A narrower one leaves more clocks, and more counts to change.
   !> This takes the cheapest, for a prevalence of about a half.
@@ -120,22 +195,23 @@ contains
 
     integer, parameter :: widths(*) = [2, 4, 6, overhang]
     type(clock_plan_t) :: trial
-    real(dp) :: least, work, clocks
+    real(dp), allocatable :: rates(:, :), if_large(:), if_small(:)  ! the rate of all clocks of a size class
+    real(dp) :: least, work
     integer(ik) :: c, n
     integer :: k
 
     n = graph%n_classes
+    allocate (if_large(n), if_small(n), source=0.0_dp)
+    do c = 1, n
+      rates = rates_by_others(model, graph, c)
+      if_large(c) = sum(maxval(rates, dim=1))*real(graph%rows(c + 1) - graph%rows(c), dp)
+      if (graph%sizes(c) <= overhang) if_small(c) = maxval(event_ends(rates))*(graph%edges_before(c + 1) - graph%edges_before(c))
+    end do
     least = huge(least)
     do k = 1, size(widths)
       trial%width = widths(k)
-      trial%first_large = n + 1
-      trial%dial%rate = model%alpha*graph%n_nodes
-      do c = n, 1, -1
-        if (.not. transmits(model, graph, c)) cycle
-        if (graph%sizes(c) > widths(k)) trial%first_large = c
-        clocks = graph%sizes(c) - merge(0_ik, model%theta(c), graph%sizes(c) > widths(k))
-        trial%dial%rate = trial%dial%rate + model%beta(c)*clocks*(graph%edges_before(c + 1) - graph%edges_before(c))
-      end do
+      trial%first_large = min(n + 1_ik, minval([(c, c=1, n)], if_large > 0 .and. graph%sizes > widths(k)))
+      trial%dial%rate = model%alpha*graph%n_nodes + sum(merge(if_large, if_small, graph%sizes > widths(k)))
       trial%counts_per_node = real(graph%rows(n + 1) - graph%rows(trial%first_large), dp)/graph%n_nodes
       work = expected_work(trial, 1.0_dp, model%alpha*graph%n_nodes)
       if (work >= least) cycle

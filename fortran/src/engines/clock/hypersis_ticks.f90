@@ -1,7 +1,7 @@
 !> The inner loops of the fixed clock: fetch the nodes of a batch of ticks, and apply them in order.
 !> These loops bound the speed of most simulations, and their cost is their number of instructions.
 module hypersis_ticks
-  use hypersis_clock_plan, only: clock_plan_t, large_t, tag_bits
+  use hypersis_clock_plan, only: clock_plan_t, large_t, luck_bits
   use hypersis_dial, only: batch
   use hypersis_graph, only: graph_t, overhang
   use hypersis_kinds, only: i1, ik, lk, dp
@@ -18,6 +18,8 @@ module hypersis_ticks
     integer(lk) :: address(batch)
     integer(ik) :: entry(batch)                !! the tag; then the table; at last the entry that was applied
     integer(ik) :: margin(batch)               !! where the hyperedge stands in `margins`
+    integer(ik) :: row(batch)                  !! with a table of rates: where its odds start,
+    integer(lk) :: luck(batch)                 !! and random bits to hold against them
     integer(ik) :: nodes(0:overhang - 1, batch)
   end type ticks_t
 
@@ -31,7 +33,7 @@ contains
 
     integer(lk) :: k, row
 
-    if (plan%counts_per_node > 0) call find_margins(plan%large, int(n, lk), ticks)
+    if (plan%counts_per_node > 0) call find_margins(plan%large, plan%tag_bits, int(n, lk), ticks)
     ! A recovery has minus its node for an address, and reads dummies.
     if (plan%width <= 4) then
       !GCC$ novector
@@ -52,19 +54,23 @@ contains
     end do
   end subroutine fetch
 
-  pure subroutine find_margins(large, n, ticks)
+  pure subroutine find_margins(large, tag_bits, n, ticks)
     type(large_t), intent(in), contiguous :: large(0:)
+    integer, value :: tag_bits
     integer(lk), value :: n
     type(ticks_t), intent(inout) :: ticks
 
     integer(lk) :: k
+    integer(ik) :: mask
 
+    mask = maskr(tag_bits)
     !GCC$ novector
     do k = 1, n
-      associate (sized => large(shiftr(ticks%entry(k), tag_bits)))
+      associate (sized => large(shiftr(ticks%entry(k), iand(tag_bits, 31))))
         ticks%margin(k) = int(real(ticks%address(k), dp)*sized%slope + sized%intercept, ik)
+        ticks%row(k) = sized%row
       end associate
-      ticks%entry(k) = ibits(ticks%entry(k), 0, tag_bits)
+      ticks%entry(k) = iand(ticks%entry(k), mask)
     end do
   end subroutine find_margins
 
@@ -83,18 +89,18 @@ contains
     integer(lk) :: tally
 
     tally = n_infected
-    call run(plan%width, plan%counts_per_node > 0, plan%member, plan%change, graph, plan%n_small, margin_of, ticks, n, &
-             state, margins, tally)
+    call run(plan%width, plan%counts_per_node > 0, plan%tabled, plan%member, plan%change, plan%odds, graph, plan%n_small, &
+             margin_of, ticks, n, state, margins, tally)
     n_infected = int(ibits(tally, 0, 32), ik)
     changes = changes + shiftr(tally, 32)
   end subroutine apply
 
   !> The arrays come as arguments of their own so that the compiler knows that they do not overlap.
-  pure subroutine run(width, counting, member, change, graph, n_small, margin_of, ticks, n, state, margins, tally)
+  pure subroutine run(width, counting, tabled, member, change, odds, graph, n_small, margin_of, ticks, n, state, margins, tally)
     integer, value :: width
-    logical, value :: counting
+    logical, value :: counting, tabled
     integer(i1), intent(in), contiguous :: member(0:)
-    integer(lk), intent(in), contiguous :: change(0:)
+    integer(lk), intent(in), contiguous :: change(0:), odds(0:)
     type(graph_t), intent(in) :: graph
     integer(ik), intent(in) :: n_small
     integer(ik), intent(in), contiguous :: margin_of(0:)
@@ -118,7 +124,11 @@ contains
         end if
       end if
       entry = 2*entry + ticks%entry(k)
-      if (counting) entry = entry + shiftr(margins(ticks%margin(k)), 31)
+      if (tabled) then
+        entry = entry + 1 - shiftr(shiftr(ticks%luck(k), 64 - luck_bits) - odds(ticks%row(k) + margins(ticks%margin(k))), 63)
+      else if (counting) then
+        entry = entry + shiftr(margins(ticks%margin(k)), 31)
+      end if
       ticks%entry(k) = int(entry, ik)
       node = ticks%nodes(member(entry), k)
       total = total + change(entry)

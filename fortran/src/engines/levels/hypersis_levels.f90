@@ -81,7 +81,7 @@ contains
       end if
     end do
     call create_dial(self%dial, banks, status)
-    call create_epidemic(self%epidemic, graph%n_nodes, status)
+    call create_epidemic(self%epidemic, graph%n_nodes, .false., status)
   end subroutine create_levels
 
   subroutine start_levels(self, initial, seed, run)

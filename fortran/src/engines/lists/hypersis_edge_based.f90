@@ -1,10 +1,11 @@
 !> HB-OGA and HB-IOGA. The candidates are the active hyperedges that have a susceptible member. Each is charged
 !> beta w, where w = size - theta is the most susceptibles that it can hold while active.
 module hypersis_edge_based
+  use hypersis_engine, only: trial_work, visit_work
   use hypersis_epidemic, only: epidemic_t
   use hypersis_graph, only: row_of
   use hypersis_kinds, only: ik, lk, dp
-  use hypersis_list_engine, only: list_engine_t, prepare_counts, uncount, trial_work, visit_work
+  use hypersis_list_engine, only: list_engine_t, prepare_counts, uncount
   use hypersis_random, only: one_of, uniform
   use hypersis_rank_tree, only: kth_susceptible, record_change
   use hypersis_status, only: status_t, check_allocation, failed

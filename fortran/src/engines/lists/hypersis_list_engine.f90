@@ -2,22 +2,16 @@
 !> arXiv:2509.20174). Each keeps a set of candidates whose charges bound the true infection rates from above.
 !> An attempt that fails is a phantom event, in which only time advances.
 module hypersis_list_engine
-  use hypersis_engine, only: engine_t
-  use hypersis_epidemic, only: epidemic_t, add_infected, cure_all, list_infected
+  use hypersis_engine, only: engine_t, event_work, leg_work
+  use hypersis_epidemic, only: epidemic_t, add_infected, count_change, cure_all, cure_listed, list_infected, wait_for_event
   use hypersis_kinds, only: ik, lk, dp
   use hypersis_model, only: transmits
   use hypersis_random, only: one_of, uniform
-  use hypersis_samplers, only: exponential
   use hypersis_status, only: status_t, check_allocation, failed
-  use hypersis_tally, only: dwell
   use hypersis_weighted_set, only: weighted_set_t
   implicit none (type, external)
   private
   public :: list_engine_t, prepare_counts, uncount
-
-  !> The work of an event, of a visit to a hyperedge or a member, and of a trial in a choice by rejection.
-  real(dp), parameter, public :: event_work = 100, visit_work = 25, trial_work = 15
-  real(dp), parameter :: leg_work = 50000
 
   type, abstract, extends(engine_t) :: list_engine_t
     logical :: improved = .true.           !! whether the list is split into classes of similar weight
@@ -121,22 +115,17 @@ contains
     type(epidemic_t), intent(inout) :: epidemic
     real(dp), intent(in) :: t_end
 
-    real(dp) :: leg_end, attempts, total, wait, mark
+    real(dp) :: leg_end, attempts, total, mark
     integer(ik) :: node, place
+    logical :: happens
 
     leg_end = epidemic%work + leg_work
     do while (epidemic%work < leg_end .and. epidemic%n_infected > 0)
       epidemic%work = epidemic%work + event_work
       attempts = self%charge()
       total = attempts + self%model%alpha*epidemic%n_infected
-      wait = exponential(epidemic%rng)
-      if (wait >= (t_end - epidemic%time)*total) then
-        if (epidemic%tally%on) call dwell(epidemic%tally, epidemic%n_infected, t_end - epidemic%time)
-        epidemic%time = t_end  ! the wait is memoryless, so the next leg may draw it afresh
-        return
-      end if
-      if (epidemic%tally%on) call dwell(epidemic%tally, epidemic%n_infected, wait/total)
-      epidemic%time = min(epidemic%time + wait/total, t_end)
+      call wait_for_event(epidemic, total, t_end, happens)
+      if (.not. happens) return
 
       mark = uniform(epidemic%rng)*total
       if (mark < attempts) then
@@ -148,16 +137,9 @@ contains
         call add_infected(epidemic, node)
       else
         place = one_of(epidemic%rng, epidemic%n_infected)
-        node = epidemic%infected(place)
-        epidemic%infected(place) = epidemic%infected(epidemic%n_infected)
-        epidemic%n_infected = epidemic%n_infected - 1
-        epidemic%state(node) = 0
-        epidemic%last_cured = node
+        call cure_listed(epidemic, place, node)
       end if
-      associate (tally => epidemic%tally)
-        if (tally%by_node) tally%activity(node) = tally%activity(node) + (1 - 2*epidemic%state(node))*tally%time
-      end associate
-      epidemic%real_events = epidemic%real_events + 1
+      call count_change(epidemic, node)
       call self%update(epidemic, node)
     end do
   end subroutine advance

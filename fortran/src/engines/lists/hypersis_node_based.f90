@@ -6,10 +6,11 @@
 !> hyperedge is disarmed as soon as it turns inactive. A large one stays armed until it has caused as many phantom
 !> events as it has members, so that hovering at the threshold does not cost a pass over them at each crossing.
 module hypersis_node_based
+  use hypersis_engine, only: trial_work, visit_work
   use hypersis_epidemic, only: epidemic_t
   use hypersis_graph, only: row_of
   use hypersis_kinds, only: ik, lk, dp
-  use hypersis_list_engine, only: list_engine_t, prepare_counts, uncount, trial_work, visit_work
+  use hypersis_list_engine, only: list_engine_t, prepare_counts, uncount
   use hypersis_random, only: uniform
   use hypersis_status, only: status_t, check_allocation, failed
   use hypersis_weighted_set, only: charge_of, choose, clear, create_set, insert, remove

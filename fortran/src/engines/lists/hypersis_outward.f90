@@ -6,10 +6,10 @@
 !> So a try succeeds with probability s theta / (i w), which is at most 1.
 module hypersis_outward
   use hypersis_edge_based, only: edge_based_t
+  use hypersis_engine, only: event_work, trial_work, visit_work
   use hypersis_epidemic, only: epidemic_t
   use hypersis_graph, only: graph_t, row_of
   use hypersis_kinds, only: ik, lk, dp
-  use hypersis_list_engine, only: event_work, trial_work, visit_work
   use hypersis_model, only: sis_t, transmits
   use hypersis_random, only: one_of, uniform
   use hypersis_status, only: status_t, check_allocation, failed
@@ -45,7 +45,7 @@ contains
 
   !> Settles which size classes are tried from the nodes, and guesses the work of a real event.
   pure subroutine plan_outward(self, cheapest, work_per_event)
-    type(outward_t), intent(inout) :: self
+    class(outward_t), intent(inout) :: self
     logical, intent(in) :: cheapest  !! leave a size on the list if its tries would cost more; otherwise take all
     real(dp), intent(out) :: work_per_event
 

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pyhypersis import _checks
+from pyhypersis._errors import InputError
 from pyhypersis._hypergraph import Hypergraph
 from pyhypersis._store import Stored
 
@@ -17,7 +18,7 @@ _ADVICE = "Record fewer runs or times."
 @dataclass(frozen=True)
 class States(Stored):
     graph: Hypergraph
-    theta: NDArray[np.int32]  # for each order of the hypergraph
+    theta: NDArray[np.int32] | None  # for each order of the hypergraph, where the model has thresholds
     times: NDArray[np.float64]
     bits: NDArray[np.uint8]  # by run, time and byte
 
@@ -32,6 +33,10 @@ class States(Stored):
         return pd.DataFrame({**self._when(snapshot), "node": self.graph.nodes[node]})
 
     def active_edges(self) -> pd.DataFrame:
+        if self.theta is None:
+            raise InputError(
+                "active_edges needs a fixed hypergraph whose hyperedges infect from some threshold upwards"
+            )
         graph = self.graph
         theta = self.theta[np.searchsorted(graph._orders, np.diff(graph._offsets) - 1)]
         found, n_rows = [], 0

@@ -8,17 +8,20 @@ from numpy.typing import ArrayLike
 from pyhypersis import _arguments, _checks
 from pyhypersis._atomic import AnyPath
 from pyhypersis._coerce import as_hypergraph
-from pyhypersis._models import SIS
-from pyhypersis._process import Rates, check_algorithm, describe_events
+from pyhypersis._errors import InputError
+from pyhypersis._models import Contagion, DiscreteSIS, Rewiring
+from pyhypersis._process import census_length, check_algorithm, check_engine, describe_events
 from pyhypersis._provenance import provenance
-from pyhypersis._results import SimulationResult
-from pyhypersis._series import SeriesJob
+from pyhypersis._rates import Rates
+from pyhypersis._series._final_graphs import MOST_BYTES
+from pyhypersis._series._job import Gathering, SeriesJob
+from pyhypersis._series._results import SimulationResult
 from pyhypersis._work import Execution, split_runs
 
 
 def simulate(
     graph: Any,
-    model: SIS,
+    model: Contagion | DiscreteSIS,
     times: ArrayLike | None = None,
     *,
     t_max: float | None = None,
@@ -30,7 +33,9 @@ def simulate(
     seed: int | None = None,
     algorithm: str = "auto",
     reactivate: bool = False,
+    rewiring: Rewiring | None = None,
     record_states: bool = False,
+    record_infections: bool = False,
     jobs: int | None = None,
     progress: bool | None = None,
     executor: Any = None,
@@ -43,7 +48,7 @@ def simulate(
     graph
         A `Hypergraph`, the path of a file, or a list of hyperedges.
     model
-        The rates and thresholds.
+        `SIS`, `SIR`, `SIRS` or `DiscreteSIS`, for which times are whole steps.
     times
         The output times, strictly increasing. Every run starts at time 0, whatever the first of them is.
     t_max, n_times, grid
@@ -60,11 +65,16 @@ def simulate(
         From 0 to 2**63 - 1. Without one a fresh seed is drawn, which ``result.info`` reports.
     algorithm
         ``"auto"``, ``"uniformized"``, ``"outward"``, ``"hb-oga"``, ``"hb-ioga"``, ``"nb-oga"``,
-        ``"nb-ioga"`` or ``"ga"``. All have the same law, and differ in speed.
+        ``"nb-ioga"``, ``"rate-classes"`` or ``"ga"``. All have the same law, and differ in speed. One that
+        cannot run the model says which can.
     reactivate
         Whenever all nodes have recovered, infect a random one at once, so that no run dies out.
+    rewiring
+        Lets nodes move between hyperedges. `graph` itself is not changed.
     record_states
         Keep who is infected at each time, for ``result.infected`` and ``result.active_edges``.
+    record_infections
+        Keep who was infected when, and through which hyperedge, for ``result.infections``.
     jobs
         The number of threads; all cores by default. It has no effect on the result.
     progress
@@ -76,33 +86,42 @@ def simulate(
 
     Examples
     --------
+    >>> from pyhypersis import SIS
     >>> result = simulate([["a", "b"], ["a", "c", "d"]], SIS(beta=2.0), times=[0, 1, 2], runs=100, seed=1)
     >>> list(result.prevalence.columns), result.runs.shape
     (['mean', 'std', 'sem', 'survival'], (3, 100))
     """
-    output_times = _arguments.time_grid(times, t_max, n_times, grid)
+    as_grid = _arguments.step_grid if isinstance(model, DiscreteSIS) else _arguments.time_grid
+    output_times = as_grid(times, t_max, n_times, grid)
     runs = _checks.whole("runs", runs, 1)
     execution = Execution(jobs, progress, executor, checkpoint)
     algorithm, seed = check_algorithm(algorithm), execution.seed(seed)
     graph = as_hypergraph(graph)
-    rates = Rates.of(model, graph)
+    rates = Rates.of(model, graph, rewiring)
+    check_engine(algorithm, rates, record_infections)
+    if reactivate and rates.spontaneous:
+        raise InputError("reactivate has no meaning here: this model infects with nobody infected, and never dies out")
     start = _arguments.initial_state(graph, initial, n_initial)
-    job = SeriesJob(graph, rates, algorithm, start, output_times, seed, bool(record_states), bool(reactivate))
+    graph_bytes = 4 * len(graph._members)
+    kept = 0 if not rewiring else runs if record_states else min(runs, max(MOST_BYTES // graph_bytes, 1))
+    recorded = (bool(record_states), bool(reactivate), bool(record_infections), kept)
+    job = SeriesJob(graph, rates, algorithm, start, output_times, seed, *recorded)
 
     # Counts, prevalences and the temporaries of their statistics; states twice, while pieces are gathered.
+    per_time = 24 + 2 * job.state_bytes + 16 * census_length(rates)
     _checks.fits_in_memory(
-        (runs + 2) * (len(output_times) * (24 + 2 * job.state_bytes) + 24),
+        (runs + 2) * (len(output_times) + 1) * per_time + 2 * kept * graph_bytes,
         f"The output of {runs:,} runs at {len(output_times):,} times",
         "Ask for fewer runs or times" + (", or do not record the states." if record_states else "."),
     )
-    series = job.blank(runs)
-    execution.run(job, split_runs(runs, graph), series.put)
+    gathering = Gathering(job, runs)
+    execution.run(job, split_runs(runs, graph), gathering.put)
 
     info = {
-        **describe_events(algorithm, series.events),
+        **describe_events(algorithm, gathering.events, rates, record_infections),
         **provenance(graph, seed, runs),
         **start.describe(graph),
         "model": rates.describe(),
         "reactivate": job.reactivate,
     }
-    return SimulationResult._of(job, series, info)
+    return SimulationResult._of(job, gathering, info)

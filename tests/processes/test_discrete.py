@@ -1,0 +1,79 @@
+import exact
+import numpy as np
+import pytest
+from cases import SMALL
+from chains import step_matrix
+from reference_values import by_order, cases, complex_of
+
+import pyhypersis as hs
+
+STEPS = [0, 1, 2, 7]
+
+
+def setting(name, certain=False):
+    case = SMALL[name]
+    chances = {order: 1.0 if certain and order == 2 else rate / (2 + rate) for order, rate in case.beta.items()}
+    recovery = 1.0 if certain else 0.45
+    model = hs.DiscreteSIS(p_infect=chances, p_recover=recovery, theta=case.theta)
+    return case, model, step_matrix(case.n_nodes, case.edges, chances, case.theta, recovery)
+
+
+@pytest.mark.parametrize(("name", "certain"), [*((name, False) for name in SMALL), ("nested", True)])
+@pytest.mark.parametrize("algorithm", ["auto", "ga"])
+def test_steps_follow_the_exact_chain(algorithm, name, certain):
+    (case, model, matrix), runs = setting(name, certain), 800 if algorithm == "ga" else 30_000
+    result = hs.simulate(case.graph, model, STEPS, runs=runs, seed=1, algorithm=algorithm, **case.start)
+    chances = np.array([exact.start(case.n_nodes, case.initial) @ np.linalg.matrix_power(matrix, k) for k in STEPS])
+    prevalence = exact.n_infected(case.n_nodes) / case.n_nodes
+    exact.assert_mean(result.prevalence["mean"], chances, prevalence, runs)
+    exact.assert_mean((result.runs**2).mean(axis=1), chances, prevalence**2, runs)
+    exact.assert_share([(result.extinction_times <= k).mean() for k in STEPS], chances[:, 0], runs)
+
+
+@pytest.mark.parametrize("method", ["history", "reactivation", "reflecting"])
+def test_each_quasistationary_method_follows_its_chain(method):
+    case, model, matrix = setting("links")
+    counts, singles = exact.n_infected(5), 1 << np.arange(5)
+    if method != "history":
+        held = (np.arange(32)[:, None] & singles > 0) / np.maximum(counts, 1)[:, None]
+        matrix[:, singles] += matrix[:, :1] * (held if method == "reflecting" else 1 / 5)
+    state = hs.quasistationary(case.graph, model, t_relax=1000, t_average=2e4, runs=16, seed=1, method=method)
+    exact.assert_close(state.mean, state.sem, exact.leading(matrix)[1] @ counts / 5)
+
+
+@cases("mmca", "stochastic_exact")
+def test_the_reference_chain(given, expected, tolerance):
+    model = hs.DiscreteSIS(p_infect=by_order(given.betas), p_recover=given.mu)
+    options = {"initial": np.flatnonzero(given.x0), "runs": given.runs, "seed": 1}
+    last = hs.simulate(complex_of(given.facets), model, [given.steps], **options).prevalence.iloc[0]
+    assert [last["mean"], 1 - last["survival"]] == pytest.approx(list(expected.values()), abs=tolerance["abs"])
+
+
+def test_mmca_fits_a_dense_complex_away_from_folds():
+    graph = hs.generators.random_simplicial_complex(3000, {1: 30, 2: 10}, seed=1)
+
+    def model(lambda1):
+        return hs.DiscreteSIS(p_infect={1: lambda1 * 0.05 / 30, 2: 0.4 * 0.05 / 10}, p_recover=0.05)
+
+    table = hs.sweep(graph, model, [2.0, 3.0], t_relax=300, t_average=1000, seed=1)
+    line = hs.theory.curve(lambda value: hs.theory.MMCA(graph, model(value)), [2.0, 3.0])
+    np.testing.assert_allclose(line["prevalence"], table["mean"], atol=0.015)
+
+
+def test_steps_cannot_be_mistaken_for_continuous_time():
+    model = hs.DiscreteSIS(p_infect=0.5, p_recover=0.5)
+    assert hs.simulate([[1, 2]], model, t_max=5).prevalence.index.tolist() == [0, 1, 2, 3, 4, 5]
+    assert hs.simulate([[1, 2]], model, [1]).info["model"] == {"p_infect": {1: 0.5}, "theta": {1: 1}, "p_recover": 0.5}
+    with pytest.raises(TypeError):
+        hs.DiscreteSIS(0.5, 0.5)
+    with pytest.raises(hs.HypersisError, match="p_infect must be at most 1"):
+        hs.DiscreteSIS(p_infect=1.5, p_recover=0.5)
+    for options, message in [
+        ({"times": [0.5]}, "whole numbers of steps"),
+        ({"t_max": 2.5}, "whole numbers of steps"),
+        ({"times": [1], "algorithm": "hb-oga"}, "cannot run discrete time exactly. Use 'auto'"),
+        ({"times": [1], "rewiring": hs.Rewiring(1)}, "continuous time"),
+        ({"times": [1], "record_infections": True}, "continuous time"),
+    ]:
+        with pytest.raises(hs.HypersisError, match=message):
+            hs.simulate([[1, 2]], model, **options)
