@@ -1,5 +1,7 @@
 # The Python extension, from the sources that fpm builds.
 
+fs = import('fs')
+
 library_sources = files(
   'src/base/hypersis_kinds.f90',
   'src/base/hypersis_status.f90',
@@ -27,6 +29,8 @@ library_sources = files(
   'src/engines/general/hypersis_general.f90',
   'src/engines/general/hypersis_seating.f90',
   'src/engines/general/hypersis_targets.f90',
+  'src/engines/roster/hypersis_roster.f90',
+  'src/engines/roster/hypersis_roster_plan.f90',
   'src/engines/levels/hypersis_levels.f90',
   'src/measure/hypersis_census.f90',
   'src/measure/hypersis_history.f90',
@@ -61,6 +65,14 @@ library_sources = files(
   'src/io/table/hypersis_rows.f90',
   'src/io/table/hypersis_table.f90',
 )
+
+# A few lines of C, where they compile and link. Otherwise the plain Fortran serves, with the same results.
+platform_test = fs.read('platform/platform.c') + 'int main(void) { return 0; }'
+if not get_option('plain') and meson.get_compiler('c').links(platform_test, name: 'platform.c')
+  library_sources += files('platform/hypersis_platform.f90', 'platform/platform.c')
+else
+  library_sources += files('src/base/hypersis_platform.f90')
+endif
 
 # f2py reads these, and wraps each public procedure.
 binding_sources = files(

@@ -16,7 +16,7 @@ from pyhypersis._native import Handle, call, core
 from pyhypersis._rates import Rates, Table
 
 BUDGET = 3e7  # of counted work, roughly nanoseconds, after which a kernel returns to Python
-EVENT_COUNTS = ("real_events", "phantom_events", "clock_events", "switches_to_clock", "switches_to_list")
+EVENT_COUNTS = ("real_events", "phantom_events", "clock_events", "switches_to_clock", "switches_to_list", "roster_events")
 
 _graphs: weakref.WeakKeyDictionary[Hypergraph, Handle] = weakref.WeakKeyDictionary()
 _graphs_lock = threading.Lock()
@@ -52,7 +52,9 @@ def _needs(rates: Rates, logged: bool) -> tuple[str, tuple[str, ...]]:
     }
     if reason := next((name for name, wanted in general.items() if wanted), None):
         return reason, ("rate-classes",)
-    return ("a table of rates, or healing,", ("uniformized", "rate-classes")) if rates.table else ("", ALGORITHMS)
+    if rates.table and (rates.spontaneous or not rates.recovers_plainly):
+        return "healing, or infection with nobody infected,", ("uniformized", "rate-classes")
+    return ("a table of rates", ("uniformized", "roster", "rate-classes")) if rates.table else ("", ALGORITHMS)
 
 
 def graph_handle(graph: Hypergraph) -> Handle:
@@ -110,5 +112,6 @@ def describe_events(algorithm: str, counts: NDArray[np.int64], rates: Rates, log
         on_clock = events["clock_events"]
         on_list = events["real_events"] + events["phantom_events"] - on_clock
         other = "steps" if rates.in_steps else "rate-classes" if _needs(rates, logged)[0] else "outward"
+        other = "roster" if events["roster_events"] else other
         engine = f"uniformized+{other}" if on_clock and on_list else "uniformized" if on_clock else other
     return {"algorithm": algorithm, "engine": engine, **events}

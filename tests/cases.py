@@ -8,7 +8,7 @@ import numpy as np
 
 import pyhypersis as hs
 
-KERNELS = ["auto", "uniformized", "outward", "hb-oga", "hb-ioga", "nb-oga", "nb-ioga", "rate-classes"]
+KERNELS = ["auto", "uniformized", "roster", "outward", "hb-oga", "hb-ioga", "nb-oga", "nb-ioga", "rate-classes"]
 ALGORITHMS = [*KERNELS, "ga"]
 
 

@@ -103,7 +103,7 @@ def test_auto_moves_to_the_clock_as_an_outbreak_grows_and_back_as_one_fades():
     fading = hs.simulate(graph, hs.SIS(0.05), t_max=40, seed=1).info
     assert (growing["switches_to_clock"], growing["switches_to_list"]) == (1, 0)
     assert (fading["switches_to_clock"], fading["switches_to_list"]) == (0, 1)
-    assert growing["engine"] == fading["engine"] == "uniformized+outward"
+    assert growing["engine"] == fading["engine"] == "uniformized+roster"
 
 
 @pytest.mark.parametrize(

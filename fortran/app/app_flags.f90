@@ -20,7 +20,7 @@ module app_flags
     spec_t("par-theta", "pt", "0.5", "theta(m) = ceil(1 + this (m - 1))"), &
     spec_t("edges-file", "e", "", "an edge list, a bipartite list, HIF or XGI JSON; without one, a toy hypergraph"), &
     spec_t("output", "o", "./output", "the prefix of _results.dat and the state files"), &
-    spec_t("algorithm", "a", "auto", "or uniformized, outward, hb-oga, hb-ioga, nb-oga, nb-ioga, HB_OGA, NB_OGA"), &
+    spec_t("algorithm", "a", "auto", "or HB_OGA, NB_OGA, uniformized, roster, hb-ioga, or another of pyhypersis"), &
     spec_t("sampler", "s", "rejection_maxheap", "or btree; has no effect"), &
     spec_t("tmax", "t", "1000", "output times stay below this"), &
     spec_t("n-samples", "ns", "10", "independent runs"), &

@@ -72,7 +72,7 @@ contains
     use hypersis_process, only: event_counts
     use py_support, only: process_at
     integer(lk), intent(in) :: handle
-    integer(lk), intent(out) :: counts(5)
+    integer(lk), intent(out) :: counts(6)
 
     counts = event_counts(process_at(handle))
   end subroutine get_event_counts

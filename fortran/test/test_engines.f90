@@ -14,7 +14,8 @@ program test_engines
   implicit none (type, external)
 
   character(len=*), parameter :: algorithms(*) = [character(len=12) :: &
-                                 "auto", "uniformized", "outward", "hb-oga", "hb-ioga", "nb-oga", "nb-ioga", "rate-classes"]
+                                 "auto", "uniformized", "roster", "outward", "hb-oga", "hb-ioga", "nb-oga", "nb-ioga", &
+                                 "rate-classes"]
   type(graph_t), target :: graph
   type(process_t) :: process
   type(status_t) :: status
@@ -27,6 +28,7 @@ program test_engines
     call follows_the_chain(12_ik, 1.0_dp, 5_ik)
     call follows_the_chain(40_ik, 40.0_dp, 38_ik)
     call keeps_its_books()
+    if (algorithm == "roster") cycle  ! it reads a whole hyperedge at each try, and auto avoids it on giant ones
     call check(work_per_event(40000_ik, .false.) < 2*work_per_event(400_ik, .false.), &
                algorithm//": crossing the threshold of a giant hyperedge costs nothing in proportion to it")
     if (algorithm == "uniformized" .or. algorithm(1:2) == "nb") cycle  ! their phantoms grow with beta

@@ -1,6 +1,8 @@
 !> The state of one run, which every engine reads and writes, and which passes from one engine to the next.
 module hypersis_epidemic
+  use, intrinsic :: iso_c_binding, only: c_loc
   use hypersis_kinds, only: i1, ik, lk, dp
+  use hypersis_platform, only: prefer_huge_pages
   use hypersis_random, only: rng_t, one_of, seed_stream
   use hypersis_samplers, only: exponential
   use hypersis_status, only: status_t, check_allocation, fail, status_bad_argument
@@ -49,18 +51,21 @@ module hypersis_epidemic
 contains
 
   pure subroutine create_epidemic(epidemic, n_nodes, logged, status)
-    type(epidemic_t), intent(out) :: epidemic
+    type(epidemic_t), intent(out), target :: epidemic
     integer(ik), intent(in) :: n_nodes
     logical, intent(in) :: logged
     type(status_t), intent(inout) :: status
 
     integer :: stat
 
-    allocate (epidemic%state(0:n_nodes), source=0_i1, stat=stat)
+    allocate (epidemic%state(0:n_nodes), stat=stat)
     ! One spare place, because `list_infected` writes before it knows whether to count.
     if (stat == 0) allocate (epidemic%infected(n_nodes + 1), stat=stat)
     if (stat == 0 .and. logged) allocate (epidemic%log(2*full_log + n_nodes), stat=stat)
     call check_allocation(stat, "the states of the nodes", status)
+    if (stat /= 0) return
+    call prefer_huge_pages(c_loc(epidemic%state), int(n_nodes, lk))
+    epidemic%state = 0
   end subroutine create_epidemic
 
   pure subroutine check_initial(initial, n_nodes, status)

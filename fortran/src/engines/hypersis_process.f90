@@ -16,6 +16,8 @@ module hypersis_process
   use hypersis_model, only: sis_t, check_model, is_spontaneous, least_rate
   use hypersis_node_based, only: node_based_t
   use hypersis_outward, only: outward_t, plan_outward
+  use hypersis_roster, only: roster_t
+  use hypersis_roster_plan, only: roster_plan_t, plan_roster
   use hypersis_seating, only: immune
   use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
   use hypersis_stepper, only: stepper_t, rate_of
@@ -23,7 +25,7 @@ module hypersis_process
   private
   public :: process_t, create_process, start_run, revive, resume, is_extinct, advance_leg, event_counts
 
-  integer, parameter, public :: n_event_counts = 5
+  integer, parameter, public :: n_event_counts = 6
 
   type :: process_t
     type(epidemic_t) :: epidemic
@@ -48,7 +50,7 @@ contains
     character(len=*), intent(in) :: algorithm
     type(status_t), intent(inout) :: status
 
-    logical :: on_any_list, on_the_clock
+    logical :: on_any_list, on_the_clock, on_the_roster
     integer :: stat
 
     call check_model(model, graph, status)
@@ -57,18 +59,24 @@ contains
       on_the_clock = .not. (more%by_node .or. allocated(more%weights) .or. more%immunity .or. more%rewiring%max_size > 0 &
                             .or. more%logged .or. more%in_steps)
       on_any_list = on_the_clock .and. .not. more%tabled
+      on_the_roster = on_the_clock .and. .not. is_spontaneous(model)
+      if (more%tabled) on_the_roster = on_the_roster .and. all(more%table%recovery <= 0)
     end associate
     stat = 0
     select case (algorithm)
     case ("auto")
       if (on_the_clock) allocate (process%clock, stat=stat)
       if (stat == 0 .and. model%more%in_steps) allocate (stepper_t :: process%list, stat=stat)
-      if (stat == 0 .and. on_any_list) allocate (outward_t :: process%list, stat=stat)
+      if (on_the_roster) on_the_roster = roster_pays()
+      if (stat == 0 .and. on_the_roster) allocate (roster_t :: process%list, stat=stat)
+      if (stat == 0 .and. on_any_list .and. .not. allocated(process%list)) allocate (outward_t :: process%list, stat=stat)
       if (stat == 0 .and. .not. allocated(process%list)) allocate (general_t :: process%list, stat=stat)
     case ("rate-classes")
       if (.not. model%more%in_steps) allocate (general_t :: process%list, stat=stat)
     case ("uniformized")
       if (on_the_clock) allocate (process%clock, stat=stat)
+    case ("roster")
+      if (on_the_roster) allocate (roster_t :: process%list, stat=stat)
     case ("outward")
       if (on_any_list) allocate (outward_t :: process%list, stat=stat)
     case ("hb-oga", "hb-ioga")
@@ -77,7 +85,7 @@ contains
       if (on_any_list) allocate (node_based_t :: process%list, stat=stat)
     case default
       call fail(status, status_bad_argument, "unknown algorithm '"//trim(algorithm)// &
-                "'; use auto, uniformized, outward, hb-oga, hb-ioga, nb-oga, nb-ioga or rate-classes")
+                "'; use auto, uniformized, roster, outward, hb-oga, hb-ioga, nb-oga, nb-ioga or rate-classes")
     end select
     call check_allocation(stat, "the engine", status)
     if (.not. (allocated(process%clock) .or. allocated(process%list))) then
@@ -93,10 +101,13 @@ contains
       class is (outward_t)
         if (model%more%in_steps) list%model = sis_t(rate_of(list%model%alpha), rate_of(model%beta), model%theta)
         call plan_outward(list, algorithm == "auto", process%guessed_work)
+      type is (roster_t)
+        call plan_roster(list%plan, graph, list%model)
+        process%guessed_work = list%plan%work_per_event
       class is (list_engine_t)
         list%improved = algorithm(4:4) == "i"
       class default
-        process%guessed_work = 1.5_dp*event_work + visit_work*real(graph%last_incident(graph%n_nodes), dp)/graph%n_nodes
+        process%guessed_work = general_work()
       end select
     end if
     if (allocated(process%clock)) then
@@ -105,6 +116,23 @@ contains
     end if
 
   contains
+
+    real(dp) function general_work()
+      general_work = 2*(event_work + visit_work*real(graph%last_incident(graph%n_nodes), dp)/graph%n_nodes)
+    end function general_work
+
+    !> It does not where rates lie idle that are far above that of recovery, or with giant hyperedges.
+    logical function roster_pays()
+      type(roster_plan_t) :: plan
+      type(outward_t) :: other
+      real(dp) :: other_work
+
+      call plan_roster(plan, graph, model)
+      call attach(other)
+      other_work = general_work()
+      if (on_any_list) call plan_outward(other, .true., other_work)
+      roster_pays = plan%work_per_event < other_work
+    end function roster_pays
 
     subroutine attach(engine)
       class(engine_t), intent(inout) :: engine
@@ -216,13 +244,19 @@ contains
     end associate
   end subroutine advance_leg
 
-  !> Over all runs: real events, phantom events, those of both on the fixed clock, and the changes to it and from it.
+  !> Over all runs: real events, phantom events, those of both on the fixed clock, the changes to it and from it,
+  !> and the events on the roster.
   pure function event_counts(process) result(counts)
     type(process_t), intent(in) :: process
     integer(lk) :: counts(n_event_counts)
 
     counts = [process%epidemic%real_events, process%epidemic%phantom_events, process%clock_events, &
-              process%switches_to_clock, process%switches_to_list]
+              process%switches_to_clock, process%switches_to_list, 0_lk]
+    if (.not. allocated(process%list)) return
+    select type (list => process%list)
+    type is (roster_t)
+      counts(6) = counts(1) + counts(2) - counts(3)
+    end select
   end function event_counts
 
   subroutine reconsider(process, duration, real_events, work, status)

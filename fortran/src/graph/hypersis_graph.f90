@@ -1,6 +1,8 @@
 !> The hypergraph as the engines read it: hyperedges grouped into classes of one size, and each node's hyperedges.
 module hypersis_graph
+  use, intrinsic :: iso_c_binding, only: c_loc
   use hypersis_kinds, only: ik, lk
+  use hypersis_platform, only: prefer_huge_pages
   use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
   implicit none (type, external)
   private
@@ -27,7 +29,7 @@ contains
 
   !> The arrays are laid out as in `groups_t`, and must have been cleaned.
   subroutine build_graph(graph, n_nodes, offsets, members, status, first_node)
-    type(graph_t), intent(out) :: graph
+    type(graph_t), intent(out), target :: graph
     integer(ik), intent(in) :: n_nodes
     integer(lk), intent(in), contiguous :: offsets(0:)  !! one more than there are hyperedges
     integer(ik), intent(in), contiguous :: members(:)
@@ -60,6 +62,11 @@ contains
               graph%class_of(graph%n_edges), graph%last_incident(0:n_nodes), graph%incident(total), stat=stat)
     call check_allocation(stat, "the hypergraph", status)
     if (failed(status)) return
+
+    call prefer_huge_pages(c_loc(graph%members), 4*total)
+    call prefer_huge_pages(c_loc(graph%last_incident), 8_lk*n_nodes)
+    if (total > 0) call prefer_huge_pages(c_loc(graph%incident), 4*total)
+    if (total > 0) call prefer_huge_pages(c_loc(graph%class_of), 4_lk*graph%n_edges)
 
     c = 0
     graph%edges_before(1) = 0

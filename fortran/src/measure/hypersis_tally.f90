@@ -4,7 +4,7 @@ module hypersis_tally
   use hypersis_status, only: status_t, check_allocation
   implicit none (type, external)
   private
-  public :: tally_t, clear_tally, dwell
+  public :: tally_t, clear_tally, dwell, tally_steps
 
   type :: tally_t
     logical :: on = .false.
@@ -41,5 +41,32 @@ contains
     tally%area = tally%area + duration*n_infected
     tally%square = tally%square + duration*real(n_infected, dp)**2
   end subroutine dwell
+
+  !> Counts a gap of time before each of a batch of ticks, which changed these nodes by 1, -1 or 0.
+  pure subroutine tally_steps(tally, n_infected, nodes, steps, gap)
+    type(tally_t), intent(inout) :: tally
+    integer(ik), value :: n_infected  !! before the first
+    integer(ik), intent(in), contiguous :: nodes(:), steps(:)  !! at most 256
+    real(dp), value :: gap
+
+    integer(ik) :: visits(-256:256), k, shift, lowest, highest
+
+    do k = 1, merge(size(steps), 0, tally%by_node)
+      tally%activity(nodes(k)) = tally%activity(nodes(k)) - steps(k)*(tally%time + k*gap)
+    end do
+    visits(-size(steps):size(steps)) = 0
+    shift = 0
+    lowest = 0
+    highest = 0
+    do k = 1, size(steps)
+      visits(shift) = visits(shift) + 1
+      lowest = min(lowest, shift)
+      highest = max(highest, shift)
+      shift = shift + steps(k)
+    end do
+    do k = lowest, highest
+      call dwell(tally, n_infected + k, visits(k)*gap)
+    end do
+  end subroutine tally_steps
 
 end module hypersis_tally

@@ -4,6 +4,7 @@
 !> wrapping sum and product below never overflow, so every compiler gives the same stream.
 module hypersis_random
   use hypersis_kinds, only: ik, lk, dp
+  use hypersis_platform, only: fill_bits_fast
   implicit none (type, external)
   private
   public :: rng_t, seed_stream, fill_bits, uniform, one_of, splitmix
@@ -44,12 +45,15 @@ contains
   subroutine fill_bits(state, rounds, bits)
     integer(lk), intent(inout) :: state(lanes, 4)
     integer, intent(in) :: rounds
-    integer(lk), intent(out) :: bits(lanes, rounds)
+    integer(lk), intent(inout) :: bits(lanes, rounds)
 
     integer(lk) :: a, b, c, d, total
     integer :: round, lane, first_turn, second_turn
     integer, volatile :: hidden
+    logical :: done
 
+    call fill_bits_fast(state, rounds, bits, done)
+    if (done) return
     ! gfortran 12 makes a rotation of two constant shifts, and then cannot put the lanes in vectors.
     hidden = 23
     first_turn = iand(hidden, 63)

@@ -2,16 +2,18 @@
 !> time is one Poisson draw. Ticks are drawn, fetched and applied in batches, each in a loop of its own, so that cache
 !> misses overlap. Only the change of a node in several large hyperedges takes a branch.
 module hypersis_clock
-  use hypersis_clock_plan, only: clock_plan_t, create_plan, expected_work
+  use, intrinsic :: iso_c_binding, only: c_loc
+  use hypersis_clock_plan, only: clock_plan_t, create_plan, expected_work, n_fields
   use hypersis_dial, only: batch, draw_ticks
   use hypersis_engine, only: engine_t
   use hypersis_epidemic, only: epidemic_t, list_infected
   use hypersis_kinds, only: ik, lk, dp
+  use hypersis_platform, only: prefer_huge_pages
   use hypersis_random, only: fill_bits, lanes
   use hypersis_samplers, only: order_statistic, poisson
   use hypersis_status, only: status_t, check_allocation, failed
   use hypersis_tally, only: dwell
-  use hypersis_ticks, only: ticks_t, apply, change_margins, fetch, in_none, in_several, small, tally_ticks
+  use hypersis_ticks, only: ticks_t, apply, blank_card, change_margins, fetch, field_bits, tally_ticks
   implicit none (type, external)
   private
   public :: clock_t
@@ -21,7 +23,7 @@ module hypersis_clock
   type, extends(engine_t) :: clock_t
     type(clock_plan_t) :: plan
     integer(ik), allocatable :: margins(:)    !! infected members, less theta if there is one, of each large hyperedge
-    integer(ik), allocatable :: margin_of(:)  !! for each node: its large hyperedge, `in_none` or `in_several`
+    integer(lk), allocatable :: cards(:)      !! the large hyperedges of each node
   contains
     procedure :: prepare
     procedure :: take_over
@@ -43,21 +45,35 @@ contains
     if (failed(status)) return
     associate (graph => self%graph)
       n_large = graph%n_edges - self%plan%n_small
-      allocate (self%margins(in_several:n_large), self%margin_of(0:merge(graph%n_nodes, 0_ik, n_large > 0)), &
-                source=in_none, stat=stat)
+      allocate (self%margins(-n_fields:n_large), self%cards(0:merge(graph%n_nodes, 0_ik, n_large > 0)), stat=stat)
       call check_allocation(stat, "the fixed clock", status)
       if (failed(status)) return
-      self%margins(:small) = 0
+      call advise(self%cards)
+      self%cards = blank_card
+      self%margins(:0) = 0
       call reset_margins(self)
       k = graph%rows(self%plan%first_large)
       do edge = 1, n_large
         do j = 1, graph%sizes(graph%class_of(self%plan%n_small + edge))
-          self%margin_of(graph%members(k)) = merge(edge, in_several, self%margin_of(graph%members(k)) == in_none)
+          ! A card turns by one field for each hyperedge, and is full once the blank fields have left.
+          associate (card => self%cards(graph%members(k)))
+            if (card < 0 .or. ibits(card, 0, field_bits) > n_fields .or. edge + n_fields > maskr(field_bits)) then
+              card = -1
+            else
+              card = shiftr(card, field_bits) + shiftl(int(edge + n_fields, lk), (n_fields - 1)*field_bits)
+            end if
+          end associate
           k = k + 1
         end do
       end do
     end associate
   end subroutine prepare
+
+  pure subroutine advise(cards)
+    integer(lk), intent(in), target, contiguous :: cards(:)
+
+    call prefer_huge_pages(c_loc(cards), 8*size(cards, kind=lk))
+  end subroutine advise
 
   pure subroutine reset_margins(self)
     class(clock_t), intent(inout) :: self
@@ -91,7 +107,7 @@ contains
     type(epidemic_t), intent(inout) :: epidemic
 
     if (epidemic%n_infected > 0) call reset_margins(self)
-    self%margins(:small) = 0
+    self%margins(:0) = 0
   end subroutine release
 
   subroutine advance(self, epidemic, t_end)
@@ -119,11 +135,11 @@ contains
       do while (done < n_ticks .and. epidemic%n_infected + ghost > 0)
         n = int(min(n_ticks - done, int(batch, lk)))
         call draw_ticks(plan%dial, epidemic%rng, n, ticks%entry, ticks%address)
-        call fetch(plan, self%graph%members, n, ticks)
         if (plan%tabled) call fill_bits(epidemic%rng%state, (n + lanes - 1)/lanes, ticks%luck)
+        call fetch(plan, self%graph%members, self%margins, n, ticks)
         before = epidemic%n_infected
         epidemic%n_infected = before + ghost
-        call apply(plan, self%graph, self%margin_of, ticks, n, epidemic%state, self%margins, epidemic%n_infected, changes)
+        call apply(plan, self%graph, self%cards, ticks, n, epidemic%state, self%margins, epidemic%n_infected, changes)
         epidemic%n_infected = epidemic%n_infected - ghost
         if (epidemic%tally%on) call tally_ticks(plan, ticks, n, before, gap, epidemic%tally)
         if (epidemic%n_infected == 0) epidemic%last_cured = ticks%nodes(plan%member(ticks%entry(n)), n)

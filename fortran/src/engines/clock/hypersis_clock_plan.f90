@@ -17,15 +17,18 @@ module hypersis_clock_plan
   private
   public :: clock_plan_t, large_t, create_plan, expected_work
 
-  !> The work of a tick, of reading one more state in it, of its reading a count, and of changing one count.
-  real(dp), parameter :: tick_work = 6, state_work = 0.7_dp, reading_work = 3, count_work = 15
+  !> The work of a tick, of reading one more state in it, of its keeping counts, and of a change to a node whose
+  !> card is too small.
+  real(dp), parameter :: tick_work = 4.5_dp, state_work = 0.45_dp, counting_work = 3.3_dp, overflow_work = 25
 
   !> A tick of a large hyperedge acts if a random number of this many bits falls below its odds.
   integer, parameter, public :: luck_bits = 62
+  !> The large hyperedges that a node's card can name. As many places, and one more, precede the first one's count.
+  integer, parameter, public :: n_fields = 3
   !> Adding one of these to a tally counts a change above bit 32, and moves the number infected below it.
   integer(lk), parameter :: infection = 2_lk**32 + 1, recovery = 2_lk**32 - 1
 
-  !> The large hyperedges are numbered from 1, and that of a clock is `int(address*slope + intercept)`.
+  !> The count of a clock's hyperedge has the place `int(address*slope + intercept)`.
   type :: large_t
     real(dp) :: slope = 0, intercept = 0
     integer(ik) :: row = 0  !! where its `odds` start
@@ -116,8 +119,8 @@ contains
     banks(n_banks) = bank_t(maxval(rates), graph%rows(c + 1) - graph%rows(c), graph%rows(c), &
                             tag=table + shiftl(n_large, plan%tag_bits))
     ! The half keeps every address well clear of a whole number.
-    plan%large(n_large) = large_t(1.0_dp/graph%sizes(c), &
-                                  graph%edges_before(c) - plan%n_small + 1 + (0.5_dp - real(graph%rows(c), dp))/graph%sizes(c), row)
+    plan%large(n_large) = large_t(1.0_dp/graph%sizes(c), graph%edges_before(c) - plan%n_small + n_fields + 1 &
+                                  + (0.5_dp - real(graph%rows(c), dp))/graph%sizes(c), row)
     if (.not. plan%tabled) return
     plan%odds(row:row + graph%sizes(c)) = nint(rates/maxval(rates)*2.0_dp**luck_bits, lk)
     row = row + graph%sizes(c) + 1_ik
@@ -193,7 +196,7 @@ contains
     type(graph_t), intent(in) :: graph
     type(sis_t), intent(in) :: model
 
-    integer, parameter :: widths(*) = [2, 4, 6, overhang]
+    integer, parameter :: widths(*) = [2, 4, overhang]
     type(clock_plan_t) :: trial
     real(dp), allocatable :: rates(:, :), if_large(:), if_small(:)  ! the rate of all clocks of a size class
     real(dp) :: least, work
@@ -225,8 +228,10 @@ contains
     type(clock_plan_t), intent(in) :: plan
     real(dp), intent(in) :: duration, real_events
 
-    expected_work = tick_work + state_work*plan%width + merge(reading_work, 0.0_dp, plan%counts_per_node > 0)
-    expected_work = expected_work*plan%dial%rate*duration + real_events*plan%counts_per_node*count_work
+    expected_work = tick_work + state_work*plan%width + merge(counting_work, 0.0_dp, plan%counts_per_node > 0)
+    associate (counts => plan%counts_per_node)
+      expected_work = expected_work*plan%dial%rate*duration + real_events*(overflow_work*counts**3/(counts**3 + 40) + counts)
+    end associate
   end function expected_work
 
 end module hypersis_clock_plan

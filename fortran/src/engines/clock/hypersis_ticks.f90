@@ -1,18 +1,20 @@
 !> The inner loops of the fixed clock: fetch the nodes of a batch of ticks, and apply them in order.
 !> These loops bound the speed of most simulations, and their cost is their number of instructions.
 module hypersis_ticks
-  use hypersis_clock_plan, only: clock_plan_t, large_t, luck_bits
+  use hypersis_clock_plan, only: clock_plan_t, large_t, luck_bits, n_fields
   use hypersis_dial, only: batch
   use hypersis_graph, only: graph_t, overhang
   use hypersis_kinds, only: i1, ik, lk, dp
-  use hypersis_tally, only: tally_t, dwell
+  use hypersis_tally, only: tally_t, tally_steps
   implicit none (type, external)
   private
   public :: ticks_t, fetch, apply, tally_ticks, change_margins
 
-  !> Places in `margins` that belong to no hyperedge. The first is read by ticks of small hyperedges, and the others
-  !> take the changes of nodes that are in no large hyperedge, or in several.
-  integer(ik), parameter, public :: small = 0, in_none = -1, in_several = -2
+  !> A node's *card* holds up to three places in `margins`, in fields of this many bits. It is negative if the node is in
+  !> more large hyperedges than that. Place 0 is read by the ticks of small hyperedges. The next three belong to no
+  !> hyperedge, and take the changes of unused fields.
+  integer, parameter, public :: field_bits = 21
+  integer(lk), parameter, public :: blank_card = 1 + shiftl(2_lk, field_bits) + shiftl(3_lk, 2*field_bits)
 
   type :: ticks_t
     integer(lk) :: address(batch)
@@ -25,15 +27,15 @@ module hypersis_ticks
 
 contains
 
-  pure subroutine fetch(plan, members, n, ticks)
+  pure subroutine fetch(plan, members, margins, n, ticks)
     type(clock_plan_t), intent(in) :: plan
-    integer(ik), intent(in), contiguous :: members(1 - overhang:)
+    integer(ik), intent(in), contiguous :: members(1 - overhang:), margins(0:)
     integer, value :: n
     type(ticks_t), intent(inout) :: ticks
 
     integer(lk) :: k, row
 
-    if (plan%counts_per_node > 0) call find_margins(plan%large, plan%tag_bits, int(n, lk), ticks)
+    if (plan%counts_per_node > 0) call read_margins(plan%large, plan%tag_bits, plan%tabled, plan%odds, margins, int(n, lk), ticks)
     ! A recovery has minus its node for an address, and reads dummies.
     if (plan%width <= 4) then
       !GCC$ novector
@@ -54,9 +56,13 @@ contains
     end do
   end subroutine fetch
 
-  pure subroutine find_margins(large, tag_bits, n, ticks)
+  !> Settles ahead of time whether each tick acts. `apply` checks that, and is seldom surprised.
+  pure subroutine read_margins(large, tag_bits, tabled, odds, margins, n, ticks)
     type(large_t), intent(in), contiguous :: large(0:)
     integer, value :: tag_bits
+    logical, value :: tabled
+    integer(lk), intent(in), contiguous :: odds(0:)
+    integer(ik), intent(in), contiguous :: margins(0:)
     integer(lk), value :: n
     type(ticks_t), intent(inout) :: ticks
 
@@ -68,84 +74,153 @@ contains
     do k = 1, n
       associate (sized => large(shiftr(ticks%entry(k), iand(tag_bits, 31))))
         ticks%margin(k) = int(real(ticks%address(k), dp)*sized%slope + sized%intercept, ik)
-        ticks%row(k) = sized%row
+        if (tabled) ticks%row(k) = sized%row
       end associate
-      ticks%entry(k) = iand(ticks%entry(k), mask)
+      ticks%entry(k) = iand(ticks%entry(k), mask) + idles(tabled, odds, margins, ticks, k)
     end do
-  end subroutine find_margins
+  end subroutine read_margins
+
+  !> 1 if a tick of a large hyperedge does not act, and otherwise 0.
+  pure integer(ik) function idles(tabled, odds, margins, ticks, k)
+    logical, value :: tabled
+    integer(lk), intent(in) :: odds(0:*)
+    integer(ik), intent(in) :: margins(0:*)
+    type(ticks_t), intent(in) :: ticks
+    integer(lk), value :: k
+
+    if (tabled) then
+      idles = 1 - int(shiftr(shiftr(ticks%luck(k), 64 - luck_bits) - odds(ticks%row(k) + margins(ticks%margin(k))), 63), ik)
+    else
+      idles = shiftr(margins(ticks%margin(k)), 31)
+    end if
+  end function idles
 
   !> Applies up to `n` ticks, and stops after one that ends the epidemic.
-  pure subroutine apply(plan, graph, margin_of, ticks, n, state, margins, n_infected, changes)
+  pure subroutine apply(plan, graph, cards, ticks, n, state, margins, n_infected, changes)
     type(clock_plan_t), intent(in) :: plan
     type(graph_t), intent(in) :: graph
-    integer(ik), intent(in), contiguous :: margin_of(:)
+    integer(lk), intent(in), contiguous :: cards(0:)
     type(ticks_t), intent(inout) :: ticks
     integer, intent(inout) :: n  !! on return, how many were applied
-    integer(i1), intent(inout), contiguous :: state(:)
-    integer(ik), intent(inout), contiguous :: margins(:)
+    integer(i1), intent(inout), contiguous :: state(0:)
+    integer(ik), intent(inout), contiguous :: margins(0:)
     integer(ik), intent(inout) :: n_infected
     integer(lk), intent(inout) :: changes
 
-    integer(lk) :: tally
+    integer(lk) :: tally, k
+    integer(ik) :: node
+    logical :: foreseen
 
     tally = n_infected
-    call run(plan%width, plan%counts_per_node > 0, plan%tabled, plan%member, plan%change, plan%odds, graph, plan%n_small, &
-             margin_of, ticks, n, state, margins, tally)
+    if (plan%counts_per_node <= 0) then
+      call run_small(plan%width, plan%member, plan%change, ticks, n, state, tally)
+    else
+      k = 1
+      do
+        call run_counting(plan%width, plan%tabled, plan%member, plan%change, plan%odds, cards, ticks, k, n, state, margins, &
+                          tally, foreseen)
+        if (k > n) exit
+        if (.not. foreseen) then
+          ticks%entry(k) = ieor(ticks%entry(k), 1_ik)
+          cycle
+        end if
+        node = ticks%nodes(plan%member(ticks%entry(k)), k)
+        call change_margins(graph, plan%n_small, node, 2_ik*state(node) - 1_ik, margins)
+        if (ibits(tally, 0, 32) == 0) n = int(k)
+        k = k + 1
+      end do
+    end if
     n_infected = int(ibits(tally, 0, 32), ik)
     changes = changes + shiftr(tally, 32)
   end subroutine apply
 
   !> The arrays come as arguments of their own so that the compiler knows that they do not overlap.
-  pure subroutine run(width, counting, tabled, member, change, odds, graph, n_small, margin_of, ticks, n, state, margins, tally)
+  pure subroutine run_small(width, member, change, ticks, n, state, tally)
     integer, value :: width
-    logical, value :: counting, tabled
-    integer(i1), intent(in), contiguous :: member(0:)
-    integer(lk), intent(in), contiguous :: change(0:), odds(0:)
-    type(graph_t), intent(in) :: graph
-    integer(ik), intent(in) :: n_small
-    integer(ik), intent(in), contiguous :: margin_of(0:)
+    integer(i1), intent(in) :: member(0:*)
+    integer(lk), intent(in) :: change(0:*)
     type(ticks_t), intent(inout) :: ticks
     integer, intent(inout) :: n
-    integer(i1), intent(inout), contiguous :: state(0:)
-    integer(ik), intent(inout), contiguous :: margins(in_several:)
+    integer(i1), intent(inout) :: state(0:*)
     integer(lk), intent(inout) :: tally  !! the number infected, plus 2**32 for each change
 
-    integer(lk) :: k, last, entry, node, step, place, total
+    integer(lk) :: k, last, entry, node, total
 
     total = tally
     last = n
     do k = 1, last
-      entry = state(ticks%nodes(0, k)) + 2_lk*state(ticks%nodes(1, k))
-      if (width > 2) then
-        entry = entry + 4*(state(ticks%nodes(2, k)) + 2_lk*state(ticks%nodes(3, k)))
-        if (width > 4) then
-          entry = entry + 16*(state(ticks%nodes(4, k)) + 2_lk*state(ticks%nodes(5, k)))
-          if (width > 6) entry = entry + 64*(state(ticks%nodes(6, k)) + 2_lk*state(ticks%nodes(7, k)))
-        end if
-      end if
-      entry = 2*entry + ticks%entry(k)
-      if (tabled) then
-        entry = entry + 1 - shiftr(shiftr(ticks%luck(k), 64 - luck_bits) - odds(ticks%row(k) + margins(ticks%margin(k))), 63)
-      else if (counting) then
-        entry = entry + shiftr(margins(ticks%margin(k)), 31)
-      end if
+      entry = 2*pattern(width, state, ticks%nodes(:, k)) + ticks%entry(k)
       ticks%entry(k) = int(entry, ik)
       node = ticks%nodes(member(entry), k)
       total = total + change(entry)
-      step = shifta(shiftl(change(entry), 32), 32)
-      state(node) = int(state(node) + step, i1)
-      if (counting) then
-        place = margin_of(node)
-        margins(place) = margins(place) + int(step, ik)
-        if (iand(place + 1, -change(entry)) < 0) call change_margins(graph, n_small, int(node, ik), int(step, ik), margins)
-      end if
+      state(node) = int(state(node) + step_of(change(entry)), i1)
       if (ibits(total, 0, 32) == 0) then
         n = int(k)
         exit
       end if
     end do
     tally = total
-  end subroutine run
+  end subroutine run_small
+
+  !> From `first` on. It stops at a tick that was wrongly foreseen, before applying it. It also stops at one that
+  !> ended the epidemic or changed a node with a negative card, and leaves the counts of that one to the caller.
+  pure subroutine run_counting(width, tabled, member, change, odds, cards, ticks, first, n, state, margins, tally, foreseen)
+    integer, value :: width
+    logical, value :: tabled
+    integer(i1), intent(in) :: member(0:*)
+    integer(lk), intent(in) :: change(0:*), odds(0:*), cards(0:*)
+    type(ticks_t), intent(inout) :: ticks
+    integer(lk), intent(inout) :: first
+    integer, value :: n
+    integer(i1), intent(inout) :: state(0:*)
+    integer(ik), intent(inout) :: margins(0:*)
+    integer(lk), intent(inout) :: tally
+    logical, intent(out) :: foreseen
+
+    integer(lk) :: k, last, entry, node, step, card, total
+
+    total = tally
+    last = n
+    foreseen = .true.
+    do k = first, last
+      if (idles(tabled, odds, margins, ticks, k) /= iand(ticks%entry(k), 1_ik)) then
+        foreseen = .false.
+        exit
+      end if
+      entry = 2*pattern(width, state, ticks%nodes(:, k)) + ticks%entry(k)
+      ticks%entry(k) = int(entry, ik)
+      node = ticks%nodes(member(entry), k)
+      total = total + change(entry)
+      step = step_of(change(entry))
+      state(node) = int(state(node) + step, i1)
+      card = cards(iand(node, -iand(step, 1_lk)))
+      if (card < 0 .or. ibits(total, 0, 32) == 0) exit
+      margins(ibits(card, 0, field_bits)) = margins(ibits(card, 0, field_bits)) + int(step, ik)
+      margins(ibits(card, field_bits, field_bits)) = margins(ibits(card, field_bits, field_bits)) + int(step, ik)
+      margins(shiftr(card, 2*field_bits)) = margins(shiftr(card, 2*field_bits)) + int(step, ik)
+    end do
+    first = k
+    tally = total
+  end subroutine run_counting
+
+  pure integer(lk) function pattern(width, state, nodes)
+    integer, value :: width
+    integer(i1), intent(in) :: state(0:*)
+    integer(ik), intent(in) :: nodes(0:overhang - 1)
+
+    pattern = state(nodes(0)) + 2_lk*state(nodes(1))
+    if (width > 2) then
+      pattern = pattern + 4*(state(nodes(2)) + 2_lk*state(nodes(3)))
+      if (width > 4) pattern = pattern + 16*(state(nodes(4)) + 2_lk*state(nodes(5)) + 4*(state(nodes(6)) + 2_lk*state(nodes(7))))
+    end if
+  end function pattern
+
+  !> 1 for an infection, -1 for a recovery, and otherwise 0.
+  pure integer(lk) function step_of(change)
+    integer(lk), value :: change
+
+    step_of = shifta(shiftl(change, 32), 32)
+  end function step_of
 
   !> Counts a gap of time before each of the ticks that were applied.
   pure subroutine tally_ticks(plan, ticks, n, n_infected, gap, tally)
@@ -156,36 +231,23 @@ contains
     real(dp), value :: gap
     type(tally_t), intent(inout) :: tally
 
-    integer(ik) :: visits(-batch:batch), node
-    integer(lk) :: k, shift, lowest, highest
+    integer(ik) :: nodes(batch), steps(batch)
+    integer :: k
 
-    if (tally%by_node) then
-      do k = 1, n
-        node = ticks%nodes(plan%member(ticks%entry(k)), k)
-        shift = shifta(shiftl(plan%change(ticks%entry(k)), 32), 32)
-        tally%activity(node) = tally%activity(node) - real(shift, dp)*(tally%time + real(k, dp)*gap)
-      end do
-    end if
-    visits(-n:n) = 0
-    shift = 0
-    lowest = 0
-    highest = 0
+    do k = 1, merge(n, 0, tally%by_node)
+      nodes(k) = ticks%nodes(plan%member(ticks%entry(k)), k)
+    end do
     do k = 1, n
-      visits(shift) = visits(shift) + 1
-      lowest = min(lowest, shift)
-      highest = max(highest, shift)
-      shift = shift + shifta(shiftl(plan%change(ticks%entry(k)), 32), 32)
+      steps(k) = int(step_of(plan%change(ticks%entry(k))), ik)
     end do
-    do k = lowest, highest
-      call dwell(tally, n_infected + int(k, ik), visits(k)*gap)
-    end do
+    call tally_steps(tally, n_infected, nodes(:n), steps(:n), gap)
   end subroutine tally_ticks
 
   !> A node's hyperedges rise in size, so the large ones come last.
   pure subroutine change_margins(graph, n_small, node, step, margins)
     type(graph_t), intent(in) :: graph
     integer(ik), value :: n_small, node, step
-    integer(ik), intent(inout), contiguous :: margins(in_several:)
+    integer(ik), intent(inout), contiguous :: margins(-n_fields:)
 
     integer(lk) :: k
     integer(ik) :: place

@@ -1,0 +1,350 @@
+!> A fixed clock over the infected nodes alone, for when they are few.
+!>
+!> The roster lists their pages of tickets, and has a few empty lines after them. Every line ticks at one rate: that of
+!> a recovery plus that of a full page. So a batch of ticks can be drawn at once, and looked up stage by stage, with the
+!> cache misses overlapping. A tick whose line has changed by its turn is looked up again, and a batch ends early if the
+!> roster outgrows its lines. No hyperedge keeps a count, and an event visits none but the one that caused it.
+module hypersis_roster
+  use hypersis_engine, only: engine_t, leg_work
+  use hypersis_epidemic, only: epidemic_t, list_infected
+  use hypersis_kinds, only: i1, ik, lk, dp
+  use hypersis_random, only: fill_bits, lanes
+  use hypersis_roster_plan, only: roster_plan_t, issue_tickets, scan_work, tick_work, wide_work, widest
+  use hypersis_status, only: status_t, check_allocation, failed
+  use hypersis_tally, only: dwell, tally_steps
+  implicit none (type, external)
+  private
+  public :: roster_t
+
+  integer, parameter :: batch = 128
+  real(dp), parameter :: batch_work = 70
+
+  type :: tries_t
+    integer(lk) :: bits(3*batch)
+    real(dp) :: survival(batch)     !! exp(-rate * the time to each tick)
+    real(dp) :: mark(batch)
+    integer(ik) :: line(batch), page(batch), owner(batch), edge(batch)
+    integer(ik) :: ticket(batch)    !! within the page; the page's size for a recovery
+    integer(ik) :: cures(batch)     !! 1 for a recovery on a first page
+    integer(ik) :: kind(batch)      !! the size class of a narrow hyperedge, or else 0
+    integer(ik) :: members(0:widest, batch)
+    integer(ik) :: node(batch), step(batch)  !! what changed, and how
+  end type tries_t
+
+  type, extends(engine_t) :: roster_t
+    type(roster_plan_t) :: plan
+    integer(ik) :: length = 0
+    integer(ik), allocatable :: lines(:)    !! pages, and 0 past `length`. That of a hub may outlast its infection.
+    integer(i1), allocatable :: listed(:)   !! whether each further page has a line
+    integer(lk) :: credit = 0               !! ticks since the epidemic's list was last written
+    type(tries_t) :: tries
+  contains
+    procedure :: prepare
+    procedure :: take_over
+    procedure :: release
+    procedure :: advance
+  end type roster_t
+
+contains
+
+  subroutine prepare(self, status)
+    class(roster_t), intent(inout) :: self
+    type(status_t), intent(inout) :: status
+
+    integer :: stat
+
+    call issue_tickets(self%plan, self%graph, self%model, status)
+    if (failed(status)) return
+    associate (n_pages => ubound(self%plan%owner, dim=1))
+      allocate (self%lines(0:n_pages + batch), source=0_ik, stat=stat)
+      if (stat == 0) allocate (self%listed(self%graph%n_nodes:n_pages), source=0_i1, stat=stat)
+    end associate
+    call check_allocation(stat, "the engine", status)
+    self%tries%members = 0
+  end subroutine prepare
+
+  subroutine take_over(self, epidemic)
+    class(roster_t), intent(inout) :: self
+    type(epidemic_t), intent(inout) :: epidemic
+
+    integer(ik) :: k
+
+    do k = 1, self%length
+      self%listed(max(self%lines(k), self%graph%n_nodes)) = 0
+    end do
+    self%lines(:self%length) = 0
+    call list_infected(epidemic)
+    self%length = epidemic%n_infected
+    self%lines(1:self%length) = epidemic%infected(:self%length)
+    do k = 1, epidemic%n_infected
+      call add_further_pages(self%plan, epidemic%infected(k), self%lines, self%length, self%listed)
+    end do
+    self%credit = 0
+    epidemic%work = epidemic%work + 5*real(self%length, dp)
+  end subroutine take_over
+
+  !> The roster is emptied by the next `take_over`.
+  subroutine release(self, epidemic)
+    class(roster_t), intent(inout) :: self
+    type(epidemic_t), intent(inout) :: epidemic
+
+    integer(ik) :: k, found
+
+    if (epidemic%listed) return
+    found = 0
+    do k = 1, self%length
+      epidemic%infected(found + 1) = self%lines(k)
+      found = found + merge(1_ik, 0_ik, self%lines(k) <= self%graph%n_nodes)
+    end do
+    epidemic%listed = .true.
+    self%credit = 0
+  end subroutine release
+
+  subroutine advance(self, epidemic, t_end)
+    class(roster_t), intent(inout) :: self
+    type(epidemic_t), intent(inout) :: epidemic
+    real(dp), intent(in) :: t_end
+
+    real(dp) :: leg_end, rate, limit, until
+    integer(ik) :: n_lines, before, changes
+    integer :: n_drawn, n
+    logical :: runs_out, cut_short
+
+    leg_end = epidemic%work + leg_work
+    associate (plan => self%plan, tries => self%tries)
+      do while (epidemic%work < leg_end .and. epidemic%n_infected > 0 .and. epidemic%time < t_end)
+        n_drawn = min(batch, int(2.5*sqrt(real(self%length))))
+        n_lines = self%length + n_drawn/4
+        rate = n_lines*(self%model%alpha + plan%page_size*plan%ticket_rate)
+        limit = 0
+        if (rate*(t_end - epidemic%time) < 700) limit = exp(-rate*(t_end - epidemic%time))
+        call fill_bits(epidemic%rng%state, (3*n_drawn + lanes - 1)/lanes, tries%bits)
+        call decode(n_drawn, n_lines, plan%page_size, self%model%alpha/plan%ticket_rate, tries)
+        n = n_drawn
+        do while (n > 0)
+          if (tries%survival(n) > limit) exit
+          n = n - 1
+        end do
+        runs_out = n < n_drawn
+
+        before = epidemic%n_infected
+        call look_up(plan, self%graph%members, self%lines, 1, n, tries)
+        call apply(self, epidemic, n_lines, n, changes)
+        cut_short = epidemic%n_infected == 0 .or. self%length > n_lines
+        runs_out = runs_out .and. .not. cut_short
+        until = t_end
+        if (.not. runs_out) until = min(epidemic%time - log(tries%survival(n))/rate, t_end)
+        if (epidemic%tally%on) then
+          associate (gap => (until - epidemic%time)/(n + merge(1, 0, runs_out)))
+            call tally_steps(epidemic%tally, before, tries%node(:n), tries%step(:n), gap)
+            if (runs_out) call dwell(epidemic%tally, epidemic%n_infected, gap)
+          end associate
+        end if
+        epidemic%time = until
+        epidemic%listed = epidemic%listed .and. changes == 0
+        epidemic%real_events = epidemic%real_events + changes
+        epidemic%phantom_events = epidemic%phantom_events + n - changes
+        epidemic%work = epidemic%work + batch_work + tick_work*n
+        self%credit = self%credit + n
+        if (epidemic%n_infected == 0) epidemic%last_cured = tries%node(n)
+      end do
+    end associate
+    ! Whoever stopped the run here may want the list, and would otherwise look through all the nodes.
+    if (epidemic%time >= t_end .and. 4*self%credit >= self%length) call self%release(epidemic)
+  end subroutine advance
+
+  pure subroutine decode(n, n_lines, page_size, recovery, tries)
+    integer, value :: n
+    integer(ik), value :: n_lines, page_size
+    real(dp), value :: recovery  !! its rate, in tickets
+    type(tries_t), intent(inout) :: tries
+
+    real(dp), parameter :: unit = 2.0_dp**(-53)
+    real(dp) :: survival, place
+    integer :: k
+
+    survival = 1
+    !GCC$ novector
+    do k = 1, n
+      survival = survival*(real(shiftr(tries%bits(3*k), 11) + 1, dp)*unit)
+      tries%survival(k) = survival
+      tries%line(k) = 1 + int(real(shiftr(tries%bits(3*k - 1), 11), dp)*(unit*n_lines), ik)
+      place = min(real(shiftr(tries%bits(3*k - 2), 11), dp)*(unit*(page_size + recovery)), real(page_size, dp))
+      tries%ticket(k) = int(place, ik)
+      tries%mark(k) = (place - tries%ticket(k)) + 1e-100_dp  ! never 0, which no stretch could stop
+    end do
+  end subroutine decode
+
+  pure subroutine look_up(plan, members, lines, first, last, tries)
+    type(roster_plan_t), intent(in) :: plan
+    integer(ik), intent(in) :: members(-7:*), lines(0:*)
+    integer, value :: first, last
+    type(tries_t), intent(inout) :: tries
+
+    call find_tickets(lbound(plan%owner, dim=1), plan%page_size, plan%owner, plan%skipped, plan%last, lines, first, last, tries)
+    call find_members(plan, plan%tickets, members, first, last, tries)
+  end subroutine look_up
+
+  pure subroutine find_tickets(n_nodes, page_size, owners, skipped, ends, lines, first, last, tries)
+    integer(ik), value :: n_nodes, page_size
+    integer(ik), intent(in) :: owners(n_nodes:*), skipped(n_nodes:*), ends(-1:*), lines(0:*)
+    integer, value :: first, last
+    type(tries_t), intent(inout) :: tries
+
+    integer(ik) :: page, owner, ticket, is_try
+    integer :: k
+
+    !GCC$ novector
+    do k = first, last
+      page = lines(tries%line(k))
+      owner = min(page, owners(max(page, n_nodes)))
+      ticket = ends(owner - 1) + skipped(max(page, n_nodes)) + tries%ticket(k)
+      is_try = shifta(tries%ticket(k) - page_size, 31)
+      tries%page(k) = page
+      tries%edge(k) = iand(ticket + 1, iand(is_try, shifta(ticket - ends(owner), 31)))
+      tries%cures(k) = shiftr(iand(not(is_try), iand(-page, page - n_nodes - 1)), 31)
+      ! An empty line changes some node by 0. Were that always the dummy, every later look at it would have to wait.
+      tries%owner(k) = owner + iand(min(tries%line(k), n_nodes), shifta(page - 1, 31))
+    end do
+  end subroutine find_tickets
+
+  pure subroutine find_members(plan, tickets, members, first, last, tries)
+    type(roster_plan_t), intent(in) :: plan
+    integer(ik), intent(in) :: tickets(0:*), members(-7:*)
+    integer, value :: first, last
+    type(tries_t), intent(inout) :: tries
+
+    integer(lk) :: row
+    integer(ik) :: edge, c
+    integer :: k
+
+    !GCC$ novector
+    do k = first, last
+      tries%edge(k) = tickets(tries%edge(k))
+    end do
+    !GCC$ novector
+    do k = first, last
+      edge = tries%edge(k)
+      c = shiftr(-edge, 31) + shiftr(plan%borders(1) - edge, 31) + shiftr(plan%borders(2) - edge, 31)
+      c = iand(c, not(shifta(plan%borders(3) - edge, 31)))
+      tries%kind(k) = c
+      row = plan%origins(c) + int(edge, lk)*plan%sizes(c)
+      tries%members(:widest - 1, k) = members(row:row + widest - 1)
+    end do
+  end subroutine find_members
+
+  !> Up to `n` ticks. It stops after one that ends the epidemic, or that leaves the roster too long for its lines.
+  subroutine apply(self, epidemic, n_lines, n, changes)
+    type(roster_t), intent(inout) :: self
+    type(epidemic_t), intent(inout) :: epidemic
+    integer(ik), value :: n_lines
+    integer, intent(inout) :: n
+    integer(ik), intent(out) :: changes
+
+    integer(lk) :: scanned
+
+    scanned = 0
+    call run(self%plan, self%graph%members, self%graph%class_of, self%graph%n_nodes, self%plan%further, self%tries, n_lines, n, &
+             self%lines, self%length, self%listed, epidemic%state, epidemic%n_infected, scanned)
+    changes = sum(abs(self%tries%step(:n)))
+    epidemic%work = epidemic%work + scan_work*real(scanned, dp)
+  end subroutine apply
+
+  !> The arrays come as arguments of their own so that the compiler knows that they do not overlap.
+  pure subroutine run(plan, members, class_of, n_nodes, further, tries, n_lines, n, lines, length, listed, state, n_infected, &
+                      scanned)
+    type(roster_plan_t), intent(in) :: plan
+    integer(ik), value :: n_nodes, n_lines
+    integer(ik), intent(in) :: members(-7:*), class_of(*), further(0:*)
+    type(tries_t), intent(inout) :: tries
+    integer, intent(inout) :: n
+    integer(ik), intent(inout) :: lines(0:*), length, n_infected
+    integer(i1), intent(inout) :: listed(n_nodes:*), state(0:*)
+    integer(lk), intent(inout) :: scanned
+
+    integer(ik) :: page, owner, pattern, target, hit, alive, drop, node, step, last
+    integer :: k
+
+    do k = 1, n
+      if (lines(tries%line(k)) /= tries%page(k)) call look_up(plan, members, lines, k, k, tries)
+      page = tries%page(k)
+      owner = tries%owner(k)
+      alive = state(owner)
+      if (tries%edge(k) > plan%borders(3)) then
+        target = 0
+        if (alive > 0) call try_wide(plan, members, class_of(tries%edge(k)), tries%edge(k), tries%mark(k), state, target, scanned)
+      else
+        pattern = 16*tries%kind(k) + state(tries%members(0, k)) + 2*state(tries%members(1, k)) &
+                  + 4*(state(tries%members(2, k)) + 2*state(tries%members(3, k)))
+        target = int(min(tries%mark(k)*plan%narrow_stretches(pattern), real(widest - 1, dp)), ik)
+        target = iand(tries%members(plan%nth_susceptible(target, pattern), k), -alive)
+      end if
+      hit = shiftr(-target, 31)
+      step = hit - tries%cures(k)
+      node = target + iand(owner, hit - 1)
+      state(node) = int(state(node) + step, i1)
+      n_infected = n_infected + step
+      tries%node(k) = node
+      tries%step(k) = step
+
+      ! A line goes if its node has just recovered, or is a further page of one that did so earlier.
+      drop = tries%cures(k) + iand(shiftr(n_nodes - page, 31), 1 - alive)
+      listed(max(page, n_nodes)) = int(1 - drop, i1)
+      last = lines(length)
+      lines(tries%line(k)) = page + iand(last - page, -drop)
+      lines(length + 1 - drop) = target
+      length = length + hit - drop
+      if (further(target) > 0) call add_further_pages(plan, target, lines, length, listed)
+      if (n_infected == 0 .or. length > n_lines) then
+        n = k
+        exit
+      end if
+    end do
+  end subroutine run
+
+  pure subroutine try_wide(plan, members, size_class, edge, mark, state, target, scanned)
+    type(roster_plan_t), intent(in) :: plan
+    integer(ik), intent(in) :: members(-7:*)
+    integer(ik), value :: size_class, edge
+    real(dp), value :: mark
+    integer(i1), intent(in) :: state(0:*)
+    integer(ik), intent(out) :: target
+    integer(lk), intent(inout) :: scanned
+
+    integer(lk) :: row, k
+    integer(ik) :: i, rank
+
+    associate (class => plan%classes(size_class))
+      row = class%origin + int(edge, lk)*class%size
+      i = 0
+      do k = row, row + class%size - 1
+        i = i + state(members(k))
+      end do
+      scanned = scanned + class%size + int(wide_work/scan_work, lk)
+      target = 0
+      if (mark*plan%stretches(class%row + i) >= class%size - i) return
+      rank = int(mark*plan%stretches(class%row + i), ik)
+      do k = row, row + class%size - 1
+        target = members(k)
+        rank = rank - 1 + state(target)
+        if (rank < 0) exit
+      end do
+    end associate
+  end subroutine try_wide
+
+  pure subroutine add_further_pages(plan, node, lines, length, listed)
+    type(roster_plan_t), intent(in) :: plan
+    integer(ik), value :: node
+    integer(ik), intent(inout) :: lines(0:*), length
+    integer(i1), intent(inout) :: listed(lbound(plan%owner, dim=1):*)
+
+    integer(ik) :: page
+
+    do page = plan%further(node), plan%further(node) - 1 + (max(plan%last(node) - plan%last(node - 1), 1) - 1)/plan%page_size
+      lines(length + 1) = iand(page, listed(page) - 1_ik)
+      length = length + 1 - listed(page)
+      listed(page) = 1
+    end do
+  end subroutine add_further_pages
+
+end module hypersis_roster

@@ -1,0 +1,234 @@
+!> The tickets of the roster engine: which hyperedges an infected node tries, and what a try does.
+!>
+!> With i members infected and s susceptible, a hyperedge must infect at s lambda(i) in all. So each infected member
+!> tries it at a rate that bounds s lambda(i) / i, and a try succeeds in proportion. That rate is rounded up to whole
+!> tickets, all of one rate. A node's tickets are cut into pages, and only a hub has more than one.
+module hypersis_roster_plan
+  use, intrinsic :: iso_c_binding, only: c_loc
+  use hypersis_graph, only: graph_t
+  use hypersis_kinds, only: i1, ik, lk, dp
+  use hypersis_model, only: sis_t, least_rate, rates_by_others
+  use hypersis_platform, only: prefer_huge_pages
+  use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
+  implicit none (type, external)
+  private
+  public :: roster_plan_t, class_t, plan_roster, issue_tickets
+
+  integer(ik), parameter, public :: widest = 4  !! hyperedges up to this size are read with no branch
+  real(dp), parameter, public :: tick_work = 22, scan_work = 0.8_dp, wide_work = 20
+  real(dp), parameter, public :: never = 1e200_dp  !! a stretch that no try gets past
+
+  !> A try with the mark v in [0, 1) infects susceptible member number `int(v*stretch(i))`, from 0, if there is one.
+  type :: class_t
+    integer(lk) :: origin = 0  !! hyperedge e starts at `origin + e*size` in `members`
+    integer(ik) :: size = 0
+    integer(ik) :: row = 0     !! where its stretches start
+  end type class_t
+
+  type :: roster_plan_t
+    real(dp) :: ticket_rate = 0
+    integer(ik) :: page_size = 1
+    real(dp), allocatable :: try_rates(:)     !! by size class
+    real(dp) :: work_per_event = huge(1.0_dp) !! a guess
+    type(class_t), allocatable :: classes(:)
+    real(dp), allocatable :: stretches(:)
+    integer(ik), allocatable :: tickets(:)    !! their hyperedges, from 0, which stands for none
+    integer(ik), allocatable :: last(:)       !! where the tickets of each node end, from -1
+    !> Page v is the first of node v. The further pages of the hubs follow the last node.
+    integer(ik), allocatable :: owner(:), skipped(:)  !! of each further page; the tickets before it
+    integer(ik), allocatable :: further(:)    !! the first further page of each node, from 0; 0 if it has none
+    !> The narrow size classes, from 0 for none: where each ends, and as in `class_t`.
+    integer(ik) :: borders(widest - 1) = 0, sizes(0:widest - 1) = 0
+    integer(lk) :: origins(0:widest - 1) = 1 - widest
+    !> By 16 times such a class, plus the bits of the states that were read.
+    real(dp) :: narrow_stretches(0:16*widest - 1) = never
+    integer(i1) :: nth_susceptible(0:widest - 1, 0:16*widest - 1) = widest  !! its place; `widest` if there is none
+  end type roster_plan_t
+
+contains
+
+  !> Chooses the rate of a ticket, and guesses the cost, with no pass over the hypergraph.
+  pure subroutine plan_roster(plan, graph, model)
+    type(roster_plan_t), intent(out) :: plan
+    type(graph_t), intent(in) :: graph
+    type(sis_t), intent(in) :: model
+
+    real(dp), allocatable :: rates(:, :), degrees(:), costs(:), tickets(:)
+    real(dp) :: least, trial, work
+    integer(ik) :: c, n, i
+
+    allocate (plan%try_rates(graph%n_classes))
+    do c = 1, graph%n_classes
+      n = graph%sizes(c)
+      rates = rates_by_others(model, graph, c)
+      plan%try_rates(c) = 0
+      do i = 1, n - 1
+        plan%try_rates(c) = max(plan%try_rates(c), (n - i)*rates(i + 1, 1)/i)
+      end do
+    end do
+    degrees = real(graph%rows(2:) - graph%rows(:graph%n_classes), dp)/graph%n_nodes
+    costs = tick_work + merge(wide_work + scan_work*graph%sizes, 0.0_dp, graph%sizes > widest)
+
+    ! A rate that divides those of the common classes wastes least. Memory allows half as many tickets again as incidences.
+    least = 0
+    if (any(plan%try_rates > 0)) least = huge(least)
+    plan%ticket_rate = least_rate
+    do c = 1, min(graph%n_classes, 8) + 24
+      trial = maxval([0.0_dp, plan%try_rates])*0.6_dp**(c - min(graph%n_classes, 8) - 1)
+      if (c <= min(graph%n_classes, 8)) trial = plan%try_rates(c)
+      if (trial <= 0) cycle
+      tickets = tickets_for(plan%try_rates, trial)
+      work = trial*sum(degrees*tickets*costs)
+      if (work >= least .or. sum(degrees*tickets) > 1.5_dp*sum(degrees)) cycle
+      least = work
+      plan%ticket_rate = trial
+    end do
+    if (1.5_dp*real(graph%rows(graph%n_classes + 1), dp) + graph%n_nodes > huge(1_ik)) return
+    ! One infection makes two real events, and lasts 1/alpha.
+    plan%work_per_event = tick_work + min(least, 1e150_dp)/max(2*model%alpha, 1e-150_dp)
+  end subroutine plan_roster
+
+  elemental real(dp) function tickets_for(try_rate, ticket_rate) result(tickets)
+    real(dp), intent(in) :: try_rate, ticket_rate
+
+    tickets = aint(try_rate/ticket_rate)
+    if (tickets*ticket_rate < try_rate*(1 - 4*epsilon(try_rate))) tickets = tickets + 1
+  end function tickets_for
+
+  pure subroutine issue_tickets(plan, graph, model, status)
+    type(roster_plan_t), intent(inout), target :: plan
+    type(graph_t), intent(in) :: graph
+    type(sis_t), intent(in) :: model
+    type(status_t), intent(inout) :: status
+
+    integer(ik), allocatable :: each(:)
+    integer(lk) :: k
+    integer(ik) :: c, n, edge, node, total
+    integer :: stat
+
+    if (plan%work_per_event >= huge(1.0_dp)) then
+      call fail(status, status_bad_argument, "the hypergraph is too large for roster; use auto")
+      return
+    end if
+    each = int(tickets_for(plan%try_rates, plan%ticket_rate), ik)
+    total = int(sum(each*(graph%rows(2:) - graph%rows(:graph%n_classes))), ik)
+    allocate (plan%tickets(0:total), plan%last(-1:graph%n_nodes), plan%classes(graph%n_classes), &
+              plan%stretches(sum(graph%sizes + 1_lk)), stat=stat)
+    call check_allocation(stat, "the engine's tickets", status)
+    if (failed(status)) return
+    call prefer_huge_pages(c_loc(plan%tickets), 4_lk*total)
+    call prefer_huge_pages(c_loc(plan%last), 4_lk*graph%n_nodes)
+
+    plan%stretches = never
+    plan%last = 0
+    n = 1
+    do c = 1, graph%n_classes
+      plan%classes(c) = class_t(graph%rows(c) - (graph%edges_before(c) + 1_lk)*graph%sizes(c), graph%sizes(c), n)
+      call set_stretches(plan%stretches(n + 1:n + graph%sizes(c) - 1), rates_by_others(model, graph, c), each(c)*plan%ticket_rate)
+      n = n + graph%sizes(c) + 1_ik
+      if (graph%sizes(c) <= widest) call add_narrow(plan, c, graph%edges_before(c + 1))
+      do k = graph%rows(c), merge(graph%rows(c + 1) - 1, 0_lk, each(c) > 0)
+        plan%last(graph%members(k)) = plan%last(graph%members(k)) + each(c)
+      end do
+    end do
+    call cut_pages(plan, graph%n_nodes, model%alpha, status)
+    if (failed(status)) return
+
+    total = 0
+    do node = 1, graph%n_nodes
+      total = total + plan%last(node)
+      plan%last(node) = total - plan%last(node)
+    end do
+    plan%tickets(0) = 0
+    do c = 1, graph%n_classes
+      do n = 1, each(c)
+        do edge = graph%edges_before(c) + 1, graph%edges_before(c + 1)
+          do k = 0, graph%sizes(c) - 1
+            node = graph%members(plan%classes(c)%origin + int(edge, lk)*graph%sizes(c) + k)
+            plan%last(node) = plan%last(node) + 1
+            plan%tickets(plan%last(node)) = edge
+          end do
+        end do
+      end do
+    end do
+  end subroutine issue_tickets
+
+  pure subroutine set_stretches(stretches, rates, try_rate)
+    real(dp), intent(inout) :: stretches(:)  !! by the number infected, from 1
+    real(dp), intent(in) :: rates(:, :), try_rate
+
+    integer :: i
+
+    do i = 1, size(stretches)
+      if (rates(i + 1, 1) > 0) stretches(i) = min(i*try_rate/rates(i + 1, 1), never)
+    end do
+  end subroutine set_stretches
+
+  pure subroutine add_narrow(plan, c, last_edge)
+    type(roster_plan_t), intent(inout) :: plan
+    integer(ik), intent(in) :: c, last_edge
+
+    integer(ik) :: pattern, states, place
+
+    plan%borders(c:) = last_edge
+    plan%sizes(c) = plan%classes(c)%size
+    plan%origins(c) = plan%classes(c)%origin
+    do pattern = 0, 15
+      states = ibits(pattern, 0, plan%sizes(c))
+      plan%narrow_stretches(16*c + pattern) = plan%stretches(plan%classes(c)%row + popcnt(states))
+      do place = 0, merge(plan%sizes(c) - 1, -1, states > 0)
+        if (btest(states, place)) cycle
+        plan%nth_susceptible(place - popcnt(ibits(states, 0, place)), 16*c + pattern) = int(place, i1)
+      end do
+    end do
+  end subroutine add_narrow
+
+  !> Long pages leave small nodes with blank tickets, and short ones give the hubs many. `last` still holds counts.
+  pure subroutine cut_pages(plan, n_nodes, alpha, status)
+    type(roster_plan_t), intent(inout) :: plan
+    integer(ik), intent(in) :: n_nodes
+    real(dp), intent(in) :: alpha
+    type(status_t), intent(inout) :: status
+
+    integer(lk), allocatable :: nodes_with(:)
+    real(dp) :: least, work, further
+    integer(ik) :: trial, n, node, page
+    integer :: stat
+
+    allocate (nodes_with(0:maxval(plan%last)), source=0_lk, stat=stat)
+    call check_allocation(stat, "the engine's tickets", status)
+    if (failed(status)) return
+    do node = 1, n_nodes
+      nodes_with(plan%last(node)) = nodes_with(plan%last(node)) + 1
+    end do
+    least = huge(least)
+    trial = 1
+    do while (trial <= ubound(nodes_with, dim=1))
+      work = 0
+      do n = 1, ubound(nodes_with, dim=1)  ! a node is infected about as often as it has tickets
+        further = (n - 1)/trial
+        work = work + real(nodes_with(n), dp)*n*((1 + further)*(alpha + trial*plan%ticket_rate) &
+                                                 + alpha*(further + min(further, 1.0_dp)))
+      end do
+      if (work < least) plan%page_size = trial
+      least = min(least, work)
+      trial = trial + 1_ik + trial/16_ik
+    end do
+
+    page = n_nodes + sum((max(plan%last, 1_ik) - 1_ik)/plan%page_size)
+    allocate (plan%further(0:n_nodes), plan%owner(n_nodes:page), plan%skipped(n_nodes:page), source=0_ik, stat=stat)
+    call check_allocation(stat, "the engine's tickets", status)
+    if (failed(status)) return
+    plan%owner(n_nodes) = n_nodes
+    page = n_nodes
+    do node = 1, n_nodes
+      if (plan%last(node) > plan%page_size) plan%further(node) = page + 1
+      do n = plan%page_size, plan%last(node) - 1, plan%page_size
+        page = page + 1
+        plan%owner(page) = node
+        plan%skipped(page) = n
+      end do
+    end do
+  end subroutine cut_pages
+
+end module hypersis_roster_plan
