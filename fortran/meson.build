@@ -14,6 +14,7 @@ library_sources = files(
   'src/engines/hypersis_engine.f90',
   'src/engines/hypersis_epidemic.f90',
   'src/engines/hypersis_process.f90',
+  'src/engines/clock/hypersis_cards.f90',
   'src/engines/clock/hypersis_clock.f90',
   'src/engines/clock/hypersis_clock_plan.f90',
   'src/engines/clock/hypersis_dial.f90',

@@ -2,6 +2,7 @@
 
 import threading
 import weakref
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,13 @@ from pyhypersis._arguments import ALGORITHMS
 from pyhypersis._errors import InputError
 from pyhypersis._hypergraph import Hypergraph
 from pyhypersis._models import Rewiring
-from pyhypersis._native import Handle, call, core
+from pyhypersis._native import Handle, call, check, core
 from pyhypersis._rates import Rates, Table
 
 BUDGET = 3e7  # of counted work, roughly nanoseconds, after which a kernel returns to Python
 EVENT_COUNTS = ("real_events", "phantom_events", "clock_events", "switches_to_clock", "switches_to_list", "roster_events")
 
+_NEEDS_INDEX = 4  # status_needs_index in hypersis_status
 _graphs: weakref.WeakKeyDictionary[Hypergraph, Handle] = weakref.WeakKeyDictionary()
 _graphs_lock = threading.Lock()
 
@@ -57,12 +59,17 @@ def _needs(rates: Rates, logged: bool) -> tuple[str, tuple[str, ...]]:
     return ("a table of rates", ("uniformized", "roster", "rate-classes")) if rates.table else ("", ALGORITHMS)
 
 
-def graph_handle(graph: Hypergraph) -> Handle:
-    """The core's copy of a hypergraph. It is built once, shared by all threads, and freed with the graph."""
+def graph_handle(graph: Hypergraph, indexed: bool = False) -> Handle:
+    """The core's copy of a hypergraph. It is built once, shared by all threads, and freed with the graph.
+
+    The index from nodes to hyperedges would more than double it, and is added for the first engine that needs it.
+    """
     with _graphs_lock:
         if graph not in _graphs:
             [address] = call(core.py_graph.new_graph, graph.n_nodes, graph._offsets, graph._members)
             _graphs[graph] = Handle(address, core.py_graph.free_graph)
+        if indexed:
+            call(core.py_graph.index_graph, _graphs[graph].address)
         return _graphs[graph]
 
 
@@ -70,7 +77,7 @@ def new_process(graph: Hypergraph, rates: Rates, algorithm: str, logged: bool = 
     """An engine with its own state, for one thread."""
     shared, nothing, moves = graph_handle(graph), np.zeros(0), rates.rewiring or Rewiring(0)
     table = rates.table or Table(nothing.astype(np.int64), nothing, nothing)
-    [address] = call(
+    address, urgent = call(
         core.py_process.new_process,
         shared.address,
         *(rates.alpha, rates.beta, rates.theta, table.faced, table.infection, table.recovery),
@@ -81,7 +88,25 @@ def new_process(graph: Hypergraph, rates: Rates, algorithm: str, logged: bool = 
         [moves.scale, moves.max_size or 0],
         algorithm,
     )
-    return Handle(address, core.py_process.free_process, shared)
+    process = Handle(address, core.py_process.free_process, shared)
+    if urgent:
+        _index(graph, process)
+    return process
+
+
+def proceed(graph: Hypergraph, process: Handle, routine: Callable[..., Any], *args: Any) -> list[Any]:
+    """`call`, for a kernel that may pause to ask for the index."""
+    *results, code, message = routine(*args)
+    if code == _NEEDS_INDEX:
+        _index(graph, process)
+    else:
+        check(code, message)
+    return results
+
+
+def _index(graph: Hypergraph, process: Handle) -> None:
+    graph_handle(graph, indexed=True)
+    core.py_process.allow_index(process.address)
 
 
 def by_size(graph: Hypergraph) -> NDArray[np.intp]:

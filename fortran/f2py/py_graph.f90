@@ -3,7 +3,7 @@ module py_graph
   use hypersis_kinds, only: i1, ik, lk
   implicit none (type, external)
   private
-  public :: clean_edges, new_graph, free_graph
+  public :: clean_edges, new_graph, index_graph, free_graph
 
 contains
 
@@ -50,11 +50,30 @@ contains
     type(status_t) :: status
 
     allocate (graph)
-    call build_graph(graph, n_nodes, offsets, members, status, first_node=0_ik)
+    call build_graph(graph, n_nodes, offsets, members, status, first_node=0_ik, indexed=.false.)
     handle = handle_of(c_loc(graph))
     if (failed(status)) deallocate (graph)
     call report(status, code, message)
   end subroutine new_graph
+
+  !> One thread at a time. Engines that need no index may go on running meanwhile.
+  subroutine index_graph(handle, code, message)
+    !f2py threadsafe
+    use, intrinsic :: iso_c_binding, only: c_f_pointer
+    use hypersis_graph, only: graph_t, index_nodes
+    use hypersis_status, only: status_t
+    use py_support, only: address_of, report
+    integer(lk), intent(in) :: handle
+    integer(ik), intent(out) :: code
+    character(len=600), intent(out) :: message
+
+    type(graph_t), pointer :: graph
+    type(status_t) :: status
+
+    call c_f_pointer(address_of(handle), graph)
+    call index_nodes(graph, status)
+    call report(status, code, message)
+  end subroutine index_graph
 
   subroutine free_graph(handle)
     use, intrinsic :: iso_c_binding, only: c_f_pointer

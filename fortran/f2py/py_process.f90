@@ -3,18 +3,19 @@ module py_process
   use hypersis_kinds, only: i1, ik, lk, dp
   implicit none (type, external)
   private
-  public :: new_process, free_process, get_event_counts, continue_series, empty_log
+  public :: new_process, allow_index, free_process, get_event_counts, continue_series, empty_log
 
 contains
 
   !> Arrays that a model lacks are empty. Each has a length of its own, since f2py cannot check one against 0.
   subroutine new_process(graph_handle, alpha, beta, n_beta, theta, n_theta, faced, n_faced, infection, n_infection, recovery, &
-                         n_recovery, weights, n_weights, switches, waning, moves, limits, algorithm, handle, code, message)
+                         n_recovery, weights, n_weights, switches, waning, moves, limits, algorithm, handle, urgent, &
+                         code, message)
     !f2py threadsafe
     use, intrinsic :: iso_c_binding, only: c_f_pointer, c_loc
     use hypersis_graph, only: graph_t
     use hypersis_model, only: sis_t
-    use hypersis_process, only: process_t, create_process
+    use hypersis_process, only: process_t, create_process, needs_index
     use hypersis_rules, only: rewiring_t, create_table
     use hypersis_status, only: status_t, failed
     use py_support, only: address_of, handle_of, report
@@ -27,6 +28,7 @@ contains
     integer(ik), intent(in) :: limits(2)    !! and the scale and the greatest size
     character(len=*), intent(in) :: algorithm
     integer(lk), intent(out) :: handle
+    logical, intent(out) :: urgent          !! whether `allow_index` must come before the first run
     integer(ik), intent(out) :: code
     character(len=600), intent(out) :: message
 
@@ -53,9 +55,23 @@ contains
     allocate (process)
     call create_process(process, graph, model, algorithm, status)
     handle = handle_of(c_loc(process))
+    process%indexed = .false.
+    urgent = needs_index(process) .and. .not. allocated(process%clock)
     if (failed(status)) deallocate (process)
     call report(status, code, message)
   end subroutine new_process
+
+  !> Call it once the hypergraph has been indexed.
+  subroutine allow_index(handle)
+    use hypersis_process, only: process_t
+    use py_support, only: process_at
+    integer(lk), intent(in) :: handle
+
+    type(process_t), pointer :: process
+
+    process => process_at(handle)
+    process%indexed = .true.
+  end subroutine allow_index
 
   subroutine free_process(handle)
     use hypersis_process, only: process_t

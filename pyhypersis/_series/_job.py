@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from pyhypersis import _checks
 from pyhypersis._arguments import Initial
 from pyhypersis._hypergraph import Hypergraph
-from pyhypersis._native import Handle, call, core
-from pyhypersis._process import BUDGET, EVENT_COUNTS, by_size, census_length, event_counts, new_process
+from pyhypersis._native import Handle, core
+from pyhypersis._process import BUDGET, EVENT_COUNTS, by_size, census_length, event_counts, new_process, proceed
 from pyhypersis._rates import Rates
 from pyhypersis._work import Outcome, Report, Worker
 
@@ -73,7 +73,7 @@ class SeriesJob:
         before = event_counts(process)
         while cursor[0] < len(runs):
             given = (process.address, *start, self.times, BUDGET, cursor, *filled)
-            time, n_logged = call(core.py_process.continue_series, *given)
+            time, n_logged = proceed(self.graph, process, core.py_process.continue_series, *given)
             if n_logged:
                 logs.append(np.rec.fromarrays(core.py_process.empty_log(process.address, n_logged), INFECTION))
                 check_log(sum(map(len, logs)))

@@ -22,6 +22,7 @@ from pyhypersis._process import (
     graph_handle,
     mean_degree,
     new_process,
+    proceed,
 )
 from pyhypersis._rates import Rates
 from pyhypersis._stationary._averages import N_BLOCKS, RECORD, condense
@@ -129,7 +130,7 @@ class _SeparateWorker:
                 finished = False
                 while not finished:
                     given = (self._window.address, process.address, BUDGET, blocks[row].T)
-                    time, finished = call(core.py_window.proceed, *given)
+                    time, finished = proceed(job.graph, process, core.py_window.proceed, *given)
                     report((column * len(task.runs) + row + job.share(time)) / records.size)
                 lengths = (n_nodes + 1, len(activity) + 1, census.shape[1])
                 times, active, state, census[row] = core.py_window.get_tally(process.address, *lengths)
@@ -176,7 +177,7 @@ class _CoupledWorker:
 
     def __call__(self, task: Task, report: Report) -> Outcome:
         job, window, initial = self._job, self._job.window, self._job.initials[task.start]
-        models, shared = [job.rates[model] for model in task.models], graph_handle(job.graph)
+        models, shared = [job.rates[model] for model in task.models], graph_handle(job.graph, indexed=True)
         [address] = call(core.py_levels.new_levels, shared.address, len(models), *rises(models))
         levels = Handle(address, core.py_levels.free_levels, shared)
         looks = math.ceil(min(window.t_average / N_BLOCKS / models[0].short_time, 2**20)) or 1

@@ -10,7 +10,7 @@ module hypersis_process
   use hypersis_engine, only: engine_t, event_work, visit_work
   use hypersis_epidemic, only: epidemic_t, initial_t, add_infected, begin_epidemic, create_epidemic, cure_all, infect_at_random
   use hypersis_general, only: general_t, set_phase
-  use hypersis_graph, only: graph_t
+  use hypersis_graph, only: graph_t, n_incidences
   use hypersis_kinds, only: ik, lk, dp
   use hypersis_list_engine, only: list_engine_t
   use hypersis_model, only: sis_t, check_model, is_spontaneous, least_rate
@@ -19,11 +19,12 @@ module hypersis_process
   use hypersis_roster, only: roster_t
   use hypersis_roster_plan, only: roster_plan_t, plan_roster
   use hypersis_seating, only: immune
-  use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
+  use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument, status_needs_index
   use hypersis_stepper, only: stepper_t, rate_of
   implicit none (type, external)
   private
   public :: process_t, create_process, start_run, revive, resume, is_extinct, advance_leg, event_counts
+  public :: needs_index
 
   integer, parameter, public :: n_event_counts = 6
 
@@ -32,6 +33,7 @@ module hypersis_process
     type(clock_t), allocatable :: clock
     class(engine_t), allocatable :: list       !! prepared when it is first wanted
     logical :: list_prepared = .false.
+    logical :: indexed = .true.                !! whether the hypergraph is known to have had `index_nodes`
     logical :: on_clock = .false.
     logical :: engaged = .false.               !! whether an engine has taken over the epidemic
     real(dp) :: regret = 0                     !! the work that the other engine would have saved of late
@@ -118,7 +120,7 @@ contains
   contains
 
     real(dp) function general_work()
-      general_work = 2*(event_work + visit_work*real(graph%last_incident(graph%n_nodes), dp)/graph%n_nodes)
+      general_work = 2*(event_work + visit_work*real(n_incidences(graph), dp)/graph%n_nodes)
     end function general_work
 
     !> It does not where rates lie idle that are far above that of recovery, or with giant hyperedges.
@@ -143,6 +145,18 @@ contains
     end subroutine attach
 
   end subroutine create_process
+
+  !> Whether its list reads the index of the nodes, as all but the roster do.
+  pure logical function needs_index(process)
+    type(process_t), intent(in) :: process
+
+    needs_index = allocated(process%list)
+    if (.not. needs_index) return
+    select type (list => process%list)
+    type is (roster_t)
+      needs_index = .false.
+    end select
+  end function needs_index
 
   !> Starts run number `run` of a seed. It comes out the same whatever the process did before.
   subroutine start_run(process, initial, seed, run, status)
@@ -187,6 +201,7 @@ contains
     type(process_t), intent(inout) :: process
     integer(ik), intent(in), optional :: immune_nodes(:)  !! these take the place of those that are immune
 
+    if (.not. process%engaged) return
     if (process%on_clock) then
       call process%clock%take_over(process%epidemic)
     else
@@ -225,6 +240,9 @@ contains
     real(dp) :: time, work
     integer(lk) :: real_events, phantom_events
 
+    if (.not. process%engaged) call engage(process, status)
+    if (.not. process%engaged) call fail(status, status_needs_index, "the engine needs the index of the nodes")
+    if (failed(status)) return
     associate (epidemic => process%epidemic)
       time = epidemic%time
       work = epidemic%work
@@ -252,11 +270,7 @@ contains
 
     counts = [process%epidemic%real_events, process%epidemic%phantom_events, process%clock_events, &
               process%switches_to_clock, process%switches_to_list, 0_lk]
-    if (.not. allocated(process%list)) return
-    select type (list => process%list)
-    type is (roster_t)
-      counts(6) = counts(1) + counts(2) - counts(3)
-    end select
+    if (.not. needs_index(process)) counts(6) = counts(1) + counts(2) - counts(3)
   end function event_counts
 
   subroutine reconsider(process, duration, real_events, work, status)
@@ -298,6 +312,7 @@ contains
     if (process%on_clock) then
       call process%clock%take_over(process%epidemic)
     else
+      if (needs_index(process) .and. .not. process%indexed) return  ! the next leg will ask for it
       if (.not. process%list_prepared) call process%list%prepare(status)
       if (failed(status)) return
       process%list_prepared = .true.

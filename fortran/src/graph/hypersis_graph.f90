@@ -6,7 +6,7 @@ module hypersis_graph
   use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
   implicit none (type, external)
   private
-  public :: graph_t, build_graph, row_of
+  public :: graph_t, build_graph, index_nodes, n_incidences, row_of
 
   !> The fixed clock reads this many members of any hyperedge whatever its size, so `members` has zeros at both ends.
   integer, parameter, public :: overhang = 8
@@ -20,6 +20,7 @@ module hypersis_graph
     integer(ik), allocatable :: edges_before(:)   !! how many hyperedges the earlier classes have; one extra entry
     integer(lk), allocatable :: rows(:)           !! where each class starts in `members`; one extra entry
     integer(ik), allocatable :: members(:)        !! rising within each hyperedge
+    logical :: indexed = .false.                  !! whether it has the three below
     integer(ik), allocatable :: class_of(:)       !! of each hyperedge
     integer(lk), allocatable :: last_incident(:)  !! from 0: where each node's hyperedges end in `incident`
     integer(ik), allocatable :: incident(:)       !! rising for each node
@@ -28,13 +29,14 @@ module hypersis_graph
 contains
 
   !> The arrays are laid out as in `groups_t`, and must have been cleaned.
-  subroutine build_graph(graph, n_nodes, offsets, members, status, first_node)
+  subroutine build_graph(graph, n_nodes, offsets, members, status, first_node, indexed)
     type(graph_t), intent(out), target :: graph
     integer(ik), intent(in) :: n_nodes
     integer(lk), intent(in), contiguous :: offsets(0:)  !! one more than there are hyperedges
     integer(ik), intent(in), contiguous :: members(:)
     type(status_t), intent(inout) :: status
     integer(ik), intent(in), optional :: first_node     !! the number of the first node in `members`; 1 if absent
+    logical, intent(in), optional :: indexed            !! false to leave `index_nodes` for later
 
     integer(ik), allocatable :: class_of_size(:), next(:)
     integer(ik) :: edge, c, shift, largest
@@ -59,14 +61,11 @@ contains
     c = count(class_of_size > 0, kind=ik)
     graph%n_classes = c
     allocate (graph%sizes(c), graph%edges_before(c + 1), graph%rows(c + 1), next(c), graph%members(1 - overhang:total + overhang), &
-              graph%class_of(graph%n_edges), graph%last_incident(0:n_nodes), graph%incident(total), stat=stat)
+              stat=stat)
     call check_allocation(stat, "the hypergraph", status)
     if (failed(status)) return
 
     call prefer_huge_pages(c_loc(graph%members), 4*total)
-    call prefer_huge_pages(c_loc(graph%last_incident), 8_lk*n_nodes)
-    if (total > 0) call prefer_huge_pages(c_loc(graph%incident), 4*total)
-    if (total > 0) call prefer_huge_pages(c_loc(graph%class_of), 4_lk*graph%n_edges)
 
     c = 0
     graph%edges_before(1) = 0
@@ -77,7 +76,6 @@ contains
       graph%sizes(c) = int(k, ik)
       graph%edges_before(c + 1) = graph%edges_before(c) + class_of_size(k)
       graph%rows(c + 1) = graph%rows(c) + class_of_size(k)*k
-      graph%class_of(graph%edges_before(c) + 1:graph%edges_before(c + 1)) = c
       class_of_size(k) = c
     end do
 
@@ -98,7 +96,10 @@ contains
     end do
     graph%members(:0) = 0
     graph%members(total + 1:) = 0
-    call index_nodes(graph)
+    if (present(indexed)) then
+      if (.not. indexed) return
+    end if
+    call index_nodes(graph, status)
 
   contains
 
@@ -127,6 +128,12 @@ contains
 
   end subroutine build_graph
 
+  pure integer(lk) function n_incidences(graph)
+    type(graph_t), intent(in) :: graph
+
+    n_incidences = graph%rows(graph%n_classes + 1) - 1
+  end function n_incidences
+
   !> Where the first member of a hyperedge stands in `members`.
   pure integer(lk) function row_of(graph, edge, size_class)
     type(graph_t), intent(in) :: graph
@@ -135,12 +142,30 @@ contains
     row_of = graph%rows(size_class) + int(edge - graph%edges_before(size_class) - 1, lk)*graph%sizes(size_class)
   end function row_of
 
-  pure subroutine index_nodes(graph)
-    type(graph_t), intent(inout) :: graph
+  !> Adds `class_of` and each node's hyperedges, unless they are there. The fixed clock and the roster do without.
+  pure subroutine index_nodes(graph, status)
+    type(graph_t), intent(inout), target :: graph
+    type(status_t), intent(inout) :: status
 
     integer(lk) :: k, start, degree
     integer(ik) :: node, edge, j
+    integer :: stat
 
+    if (graph%indexed .or. failed(status)) return
+    stat = 0
+    if (.not. allocated(graph%incident)) allocate (graph%incident(n_incidences(graph)), stat=stat)
+    if (stat == 0 .and. .not. allocated(graph%class_of)) allocate (graph%class_of(graph%n_edges), stat=stat)
+    if (stat == 0) allocate (graph%last_incident(0:graph%n_nodes), stat=stat)
+    call check_allocation(stat, "the hypergraph", status)
+    if (failed(status)) return
+    call prefer_huge_pages(c_loc(graph%last_incident), 8_lk*graph%n_nodes)
+    if (graph%n_edges > 0) call prefer_huge_pages(c_loc(graph%incident), 4*n_incidences(graph))
+    if (graph%n_edges > 0) call prefer_huge_pages(c_loc(graph%class_of), 4_lk*graph%n_edges)
+    graph%indexed = .true.
+
+    do j = 1, graph%n_classes
+      graph%class_of(graph%edges_before(j) + 1:graph%edges_before(j + 1)) = j
+    end do
     graph%last_incident = 0
     do k = 1, size(graph%incident, kind=lk)
       graph%last_incident(graph%members(k)) = graph%last_incident(graph%members(k)) + 1

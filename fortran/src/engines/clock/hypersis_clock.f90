@@ -1,29 +1,29 @@
 !> The fixed clock (uniformization). The total rate of the clocks is constant, so the number of ticks in a window of
 !> time is one Poisson draw. Ticks are drawn, fetched and applied in batches, each in a loop of its own, so that cache
-!> misses overlap. Only the change of a node in several large hyperedges takes a branch.
+!> misses overlap. Only the change of a node in many large hyperedges takes a branch.
 module hypersis_clock
-  use, intrinsic :: iso_c_binding, only: c_loc
-  use hypersis_clock_plan, only: clock_plan_t, create_plan, expected_work, n_fields
+  use hypersis_cards, only: cards_t, change_margins, deal_cards, n_fields
+  use hypersis_clock_plan, only: clock_plan_t, create_plan, expected_work
   use hypersis_dial, only: batch, draw_ticks
   use hypersis_engine, only: engine_t
   use hypersis_epidemic, only: epidemic_t, list_infected
   use hypersis_kinds, only: ik, lk, dp
-  use hypersis_platform, only: prefer_huge_pages
   use hypersis_random, only: fill_bits, lanes
   use hypersis_samplers, only: order_statistic, poisson
   use hypersis_status, only: status_t, check_allocation, failed
   use hypersis_tally, only: dwell
-  use hypersis_ticks, only: ticks_t, apply, blank_card, change_margins, fetch, field_bits, tally_ticks
+  use hypersis_ticks, only: ticks_t, apply, fetch, tally_ticks, warm
   implicit none (type, external)
   private
   public :: clock_t
 
   real(dp), parameter :: leg_ticks = 8192, leg_work = 150
+  integer, parameter :: most_cached = 250000  !! nodes whose states and cards are seldom far away
 
   type, extends(engine_t) :: clock_t
     type(clock_plan_t) :: plan
     integer(ik), allocatable :: margins(:)    !! infected members, less theta if there is one, of each large hyperedge
-    integer(lk), allocatable :: cards(:)      !! the large hyperedges of each node
+    type(cards_t) :: cards
   contains
     procedure :: prepare
     procedure :: take_over
@@ -37,43 +37,14 @@ contains
     class(clock_t), intent(inout) :: self
     type(status_t), intent(inout) :: status
 
-    integer(lk) :: k
-    integer(ik) :: edge, j, n_large
     integer :: stat
 
     call create_plan(self%plan, self%graph, self%model, status)
-    if (failed(status)) return
-    associate (graph => self%graph)
-      n_large = graph%n_edges - self%plan%n_small
-      allocate (self%margins(-n_fields:n_large), self%cards(0:merge(graph%n_nodes, 0_ik, n_large > 0)), stat=stat)
-      call check_allocation(stat, "the fixed clock", status)
-      if (failed(status)) return
-      call advise(self%cards)
-      self%cards = blank_card
-      self%margins(:0) = 0
-      call reset_margins(self)
-      k = graph%rows(self%plan%first_large)
-      do edge = 1, n_large
-        do j = 1, graph%sizes(graph%class_of(self%plan%n_small + edge))
-          ! A card turns by one field for each hyperedge, and is full once the blank fields have left.
-          associate (card => self%cards(graph%members(k)))
-            if (card < 0 .or. ibits(card, 0, field_bits) > n_fields .or. edge + n_fields > maskr(field_bits)) then
-              card = -1
-            else
-              card = shiftr(card, field_bits) + shiftl(int(edge + n_fields, lk), (n_fields - 1)*field_bits)
-            end if
-          end associate
-          k = k + 1
-        end do
-      end do
-    end associate
+    if (.not. failed(status)) call deal_cards(self%cards, self%graph, self%plan%first_large, status)
+    allocate (self%margins(-n_fields:self%graph%n_edges - self%plan%n_small), source=0_ik, stat=stat)
+    call check_allocation(stat, "the fixed clock", status)
+    if (.not. failed(status)) call reset_margins(self)
   end subroutine prepare
-
-  pure subroutine advise(cards)
-    integer(lk), intent(in), target, contiguous :: cards(:)
-
-    call prefer_huge_pages(c_loc(cards), 8*size(cards, kind=lk))
-  end subroutine advise
 
   pure subroutine reset_margins(self)
     class(clock_t), intent(inout) :: self
@@ -97,7 +68,7 @@ contains
     if (self%plan%counts_per_node <= 0) return
     call list_infected(epidemic)
     do k = 1, epidemic%n_infected
-      call change_margins(self%graph, self%plan%n_small, epidemic%infected(k), 1_ik, self%margins)
+      call change_margins(self%cards, epidemic%infected(k), 1_ik, self%margins)
     end do
     epidemic%work = epidemic%work + expected_work(self%plan, 0.0_dp, real(epidemic%n_infected, dp))
   end subroutine take_over
@@ -137,9 +108,10 @@ contains
         call draw_ticks(plan%dial, epidemic%rng, n, ticks%entry, ticks%address)
         if (plan%tabled) call fill_bits(epidemic%rng%state, (n + lanes - 1)/lanes, ticks%luck)
         call fetch(plan, self%graph%members, self%margins, n, ticks)
+        if (size(self%cards%card) > most_cached) call warm(plan, self%cards, epidemic%state, self%margins, n, ticks)
         before = epidemic%n_infected
         epidemic%n_infected = before + ghost
-        call apply(plan, self%graph, self%cards, ticks, n, epidemic%state, self%margins, epidemic%n_infected, changes)
+        call apply(plan, self%cards, ticks, n, epidemic%state, self%margins, epidemic%n_infected, changes)
         epidemic%n_infected = epidemic%n_infected - ghost
         if (epidemic%tally%on) call tally_ticks(plan, ticks, n, before, gap, epidemic%tally)
         if (epidemic%n_infected == 0) epidemic%last_cured = ticks%nodes(plan%member(ticks%entry(n)), n)

@@ -8,6 +8,7 @@
 !> A large hyperedge has a clock for each member, at the greatest rate of its size, and a count of its infected members.
 !> A tick acts if the count has reached the threshold or, with a table of rates, in proportion to the present rate.
 module hypersis_clock_plan
+  use hypersis_cards, only: n_fields
   use hypersis_dial, only: bank_t, dial_t, create_dial
   use hypersis_graph, only: graph_t, overhang
   use hypersis_kinds, only: i1, ik, lk, dp
@@ -23,8 +24,6 @@ module hypersis_clock_plan
 
   !> A tick of a large hyperedge acts if a random number of this many bits falls below its odds.
   integer, parameter, public :: luck_bits = 62
-  !> The large hyperedges that a node's card can name. As many places, and one more, precede the first one's count.
-  integer, parameter, public :: n_fields = 3
   !> Adding one of these to a tally counts a change above bit 32, and moves the number infected below it.
   integer(lk), parameter :: infection = 2_lk**32 + 1, recovery = 2_lk**32 - 1
 
@@ -45,6 +44,7 @@ module hypersis_clock_plan
     logical :: tabled = .false.            !! whether the large hyperedges have odds, and not thresholds
     integer(lk), allocatable :: odds(:)    !! by bank and number infected; 0 is for all other ticks
     type(large_t), allocatable :: large(:) !! by bank; 0 is for all other ticks
+    integer(ik), allocatable :: wanted(:, :)  !! for each table, from 0: -1 for the nodes that it looks at, and otherwise 0
     integer(i1), allocatable :: member(:)  !! for each entry: which of the nodes read changes, from 0,
     integer(lk), allocatable :: change(:)  !! and how: `infection`, `recovery` or 0
   end type clock_plan_t
@@ -78,7 +78,7 @@ contains
     end if
     row = merge(2*sum(graph%sizes(plan%first_large:) + 1_ik), 0_ik, plan%tabled)
     allocate (banks(1 + n_small_banks + n_large), plan%large(0:n_large), plan%member(0:table - 1), plan%change(0:table - 1), &
-              plan%odds(0:row), stat=stat)
+              plan%odds(0:row), plan%wanted(0:overhang - 1, 0:1 + n_small_banks), stat=stat)
     call check_allocation(stat, "the fixed clock", status)
     if (failed(status)) return
 
@@ -87,6 +87,8 @@ contains
     plan%change(:2*n_entries - 1) = 0
     plan%change(2:n_entries - 1:4) = recovery
     plan%change(n_entries:2*n_entries - 1:4) = infection
+    plan%wanted = 0
+    plan%wanted(0, :) = -1
     plan%odds(0) = huge(1_lk)
     table = 2*n_entries
     row = 1
@@ -144,6 +146,7 @@ contains
       finish = minval(ends, ends > start)
       n_banks = n_banks + 1
       banks(n_banks) = bank_t(finish - start, graph%edges_before(c + 1) - graph%edges_before(c), graph%rows(c), n, table)
+      plan%wanted(:n - 1, shiftr(table, plan%width + 1)) = -1
       do pattern = 0, maskr(plan%width)
         states = ibits(pattern, 0, n)
         j = count(ends(:, popcnt(states)) < finish, kind=ik) + 1_ik

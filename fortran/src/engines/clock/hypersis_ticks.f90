@@ -1,20 +1,15 @@
 !> The inner loops of the fixed clock: fetch the nodes of a batch of ticks, and apply them in order.
 !> These loops bound the speed of most simulations, and their cost is their number of instructions.
 module hypersis_ticks
-  use hypersis_clock_plan, only: clock_plan_t, large_t, luck_bits, n_fields
+  use hypersis_cards, only: cards_t, change_margins, field_bits
+  use hypersis_clock_plan, only: clock_plan_t, large_t, luck_bits
   use hypersis_dial, only: batch
-  use hypersis_graph, only: graph_t, overhang
+  use hypersis_graph, only: overhang
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_tally, only: tally_t, tally_steps
   implicit none (type, external)
   private
-  public :: ticks_t, fetch, apply, tally_ticks, change_margins
-
-  !> A node's *card* holds up to three places in `margins`, in fields of this many bits. It is negative if the node is in
-  !> more large hyperedges than that. Place 0 is read by the ticks of small hyperedges. The next three belong to no
-  !> hyperedge, and take the changes of unused fields.
-  integer, parameter, public :: field_bits = 21
-  integer(lk), parameter, public :: blank_card = 1 + shiftl(2_lk, field_bits) + shiftl(3_lk, 2*field_bits)
+  public :: ticks_t, fetch, warm, apply, tally_ticks
 
   type :: ticks_t
     integer(lk) :: address(batch)
@@ -23,6 +18,7 @@ module hypersis_ticks
     integer(ik) :: row(batch)                  !! with a table of rates: where its odds start,
     integer(lk) :: luck(batch)                 !! and random bits to hold against them
     integer(ik) :: nodes(0:overhang - 1, batch)
+    integer(lk) :: sink                        !! keeps the reads of `warm` from being optimized away
   end type ticks_t
 
 contains
@@ -95,11 +91,63 @@ contains
     end if
   end function idles
 
-  !> Applies up to `n` ticks, and stops after one that ends the epidemic.
-  pure subroutine apply(plan, graph, cards, ticks, n, state, margins, n_infected, changes)
+  !> Puts the dummy in place of the nodes that were read past a tick's own, whose states would only cost cache misses.
+  pure subroutine blank_surplus(width, wanted, n, ticks)
+    integer, value :: width, n
+    integer(ik), intent(in) :: wanted(0:overhang - 1, 0:*)
+    type(ticks_t), intent(inout) :: ticks
+
+    integer(lk) :: k, table
+
+    do k = 1, n
+      table = shiftr(ticks%entry(k), iand(width + 1, 31))
+      ticks%nodes(0:3, k) = iand(ticks%nodes(0:3, k), wanted(0:3, table))
+      if (width > 4) ticks%nodes(4:, k) = iand(ticks%nodes(4:, k), wanted(4:, table))
+    end do
+  end subroutine blank_surplus
+
+  !> Brings into the cache what `apply` will most likely read, in loops whose misses overlap. It changes nothing.
+  pure subroutine warm(plan, cards, state, margins, n, ticks)
     type(clock_plan_t), intent(in) :: plan
-    type(graph_t), intent(in) :: graph
-    integer(lk), intent(in), contiguous :: cards(0:)
+    type(cards_t), intent(in) :: cards
+    integer(i1), intent(in) :: state(0:*)
+    integer(ik), intent(in) :: margins(0:*)
+    integer, value :: n
+    type(ticks_t), intent(inout) :: ticks
+
+    integer(lk) :: found(batch + 1), lists(batch + 1), entries(batch), k, n_found, n_lists, card, total
+
+    call blank_surplus(plan%width, plan%wanted, n, ticks)
+    n_found = 0
+    do k = 1, n
+      entries(k) = 2*pattern(plan%width, state, ticks%nodes(:, k)) + ticks%entry(k)
+    end do
+    do k = 1, n
+      found(n_found + 1) = ticks%nodes(plan%member(entries(k)), k)
+      n_found = n_found + iand(plan%change(entries(k)), 1_lk)
+    end do
+    !GCC$ novector
+    do k = 1, n_found
+      found(k) = cards%card(found(k))
+    end do
+    total = 0
+    n_lists = 0
+    do k = 1, n_found
+      card = max(found(k), 0_lk)
+      total = total + margins(ibits(card, field_bits, field_bits)) + margins(shiftr(card, 2*field_bits))
+      lists(n_lists + 1) = -found(k)
+      n_lists = n_lists + shiftr(found(k), 63)
+    end do
+    do k = 1, n_lists
+      total = total + cards%lists(lists(k))
+    end do
+    ticks%sink = total
+  end subroutine warm
+
+  !> Applies up to `n` ticks, and stops after one that ends the epidemic.
+  pure subroutine apply(plan, cards, ticks, n, state, margins, n_infected, changes)
+    type(clock_plan_t), intent(in) :: plan
+    type(cards_t), intent(in) :: cards
     type(ticks_t), intent(inout) :: ticks
     integer, intent(inout) :: n  !! on return, how many were applied
     integer(i1), intent(inout), contiguous :: state(0:)
@@ -117,15 +165,15 @@ contains
     else
       k = 1
       do
-        call run_counting(plan%width, plan%tabled, plan%member, plan%change, plan%odds, cards, ticks, k, n, state, margins, &
-                          tally, foreseen)
+        call run_counting(plan%width, plan%tabled, plan%member, plan%change, plan%odds, cards%card, ticks, k, n, state, &
+                          margins, tally, foreseen)
         if (k > n) exit
         if (.not. foreseen) then
           ticks%entry(k) = ieor(ticks%entry(k), 1_ik)
           cycle
         end if
         node = ticks%nodes(plan%member(ticks%entry(k)), k)
-        call change_margins(graph, plan%n_small, node, 2_ik*state(node) - 1_ik, margins)
+        call change_margins(cards, node, 2_ik*state(node) - 1_ik, margins)
         if (ibits(tally, 0, 32) == 0) n = int(k)
         k = k + 1
       end do
@@ -242,21 +290,5 @@ contains
     end do
     call tally_steps(tally, n_infected, nodes(:n), steps(:n), gap)
   end subroutine tally_ticks
-
-  !> A node's hyperedges rise in size, so the large ones come last.
-  pure subroutine change_margins(graph, n_small, node, step, margins)
-    type(graph_t), intent(in) :: graph
-    integer(ik), value :: n_small, node, step
-    integer(ik), intent(inout), contiguous :: margins(-n_fields:)
-
-    integer(lk) :: k
-    integer(ik) :: place
-
-    do k = graph%last_incident(node), graph%last_incident(node - 1) + 1, -1
-      place = graph%incident(k) - n_small
-      if (place < 1) exit
-      margins(place) = margins(place) + step
-    end do
-  end subroutine change_margins
 
 end module hypersis_ticks

@@ -8,7 +8,7 @@ module hypersis_outward
   use hypersis_edge_based, only: edge_based_t
   use hypersis_engine, only: event_work, trial_work, visit_work
   use hypersis_epidemic, only: epidemic_t
-  use hypersis_graph, only: graph_t, row_of
+  use hypersis_graph, only: graph_t, n_incidences, row_of
   use hypersis_kinds, only: ik, lk, dp
   use hypersis_model, only: sis_t, transmits
   use hypersis_random, only: one_of, uniform
@@ -53,7 +53,7 @@ contains
     integer(ik) :: c
 
     associate (graph => self%graph)
-      work = event_work + visit_work*real(size(graph%incident, kind=lk), dp)/graph%n_nodes
+      work = event_work + visit_work*real(n_incidences(graph), dp)/graph%n_nodes
       work_per_event = work
       do c = 1, count(graph%sizes <= largest_small, kind=ik)
         ! One infection makes two real events, and lasts 1/alpha.

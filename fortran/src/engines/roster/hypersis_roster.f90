@@ -244,18 +244,18 @@ contains
     integer(lk) :: scanned
 
     scanned = 0
-    call run(self%plan, self%graph%members, self%graph%class_of, self%graph%n_nodes, self%plan%further, self%tries, n_lines, n, &
+    call run(self%plan, self%graph%members, self%graph%n_nodes, self%plan%further, self%tries, n_lines, n, &
              self%lines, self%length, self%listed, epidemic%state, epidemic%n_infected, scanned)
     changes = sum(abs(self%tries%step(:n)))
     epidemic%work = epidemic%work + scan_work*real(scanned, dp)
   end subroutine apply
 
   !> The arrays come as arguments of their own so that the compiler knows that they do not overlap.
-  pure subroutine run(plan, members, class_of, n_nodes, further, tries, n_lines, n, lines, length, listed, state, n_infected, &
+  pure subroutine run(plan, members, n_nodes, further, tries, n_lines, n, lines, length, listed, state, n_infected, &
                       scanned)
     type(roster_plan_t), intent(in) :: plan
     integer(ik), value :: n_nodes, n_lines
-    integer(ik), intent(in) :: members(-7:*), class_of(*), further(0:*)
+    integer(ik), intent(in) :: members(-7:*), further(0:*)
     type(tries_t), intent(inout) :: tries
     integer, intent(inout) :: n
     integer(ik), intent(inout) :: lines(0:*), length, n_infected
@@ -272,7 +272,7 @@ contains
       alive = state(owner)
       if (tries%edge(k) > plan%borders(3)) then
         target = 0
-        if (alive > 0) call try_wide(plan, members, class_of(tries%edge(k)), tries%edge(k), tries%mark(k), state, target, scanned)
+        if (alive > 0) call try_wide(plan, members, tries%edge(k), tries%mark(k), state, target, scanned)
       else
         pattern = 16*tries%kind(k) + state(tries%members(0, k)) + 2*state(tries%members(1, k)) &
                   + 4*(state(tries%members(2, k)) + 2*state(tries%members(3, k)))
@@ -302,18 +302,22 @@ contains
     end do
   end subroutine run
 
-  pure subroutine try_wide(plan, members, size_class, edge, mark, state, target, scanned)
+  pure subroutine try_wide(plan, members, edge, mark, state, target, scanned)
     type(roster_plan_t), intent(in) :: plan
     integer(ik), intent(in) :: members(-7:*)
-    integer(ik), value :: size_class, edge
+    integer(ik), value :: edge
     real(dp), value :: mark
     integer(i1), intent(in) :: state(0:*)
     integer(ik), intent(out) :: target
     integer(lk), intent(inout) :: scanned
 
     integer(lk) :: row, k
-    integer(ik) :: i, rank
+    integer(ik) :: i, rank, size_class
 
+    size_class = plan%class_near(shiftr(edge - plan%borders(3), plan%class_bits))
+    do while (plan%classes(size_class)%last_edge < edge)
+      size_class = size_class + 1
+    end do
     associate (class => plan%classes(size_class))
       row = class%origin + int(edge, lk)*class%size
       i = 0

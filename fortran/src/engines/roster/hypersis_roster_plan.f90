@@ -23,6 +23,7 @@ module hypersis_roster_plan
     integer(lk) :: origin = 0  !! hyperedge e starts at `origin + e*size` in `members`
     integer(ik) :: size = 0
     integer(ik) :: row = 0     !! where its stretches start
+    integer(ik) :: last_edge = 0
   end type class_t
 
   type :: roster_plan_t
@@ -31,6 +32,8 @@ module hypersis_roster_plan
     real(dp), allocatable :: try_rates(:)     !! by size class
     real(dp) :: work_per_event = huge(1.0_dp) !! a guess
     type(class_t), allocatable :: classes(:)
+    integer :: class_bits = 0                 !! the wide hyperedges are cut into runs of 2**class_bits,
+    integer(ik) :: class_near(0:4095) = 1     !! and this is the size class at the start of each
     real(dp), allocatable :: stretches(:)
     integer(ik), allocatable :: tickets(:)    !! their hyperedges, from 0, which stands for none
     integer(ik), allocatable :: last(:)       !! where the tickets of each node end, from -1
@@ -123,13 +126,20 @@ contains
     plan%last = 0
     n = 1
     do c = 1, graph%n_classes
-      plan%classes(c) = class_t(graph%rows(c) - (graph%edges_before(c) + 1_lk)*graph%sizes(c), graph%sizes(c), n)
+      plan%classes(c) = class_t(graph%rows(c) - (graph%edges_before(c) + 1_lk)*graph%sizes(c), graph%sizes(c), n, &
+                                graph%edges_before(c + 1))
       call set_stretches(plan%stretches(n + 1:n + graph%sizes(c) - 1), rates_by_others(model, graph, c), each(c)*plan%ticket_rate)
       n = n + graph%sizes(c) + 1_ik
-      if (graph%sizes(c) <= widest) call add_narrow(plan, c, graph%edges_before(c + 1))
+      if (graph%sizes(c) <= widest) call add_narrow(plan, c)
       do k = graph%rows(c), merge(graph%rows(c + 1) - 1, 0_lk, each(c) > 0)
         plan%last(graph%members(k)) = plan%last(graph%members(k)) + each(c)
       end do
+    end do
+    plan%class_bits = max(0, 20 - leadz(graph%n_edges - plan%borders(3)))
+    do c = 1, graph%n_classes
+      if (graph%edges_before(c) > plan%borders(3)) then
+        plan%class_near(shiftr(graph%edges_before(c) - plan%borders(3), plan%class_bits) + 1:) = c
+      end if
     end do
     call cut_pages(plan, graph%n_nodes, model%alpha, status)
     if (failed(status)) return
@@ -164,13 +174,13 @@ contains
     end do
   end subroutine set_stretches
 
-  pure subroutine add_narrow(plan, c, last_edge)
+  pure subroutine add_narrow(plan, c)
     type(roster_plan_t), intent(inout) :: plan
-    integer(ik), intent(in) :: c, last_edge
+    integer(ik), intent(in) :: c
 
     integer(ik) :: pattern, states, place
 
-    plan%borders(c:) = last_edge
+    plan%borders(c:) = plan%classes(c)%last_edge
     plan%sizes(c) = plan%classes(c)%size
     plan%origins(c) = plan%classes(c)%origin
     do pattern = 0, 15

@@ -1,0 +1,78 @@
+"""Our engines beside each other: the table of Maia, Cota, Moreno and Ferreira, and `auto` against the best."""
+
+import versus
+from functools import partial
+
+import numpy as np
+import timing
+import workloads
+
+import pyhypersis as hs
+
+NODES = (8_000, 32_000, 128_000)
+PUBLISHED = ("ga", "hb-oga", "nb-oga", "hb-ioga", "nb-ioga", "auto")
+FIXED = ("uniformized", "roster", "outward", "hb-ioga", "nb-ioga", "rate-classes")
+T_MAX, CAP = 10, 3.0
+THRESHOLDS = {"homogeneous": 0.205, "pl6": 0.065, "pl3": 0.08}  # of beta1, near the peak of the susceptibility
+
+
+def capped(graph: hs.Hypergraph, model: hs.SIS, algorithm: str, real_events: int) -> tuple[float, bool, float]:
+    """Seconds to reach T_MAX, whether that is an estimate from the events of a shorter run, and the phantom share."""
+
+    def run(time: float) -> tuple[float, dict]:
+        took, result = timing.seconds(partial(hs.simulate, graph, model, [time], seed=1, jobs=1, algorithm=algorithm))
+        return took, result.info
+
+    time = 4 / graph.n_nodes if algorithm == "ga" else T_MAX / 16
+    setup = run(0)[0]
+    while True:
+        took, info = run(time)
+        if time == T_MAX or took - setup > CAP / 4:
+            break
+        time = min(4 * time, T_MAX)
+    phantoms = info["phantom_events"] / (info["real_events"] + info["phantom_events"])
+    if time == T_MAX:
+        return min(took, run(time)[0]), False, phantoms
+    return setup + (took - setup) * real_events / info["real_events"], True, phantoms
+
+
+def cpu_table() -> str:
+    rows = []
+    for family in workloads.FAMILIES:
+        cell = versus.CELLS[family]
+        model, found = hs.SIS.linear(cell.beta1, cell.b, cell.theta0), []
+        for n in NODES:
+            graph = hs.Hypergraph(workloads.hyperedges(family, n))
+            real_events = hs.simulate(graph, model, [T_MAX], seed=1).info["real_events"]
+            found.append([capped(graph, model, algorithm, real_events) for algorithm in PUBLISHED])
+            rows.append([f"{family}, {n:,}", *("~" * guess + timing.digits(took) for took, guess, _ in found[-1])])
+        times = np.array(found)[..., 0]
+        rows.append(["*exponent*", *(f"*{slope:.2f}*" for slope in np.polyfit(np.log(NODES), np.log(times), 1)[0])])
+        rows.append(["*phantoms*", *(f"*{share:.0%}*" for _, _, share in found[-1])])
+    return timing.markdown(["Hypergraph", *PUBLISHED], rows)
+
+
+def auto_table() -> str:
+    jobs = {}
+    for name in timing.CELLS:
+        graph, model, t_max = timing.workload(name)
+        jobs[name] = partial(hs.simulate, graph, model, np.arange(t_max + 1))
+        if name in ("homogeneous", "pl3", "pl6-sparse", "hyperblob"):
+            jobs[f"{name}, from one seed"] = partial(hs.simulate, graph, model, t_max=40, n_initial=1, runs=20)
+        if name in THRESHOLDS:
+            window = {"t_relax": 1e3, "t_average": 5e3, "n_initial": 10}
+            jobs[f"{name}, at the threshold"] = partial(hs.quasistationary, graph, hs.SIS.linear(THRESHOLDS[name]), **window)
+    rows = []
+    for name, job in jobs.items():
+        events = {}
+
+        def run(algorithm: str, job: partial = job, events: dict = events) -> None:
+            events[algorithm] = job(algorithm=algorithm, seed=1, jobs=1).info["real_events"]
+
+        # The roster reads a whole hyperedge at each try, which on the hyperblob takes minutes.
+        names = [algorithm for algorithm in ("auto", *FIXED) if algorithm != "roster" or "blob" not in name]
+        least = timing.least_seconds({algorithm: partial(run, algorithm) for algorithm in names}, 7)
+        each = {algorithm: 1e9 * took / events[algorithm] for algorithm, took in least.items()}
+        best = min(names[1:], key=each.__getitem__)
+        rows.append([name, timing.digits(each["auto"]), best, timing.digits(each[best]), f"{each['auto'] / each[best]:.2f}"])
+    return timing.markdown(["Job", "`auto`, ns an event", "Best fixed engine", "Its ns", "Ratio"], rows)
