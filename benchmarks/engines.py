@@ -1,17 +1,17 @@
 """Our engines beside each other: the table of Maia, Cota, Moreno and Ferreira, and `auto` against the best."""
 
-import versus
 from functools import partial
 
 import numpy as np
 import timing
+import versus
 import workloads
 
 import pyhypersis as hs
 
 NODES = (8_000, 32_000, 128_000)
 PUBLISHED = ("ga", "hb-oga", "nb-oga", "hb-ioga", "nb-ioga", "auto")
-FIXED = ("uniformized", "roster", "outward", "hb-ioga", "nb-ioga", "rate-classes")
+FIXED = ("uniformized", "roster", "outward", "hb-ioga")  # the others are never near the best
 T_MAX, CAP = 10, 3.0
 THRESHOLDS = {"homogeneous": 0.205, "pl6": 0.065, "pl3": 0.08}  # of beta1, near the peak of the susceptibility
 
@@ -58,10 +58,12 @@ def auto_table() -> str:
         graph, model, t_max = timing.workload(name)
         jobs[name] = partial(hs.simulate, graph, model, np.arange(t_max + 1))
         if name in ("homogeneous", "pl3", "pl6-sparse", "hyperblob"):
-            jobs[f"{name}, from one seed"] = partial(hs.simulate, graph, model, t_max=40, n_initial=1, runs=20)
+            jobs[f"{name}, from one seed"] = partial(hs.simulate, graph, model, t_max=20, n_initial=1, runs=12)
         if name in THRESHOLDS:
-            window = {"t_relax": 1e3, "t_average": 5e3, "n_initial": 10}
-            jobs[f"{name}, at the threshold"] = partial(hs.quasistationary, graph, hs.SIS.linear(THRESHOLDS[name]), **window)
+            window = {"t_relax": 500, "t_average": 1500, "n_initial": 10}
+            jobs[f"{name}, at the threshold"] = partial(
+                hs.quasistationary, graph, hs.SIS.linear(THRESHOLDS[name]), **window
+            )
     rows = []
     for name, job in jobs.items():
         events = {}
@@ -71,8 +73,10 @@ def auto_table() -> str:
 
         # The roster reads a whole hyperedge at each try, which on the hyperblob takes minutes.
         names = [algorithm for algorithm in ("auto", *FIXED) if algorithm != "roster" or "blob" not in name]
-        least = timing.least_seconds({algorithm: partial(run, algorithm) for algorithm in names}, 7)
+        least = timing.least_seconds({algorithm: partial(run, algorithm) for algorithm in names}, 5, spread=2.5)
         each = {algorithm: 1e9 * took / events[algorithm] for algorithm, took in least.items()}
         best = min(names[1:], key=each.__getitem__)
-        rows.append([name, timing.digits(each["auto"]), best, timing.digits(each[best]), f"{each['auto'] / each[best]:.2f}"])
+        rows.append(
+            [name, timing.digits(each["auto"]), best, timing.digits(each[best]), f"{each['auto'] / each[best]:.2f}"]
+        )
     return timing.markdown(["Job", "`auto`, ns an event", "Best fixed engine", "Its ns", "Ratio"], rows)

@@ -89,5 +89,14 @@ def table() -> str:
                 f"{found['peak'] / budget:.0%}, {found['peak from seeds'] / budget:.0%}",
             ])  # fmt: skip
             last = found
-    header = ["Nodes", "First call, s", "Later call, s", "Growth of each", "ns a tick", "Floor, ns", "Peak, MiB", "Of budget"]
+    header = [
+        "Nodes",
+        "First call, s",
+        "Later call, s",
+        "Growth of each",
+        "ns a tick",
+        "Floor, ns",
+        "Peak, MiB",
+        "Of budget",
+    ]
     return timing.markdown(header, rows)

@@ -22,10 +22,12 @@ def seconds(call: Callable[[], Any], clock: Callable[[], float] = time.process_t
     return clock() - start, result
 
 
-def least_seconds(calls: dict[Any, Callable[[], Any]], rounds: int = 5, clock: Any = time.process_time) -> dict[Any, float]:
-    """The calls take turns, so that all meet the same noise. One that is far behind after the first round drops out."""
+def least_seconds(
+    calls: dict[Any, Callable[[], Any]], rounds: int = 5, spread: float = np.inf, clock: Any = time.process_time
+) -> dict[Any, float]:
+    """The calls take turns, so that all meet the same noise. One that is `spread` times behind drops out."""
     least = {name: seconds(call, clock)[0] for name, call in calls.items()}
-    close = [name for name in calls if least[name] < max(3 * min(least.values()), 0.5)]
+    close = [name for name in calls if least[name] < spread * min(least.values())]
     for name in close * (rounds - 1):
         least[name] = min(least[name], seconds(calls[name], clock)[0])
     return least

@@ -15,7 +15,18 @@ from pyhypersis._errors import InputError, InputTypeError
 from pyhypersis._hypergraph import Hypergraph
 from pyhypersis._labels import label_index
 
-ALGORITHMS = ("auto", "uniformized", "roster", "outward", "hb-oga", "hb-ioga", "nb-oga", "nb-ioga", "rate-classes", "ga")
+ALGORITHMS = (
+    "auto",
+    "uniformized",
+    "roster",
+    "outward",
+    "hb-oga",
+    "hb-ioga",
+    "nb-oga",
+    "nb-ioga",
+    "rate-classes",
+    "ga",
+)
 
 
 @dataclass(frozen=True)

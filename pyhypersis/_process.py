@@ -2,7 +2,8 @@
 
 import threading
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -17,11 +18,20 @@ from pyhypersis._native import Handle, call, check, core
 from pyhypersis._rates import Rates, Table
 
 BUDGET = 3e7  # of counted work, roughly nanoseconds, after which a kernel returns to Python
-EVENT_COUNTS = ("real_events", "phantom_events", "clock_events", "switches_to_clock", "switches_to_list", "roster_events")
+EVENT_COUNTS = (
+    "real_events",
+    "phantom_events",
+    "clock_events",
+    "switches_to_clock",
+    "switches_to_list",
+    "roster_events",
+)
 
 _NEEDS_INDEX = 4  # status_needs_index in hypersis_status
 _graphs: weakref.WeakKeyDictionary[Hypergraph, Handle] = weakref.WeakKeyDictionary()
 _graphs_lock = threading.Lock()
+_idle: weakref.WeakKeyDictionary[Hypergraph, tuple[object, list[Handle]]] = weakref.WeakKeyDictionary()
+_idle_lock = threading.Lock()
 
 
 def check_algorithm(algorithm: Any) -> str:
@@ -73,8 +83,25 @@ def graph_handle(graph: Hypergraph, indexed: bool = False) -> Handle:
         return _graphs[graph]
 
 
-def new_process(graph: Hypergraph, rates: Rates, algorithm: str, logged: bool = False) -> Handle:
-    """An engine with its own state, for one thread."""
+@contextmanager
+def borrowed_process(graph: Hypergraph, rates: Rates, algorithm: str, logged: bool = False) -> Iterator[Handle]:
+    """An engine for one thread.
+
+    Setting one up costs a pass over the hypergraph, which can far exceed a small outbreak. So those of the latest model
+    are kept with the hypergraph, for the next piece or the next call. One that was left amid a run is not.
+    """
+    key = (rates.digest, algorithm, logged)
+    with _idle_lock:
+        if _idle.get(graph, (None, []))[0] != key:
+            _idle[graph] = (key, [])
+        idle = _idle[graph][1]
+        process = idle.pop() if idle else None
+    process = process or _new_process(graph, rates, algorithm, logged)
+    yield process
+    idle.append(process)
+
+
+def _new_process(graph: Hypergraph, rates: Rates, algorithm: str, logged: bool = False) -> Handle:
     shared, nothing, moves = graph_handle(graph), np.zeros(0), rates.rewiring or Rewiring(0)
     table = rates.table or Table(nothing.astype(np.int64), nothing, nothing)
     address, urgent = call(
@@ -101,7 +128,7 @@ def proceed(graph: Hypergraph, process: Handle, routine: Callable[..., Any], *ar
         _index(graph, process)
     else:
         check(code, message)
-    return results
+    return list(results)
 
 
 def _index(graph: Hypergraph, process: Handle) -> None:

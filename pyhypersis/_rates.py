@@ -1,12 +1,14 @@
 """A model, evaluated on one hypergraph: plain numbers, which any engine or worker can take."""
 
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pyhypersis import _checks
+from pyhypersis._digest import digest
 from pyhypersis._errors import InputError, InputTypeError
 from pyhypersis._hypergraph import Hypergraph
 from pyhypersis._models import SIR, SIRS, Contagion, DiscreteSIS, Rewiring
@@ -85,7 +87,11 @@ class Rates:
         table = Table.of(model, _faced(graph, bool(model._node_rates), rewiring))
         return replace(rates, **(_as_thresholds(table) if not rewiring else None) or {"table": table})
 
-    @property
+    @cached_property
+    def digest(self) -> str:
+        return digest(self)
+
+    @cached_property
     def spontaneous(self) -> bool:
         """Whether nodes are infected with nobody infected, so that extinction is not final."""
         return self.table is not None and any(infection[0] > 0 for infection, _ in self.table.rows().values())

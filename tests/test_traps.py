@@ -87,3 +87,10 @@ def test_with_no_infection_each_node_just_recovers(algorithm):
 def test_with_no_rate_at_all_nothing_happens(algorithm):
     result = hs.simulate([[0, 1], [1, 2, 3]], hs.SIS(0, alpha=0), [0, 1e300], initial=0.5, algorithm=algorithm)
     assert result.prevalence["mean"].tolist() == [0.5, 0.5]
+
+
+def test_the_roster_refuses_a_giant_hyperedge_that_it_would_read_at_each_try():
+    graph = hs.generators.hyperstar(5000)
+    with pytest.raises(hs.HypersisError, match=r"more than 4096 nodes.*use auto"):
+        hs.simulate(graph, hs.SIS(0.1), [1], algorithm="roster")
+    assert hs.simulate(graph, hs.SIS(1e-4), [1], n_initial=1, seed=1).info["engine"] == "outward"

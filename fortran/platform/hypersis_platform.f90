@@ -17,16 +17,16 @@ module hypersis_platform
     subroutine fill_bits_in_c(state, rounds, bits) bind(c, name="hypersis_fill_bits")
       import :: c_int, c_int64_t
       implicit none (type, external)
-      integer(c_int64_t), intent(inout) :: state(*), bits(*)
       integer(c_int), value :: rounds
+      integer(c_int64_t), intent(inout) :: state(32), bits(8*rounds)
     end subroutine fill_bits_in_c
   end interface
 
 contains
 
   subroutine fill_bits_fast(state, rounds, bits, done)
-    integer(lk), intent(inout) :: state(*), bits(*)
     integer, value :: rounds
+    integer(lk), intent(inout) :: state(32), bits(8*rounds)
     logical, intent(out) :: done
 
     call fill_bits_in_c(state, int(rounds, c_int), bits)

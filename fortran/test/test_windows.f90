@@ -23,6 +23,7 @@ program test_windows
   call build_graph(graph, 40_ik, [0_lk, 2_lk, 5_lk, 14_lk, 54_lk], [1, 2, 2, 3, 4, (k, k=3, 11), (k, k=1, 40)], status)
   do method = absorbing, reflecting
     call average("uniformized", sis_t(1.0_dp, [1.0_dp, 1.0_dp, 0.5_dp, 0.05_dp], [1, 1, 2, 1]), 20_ik)
+    call average("roster", sis_t(1.0_dp, [1.0_dp, 1.0_dp, 0.5_dp, 0.05_dp], [1, 1, 2, 1]), 20_ik)
     call average("outward", sis_t(1.0_dp, [1.0_dp, 1.0_dp, 0.5_dp, 0.05_dp], [1, 1, 2, 1]), 20_ik)
   end do
   call levels_settle()

@@ -11,7 +11,7 @@ from pyhypersis import _checks
 from pyhypersis._arguments import Initial
 from pyhypersis._hypergraph import Hypergraph
 from pyhypersis._native import Handle, core
-from pyhypersis._process import BUDGET, EVENT_COUNTS, by_size, census_length, event_counts, new_process, proceed
+from pyhypersis._process import BUDGET, EVENT_COUNTS, borrowed_process, by_size, census_length, event_counts, proceed
 from pyhypersis._rates import Rates
 from pyhypersis._work import Outcome, Report, Worker
 
@@ -63,7 +63,11 @@ class SeriesJob:
             from pyhypersis._series._reference_runs import run_reference
 
             return partial(run_reference, self)
-        return partial(self._run, new_process(self.graph, self.rates, self.algorithm, self.record_infections))
+        return self._run_kernel
+
+    def _run_kernel(self, runs: range, report: Report) -> Outcome:
+        with borrowed_process(self.graph, self.rates, self.algorithm, self.record_infections) as process:
+            return self._run(process, runs, report)
 
     def _run(self, process: Handle, runs: range, report: Report) -> Outcome:
         found, cursor, logs = self.blank(runs), np.zeros(2, np.int32), [np.zeros(0, INFECTION)]

@@ -1,6 +1,7 @@
 """Runs that are averaged over a window of time, at one or many values of a parameter."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -15,13 +16,13 @@ from pyhypersis._native import Handle, call, core
 from pyhypersis._process import (
     BUDGET,
     EVENT_COUNTS,
+    borrowed_process,
     census_length,
     check_algorithm,
     check_engine,
     event_counts,
     graph_handle,
     mean_degree,
-    new_process,
     proceed,
 )
 from pyhypersis._rates import Rates
@@ -122,18 +123,17 @@ class _SeparateWorker:
         starts = [fresh] * len(task.runs)  # nodes count from 1, with a minus sign if immune
         for column, model in enumerate(task.models):
             rates = job.rates[model]
-            process = new_process(job.graph, rates, job.algorithm)
             census = np.zeros((len(task.runs), max(census_length(rates), 2)), np.int32)
             blocks, alive = np.zeros((len(task.runs), N_BLOCKS, 5)), np.zeros(len(task.runs))
             for row, run in enumerate(task.runs):
-                self._begin(process, rates, starts[row], job.stream(task, model, run))
-                finished = False
-                while not finished:
-                    given = (self._window.address, process.address, BUDGET, blocks[row].T)
-                    time, finished = proceed(job.graph, process, core.py_window.proceed, *given)
-                    report((column * len(task.runs) + row + job.share(time)) / records.size)
-                lengths = (n_nodes + 1, len(activity) + 1, census.shape[1])
-                times, active, state, census[row] = core.py_window.get_tally(process.address, *lengths)
+                with borrowed_process(job.graph, rates, job.algorithm) as process:
+                    events -= event_counts(process)
+                    self._begin(process, rates, starts[row], job.stream(task, model, run))
+                    for share in self._run(process, blocks[row]):
+                        report((column * len(task.runs) + row + share) / records.size)
+                    lengths = (n_nodes + 1, len(activity) + 1, census.shape[1])
+                    times, active, state, census[row] = core.py_window.get_tally(process.address, *lengths)
+                    events += event_counts(process)
                 alive[row] = (state > 0).any()
                 if job.detail:
                     spent += times / times.sum()
@@ -145,7 +145,6 @@ class _SeparateWorker:
             records[:, column] = self._condense(blocks, alive, rates)
             records["attack_rate"][:, column] = census[:, 1] / n_nodes
             records["mean_degree"][:, column] = mean_degree(census, n_nodes)
-            events += event_counts(process)
         numbers = np.flatnonzero(spent)
         return {"records": records, "events": events, "numbers": numbers, "spent": spent[numbers], "activity": activity}
 
@@ -155,6 +154,12 @@ class _SeparateWorker:
         start = (*initial, job.seed, stream)
         plan = (method, window.t_relax, window.t_average, job.by_node, window.n_states, rates.short_time)
         call(core.py_window.begin, self._window.address, process.address, *start, *plan)
+
+    def _run(self, process: Handle, blocks: NDArray[np.float64]) -> Iterator[float]:
+        given, finished = (self._window.address, process.address, BUDGET, blocks.T), False
+        while not finished:
+            time, finished = proceed(self._job.graph, process, core.py_window.proceed, *given)
+            yield self._job.share(time)
 
     def _condense(self, blocks: NDArray[np.float64], alive: NDArray[np.float64], rates: Rates) -> NDArray[np.void]:
         """The fixed clock counts the mean time to an extinction, so a block's own length may be a little off.

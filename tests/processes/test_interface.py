@@ -13,6 +13,7 @@ WEIGHTED = hs.Hypergraph(GRAPH.edges(), range(120), weights=np.arange(GRAPH.n_ed
 SETTINGS = {
     "table": (hs.SIS.power_law(0.3, 0.5), {}),
     "table on the list": (hs.SIS.power_law(0.3, 0.5), {"algorithm": "rate-classes"}),
+    "table on the roster": (hs.SIS.power_law(0.3, 0.5), {"algorithm": "roster"}),
     "spontaneous": (hs.SIS.from_rate(lambda n, i: 1e-4 * n + 0.5 * (i == 1)), {}),
     "weighted": (hs.SIS(0.4, weighted=True), {}),
     "node-based": (hs.SIS.from_node_rates(lambda k, j: 2 * j / (k + 1)), {}),
@@ -119,7 +120,8 @@ def test_a_sweep_varies_the_rewiring():
 @pytest.mark.parametrize(
     ("name", "algorithm", "message"),
     [
-        ("table", "hb-ioga", "a table of rates, or healing, exactly. Use 'auto' or 'uniformized' or 'rate-classes'"),
+        ("table", "hb-ioga", "a table of rates exactly. Use 'auto' or 'uniformized' or 'roster' or 'rate"),
+        ("spontaneous", "roster", "with nobody infected"),
         ("weighted", "uniformized", "weights exactly. Use 'auto' or 'rate-classes'"),
         ("node-based", "nb-oga", "node-based rates"),
         ("SIRS", "outward", "immunity"),

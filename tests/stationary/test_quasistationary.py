@@ -30,7 +30,8 @@ def exact_state(case, method):
 
 @pytest.mark.filterwarnings("ignore:the prevalence still drifts")
 @pytest.mark.parametrize(
-    ("name", "algorithm"), [*(("nested", name) for name in KERNELS), ("large", "uniformized"), ("large", "auto")]
+    ("name", "algorithm"),
+    [*(("nested", name) for name in KERNELS), ("large", "uniformized"), ("large", "roster"), ("large", "auto")],
 )
 @pytest.mark.parametrize("method", METHODS)
 def test_every_value_follows_the_exact_chain(method, name, algorithm):

@@ -20,11 +20,11 @@ contains
 
   !> `fill_bits`, in the widest vectors that the processor has.
   subroutine fill_bits_fast(state, rounds, bits, done)
-    integer(lk), intent(inout) :: state(*), bits(*)
     integer, value :: rounds
+    integer(lk), intent(inout) :: state(32), bits(8*rounds)
     logical, intent(out) :: done
 
-    associate (unused => state(:0), also_unused => bits(:rounds))
+    associate (unused => state, also_unused => bits)
       done = .false.
     end associate
   end subroutine fill_bits_fast

@@ -5,7 +5,7 @@
 !> for the change. Work is counted, never timed, so a seed always gives the same run.
 module hypersis_process
   use hypersis_clock, only: clock_t
-  use hypersis_clock_plan, only: expected_work
+  use hypersis_clock_plan, only: create_plan, expected_work
   use hypersis_edge_based, only: edge_based_t
   use hypersis_engine, only: engine_t, event_work, visit_work
   use hypersis_epidemic, only: epidemic_t, initial_t, add_infected, begin_epidemic, create_epidemic, cure_all, infect_at_random
@@ -31,7 +31,7 @@ module hypersis_process
   type :: process_t
     type(epidemic_t) :: epidemic
     type(clock_t), allocatable :: clock
-    class(engine_t), allocatable :: list       !! prepared when it is first wanted
+    class(engine_t), allocatable :: list       !! each is prepared when it is first wanted
     logical :: list_prepared = .false.
     logical :: indexed = .true.                !! whether the hypergraph is known to have had `index_nodes`
     logical :: on_clock = .false.
@@ -114,7 +114,7 @@ contains
     end if
     if (allocated(process%clock)) then
       call attach(process%clock)
-      call process%clock%prepare(status)
+      call create_plan(process%clock%plan, graph, process%clock%model, status)
     end if
 
   contains
@@ -310,6 +310,8 @@ contains
     type(status_t), intent(inout) :: status
 
     if (process%on_clock) then
+      if (.not. allocated(process%clock%margins)) call process%clock%prepare(status)
+      if (failed(status)) return
       call process%clock%take_over(process%epidemic)
     else
       if (needs_index(process) .and. .not. process%indexed) return  ! the next leg will ask for it

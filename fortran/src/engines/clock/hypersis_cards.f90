@@ -78,7 +78,7 @@ contains
   pure subroutine change_margins(cards, node, step, margins)
     type(cards_t), intent(in) :: cards
     integer(ik), value :: node, step
-    integer(ik), intent(inout) :: margins(0:*)
+    integer(ik), intent(inout), contiguous :: margins(0:)
 
     integer(lk) :: card, k
 

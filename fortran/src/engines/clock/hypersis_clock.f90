@@ -3,7 +3,7 @@
 !> misses overlap. Only the change of a node in many large hyperedges takes a branch.
 module hypersis_clock
   use hypersis_cards, only: cards_t, change_margins, deal_cards, n_fields
-  use hypersis_clock_plan, only: clock_plan_t, create_plan, expected_work
+  use hypersis_clock_plan, only: clock_plan_t, expected_work
   use hypersis_dial, only: batch, draw_ticks
   use hypersis_engine, only: engine_t
   use hypersis_epidemic, only: epidemic_t, list_infected
@@ -21,7 +21,7 @@ module hypersis_clock
   integer, parameter :: most_cached = 250000  !! nodes whose states and cards are seldom far away
 
   type, extends(engine_t) :: clock_t
-    type(clock_plan_t) :: plan
+    type(clock_plan_t) :: plan                !! must be made before `prepare`
     integer(ik), allocatable :: margins(:)    !! infected members, less theta if there is one, of each large hyperedge
     type(cards_t) :: cards
   contains
@@ -39,8 +39,7 @@ contains
 
     integer :: stat
 
-    call create_plan(self%plan, self%graph, self%model, status)
-    if (.not. failed(status)) call deal_cards(self%cards, self%graph, self%plan%first_large, status)
+    call deal_cards(self%cards, self%graph, self%plan%first_large, status)
     allocate (self%margins(-n_fields:self%graph%n_edges - self%plan%n_small), source=0_ik, stat=stat)
     call check_allocation(stat, "the fixed clock", status)
     if (.not. failed(status)) call reset_margins(self)

@@ -79,8 +79,8 @@ contains
   !> 1 if a tick of a large hyperedge does not act, and otherwise 0.
   pure integer(ik) function idles(tabled, odds, margins, ticks, k)
     logical, value :: tabled
-    integer(lk), intent(in) :: odds(0:*)
-    integer(ik), intent(in) :: margins(0:*)
+    integer(lk), intent(in), contiguous :: odds(0:)
+    integer(ik), intent(in), contiguous :: margins(0:)
     type(ticks_t), intent(in) :: ticks
     integer(lk), value :: k
 
@@ -94,7 +94,7 @@ contains
   !> Puts the dummy in place of the nodes that were read past a tick's own, whose states would only cost cache misses.
   pure subroutine blank_surplus(width, wanted, n, ticks)
     integer, value :: width, n
-    integer(ik), intent(in) :: wanted(0:overhang - 1, 0:*)
+    integer(ik), intent(in), contiguous :: wanted(0:, 0:)
     type(ticks_t), intent(inout) :: ticks
 
     integer(lk) :: k, table
@@ -102,7 +102,7 @@ contains
     do k = 1, n
       table = shiftr(ticks%entry(k), iand(width + 1, 31))
       ticks%nodes(0:3, k) = iand(ticks%nodes(0:3, k), wanted(0:3, table))
-      if (width > 4) ticks%nodes(4:, k) = iand(ticks%nodes(4:, k), wanted(4:, table))
+      if (width > 4) ticks%nodes(4:, k) = iand(ticks%nodes(4:, k), wanted(4:7, table))
     end do
   end subroutine blank_surplus
 
@@ -110,8 +110,8 @@ contains
   pure subroutine warm(plan, cards, state, margins, n, ticks)
     type(clock_plan_t), intent(in) :: plan
     type(cards_t), intent(in) :: cards
-    integer(i1), intent(in) :: state(0:*)
-    integer(ik), intent(in) :: margins(0:*)
+    integer(i1), intent(in), contiguous :: state(0:)
+    integer(ik), intent(in), contiguous :: margins(0:)
     integer, value :: n
     type(ticks_t), intent(inout) :: ticks
 
@@ -185,11 +185,11 @@ contains
   !> The arrays come as arguments of their own so that the compiler knows that they do not overlap.
   pure subroutine run_small(width, member, change, ticks, n, state, tally)
     integer, value :: width
-    integer(i1), intent(in) :: member(0:*)
-    integer(lk), intent(in) :: change(0:*)
+    integer(i1), intent(in), contiguous :: member(0:)
+    integer(lk), intent(in), contiguous :: change(0:)
     type(ticks_t), intent(inout) :: ticks
     integer, intent(inout) :: n
-    integer(i1), intent(inout) :: state(0:*)
+    integer(i1), intent(inout), contiguous :: state(0:)
     integer(lk), intent(inout) :: tally  !! the number infected, plus 2**32 for each change
 
     integer(lk) :: k, last, entry, node, total
@@ -215,13 +215,13 @@ contains
   pure subroutine run_counting(width, tabled, member, change, odds, cards, ticks, first, n, state, margins, tally, foreseen)
     integer, value :: width
     logical, value :: tabled
-    integer(i1), intent(in) :: member(0:*)
-    integer(lk), intent(in) :: change(0:*), odds(0:*), cards(0:*)
+    integer(i1), intent(in), contiguous :: member(0:)
+    integer(lk), intent(in), contiguous :: change(0:), odds(0:), cards(0:)
     type(ticks_t), intent(inout) :: ticks
     integer(lk), intent(inout) :: first
     integer, value :: n
-    integer(i1), intent(inout) :: state(0:*)
-    integer(ik), intent(inout) :: margins(0:*)
+    integer(i1), intent(inout), contiguous :: state(0:)
+    integer(ik), intent(inout), contiguous :: margins(0:)
     integer(lk), intent(inout) :: tally
     logical, intent(out) :: foreseen
 
@@ -253,7 +253,7 @@ contains
 
   pure integer(lk) function pattern(width, state, nodes)
     integer, value :: width
-    integer(i1), intent(in) :: state(0:*)
+    integer(i1), intent(in), contiguous :: state(0:)
     integer(ik), intent(in) :: nodes(0:overhang - 1)
 
     pattern = state(nodes(0)) + 2_lk*state(nodes(1))

@@ -177,7 +177,7 @@ contains
 
   pure subroutine look_up(plan, members, lines, first, last, tries)
     type(roster_plan_t), intent(in) :: plan
-    integer(ik), intent(in) :: members(-7:*), lines(0:*)
+    integer(ik), intent(in), contiguous :: members(-7:), lines(0:)
     integer, value :: first, last
     type(tries_t), intent(inout) :: tries
 
@@ -187,7 +187,7 @@ contains
 
   pure subroutine find_tickets(n_nodes, page_size, owners, skipped, ends, lines, first, last, tries)
     integer(ik), value :: n_nodes, page_size
-    integer(ik), intent(in) :: owners(n_nodes:*), skipped(n_nodes:*), ends(-1:*), lines(0:*)
+    integer(ik), intent(in), contiguous :: owners(n_nodes:), skipped(n_nodes:), ends(-1:), lines(0:)
     integer, value :: first, last
     type(tries_t), intent(inout) :: tries
 
@@ -210,7 +210,7 @@ contains
 
   pure subroutine find_members(plan, tickets, members, first, last, tries)
     type(roster_plan_t), intent(in) :: plan
-    integer(ik), intent(in) :: tickets(0:*), members(-7:*)
+    integer(ik), intent(in), contiguous :: tickets(0:), members(-7:)
     integer, value :: first, last
     type(tries_t), intent(inout) :: tries
 
@@ -255,11 +255,12 @@ contains
                       scanned)
     type(roster_plan_t), intent(in) :: plan
     integer(ik), value :: n_nodes, n_lines
-    integer(ik), intent(in) :: members(-7:*), further(0:*)
+    integer(ik), intent(in), contiguous :: members(-7:), further(0:)
     type(tries_t), intent(inout) :: tries
     integer, intent(inout) :: n
-    integer(ik), intent(inout) :: lines(0:*), length, n_infected
-    integer(i1), intent(inout) :: listed(n_nodes:*), state(0:*)
+    integer(ik), intent(inout), contiguous :: lines(0:)
+    integer(ik), intent(inout) :: length, n_infected
+    integer(i1), intent(inout), contiguous :: listed(n_nodes:), state(0:)
     integer(lk), intent(inout) :: scanned
 
     integer(ik) :: page, owner, pattern, target, hit, alive, drop, node, step, last
@@ -272,7 +273,7 @@ contains
       alive = state(owner)
       if (tries%edge(k) > plan%borders(3)) then
         target = 0
-        if (alive > 0) call try_wide(plan, members, tries%edge(k), tries%mark(k), state, target, scanned)
+        if (alive > 0) call try_wide(plan, members, tries%edge(k), tries%mark(k), state, n_infected, target, scanned)
       else
         pattern = 16*tries%kind(k) + state(tries%members(0, k)) + 2*state(tries%members(1, k)) &
                   + 4*(state(tries%members(2, k)) + 2*state(tries%members(3, k)))
@@ -302,17 +303,17 @@ contains
     end do
   end subroutine run
 
-  pure subroutine try_wide(plan, members, edge, mark, state, target, scanned)
+  pure subroutine try_wide(plan, members, edge, mark, state, n_infected, target, scanned)
     type(roster_plan_t), intent(in) :: plan
-    integer(ik), intent(in) :: members(-7:*)
-    integer(ik), value :: edge
+    integer(ik), intent(in), contiguous :: members(-7:)
+    integer(ik), value :: edge, n_infected
     real(dp), value :: mark
-    integer(i1), intent(in) :: state(0:*)
+    integer(i1), intent(in), contiguous :: state(0:)
     integer(ik), intent(out) :: target
     integer(lk), intent(inout) :: scanned
 
     integer(lk) :: row, k
-    integer(ik) :: i, rank, size_class
+    integer(ik) :: i, rank, size_class, split
 
     size_class = plan%class_near(shiftr(edge - plan%borders(3), plan%class_bits))
     do while (plan%classes(size_class)%last_edge < edge)
@@ -320,12 +321,16 @@ contains
     end do
     associate (class => plan%classes(size_class))
       row = class%origin + int(edge, lk)*class%size
-      i = 0
-      do k = row, row + class%size - 1
-        i = i + state(members(k))
-      end do
-      scanned = scanned + class%size + int(wide_work/scan_work, lk)
       target = 0
+      scanned = scanned + int(wide_work/scan_work, lk)
+      if (n_infected < class%least) return
+      ! Most tries end here, where the members not yet read could no longer make up the number.
+      split = min(class%size, class%size - class%least + 2 + class%size/8)
+      i = n_infected_in(members(row:row + split - 1), state)
+      scanned = scanned + split
+      if (i + class%size - split < class%least) return
+      i = i + n_infected_in(members(row + split:row + class%size - 1), state)
+      scanned = scanned + class%size - split
       if (mark*plan%stretches(class%row + i) >= class%size - i) return
       rank = int(mark*plan%stretches(class%row + i), ik)
       do k = row, row + class%size - 1
@@ -336,15 +341,30 @@ contains
     end associate
   end subroutine try_wide
 
+  pure integer(ik) function n_infected_in(nodes, state) result(n)
+    integer(ik), intent(in), contiguous :: nodes(:)
+    integer(i1), intent(in), contiguous :: state(0:)
+
+    integer :: k
+
+    n = 0
+    !GCC$ novector
+    do k = 1, size(nodes)
+      n = n + state(nodes(k))
+    end do
+  end function n_infected_in
+
   pure subroutine add_further_pages(plan, node, lines, length, listed)
     type(roster_plan_t), intent(in) :: plan
     integer(ik), value :: node
-    integer(ik), intent(inout) :: lines(0:*), length
-    integer(i1), intent(inout) :: listed(lbound(plan%owner, dim=1):*)
+    integer(ik), intent(inout), contiguous :: lines(0:)
+    integer(ik), intent(inout) :: length
+    integer(i1), intent(inout), contiguous :: listed(lbound(plan%owner, dim=1):)
 
     integer(ik) :: page
 
-    do page = plan%further(node), plan%further(node) - 1 + (max(plan%last(node) - plan%last(node - 1), 1) - 1)/plan%page_size
+    if (plan%further(node) == 0) return
+    do page = plan%further(node), plan%further(node) - 1 + (plan%last(node) - plan%last(node - 1) - 1)/plan%page_size
       lines(length + 1) = iand(page, listed(page) - 1_ik)
       length = length + 1 - listed(page)
       listed(page) = 1

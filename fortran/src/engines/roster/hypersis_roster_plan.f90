@@ -9,12 +9,13 @@ module hypersis_roster_plan
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_model, only: sis_t, least_rate, rates_by_others
   use hypersis_platform, only: prefer_huge_pages
-  use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
+  use hypersis_status, only: status_t, check_allocation, decimal, fail, failed, status_bad_argument
   implicit none (type, external)
   private
   public :: roster_plan_t, class_t, plan_roster, issue_tickets
 
   integer(ik), parameter, public :: widest = 4  !! hyperedges up to this size are read with no branch
+  integer(ik), parameter :: largest = 4096
   real(dp), parameter, public :: tick_work = 22, scan_work = 0.8_dp, wide_work = 20
   real(dp), parameter, public :: never = 1e200_dp  !! a stretch that no try gets past
 
@@ -24,11 +25,12 @@ module hypersis_roster_plan
     integer(ik) :: size = 0
     integer(ik) :: row = 0     !! where its stretches start
     integer(ik) :: last_edge = 0
+    integer(ik) :: least = 0   !! the fewest infected members with which it infects
   end type class_t
 
   type :: roster_plan_t
     real(dp) :: ticket_rate = 0
-    integer(ik) :: page_size = 1
+    integer(ik) :: page_size = 0
     real(dp), allocatable :: try_rates(:)     !! by size class
     real(dp) :: work_per_event = huge(1.0_dp) !! a guess
     type(class_t), allocatable :: classes(:)
@@ -86,6 +88,7 @@ contains
       least = work
       plan%ticket_rate = trial
     end do
+    if (any(plan%try_rates > 0 .and. graph%sizes > largest)) return
     if (1.5_dp*real(graph%rows(graph%n_classes + 1), dp) + graph%n_nodes > huge(1_ik)) return
     ! One infection makes two real events, and lasts 1/alpha.
     plan%work_per_event = tick_work + min(least, 1e150_dp)/max(2*model%alpha, 1e-150_dp)
@@ -110,7 +113,8 @@ contains
     integer :: stat
 
     if (plan%work_per_event >= huge(1.0_dp)) then
-      call fail(status, status_bad_argument, "the hypergraph is too large for roster; use auto")
+      call fail(status, status_bad_argument, "roster reads a whole hyperedge at each try, and takes none of more than " &
+                //decimal(largest)//" nodes, nor over a billion incidences; use auto")
       return
     end if
     each = int(tickets_for(plan%try_rates, plan%ticket_rate), ik)
@@ -129,6 +133,7 @@ contains
       plan%classes(c) = class_t(graph%rows(c) - (graph%edges_before(c) + 1_lk)*graph%sizes(c), graph%sizes(c), n, &
                                 graph%edges_before(c + 1))
       call set_stretches(plan%stretches(n + 1:n + graph%sizes(c) - 1), rates_by_others(model, graph, c), each(c)*plan%ticket_rate)
+      plan%classes(c)%least = findloc(plan%stretches(n + 1:n + graph%sizes(c)) < never, .true., dim=1, kind=ik)
       n = n + graph%sizes(c) + 1_ik
       if (graph%sizes(c) <= widest) call add_narrow(plan, c)
       do k = graph%rows(c), merge(graph%rows(c + 1) - 1, 0_lk, each(c) > 0)
@@ -225,7 +230,7 @@ contains
       trial = trial + 1_ik + trial/16_ik
     end do
 
-    page = n_nodes + sum((max(plan%last, 1_ik) - 1_ik)/plan%page_size)
+    page = n_nodes + sum((max(plan%last, 1_ik) - 1_ik)/max(plan%page_size, 1_ik))
     allocate (plan%further(0:n_nodes), plan%owner(n_nodes:page), plan%skipped(n_nodes:page), source=0_ik, stat=stat)
     call check_allocation(stat, "the engine's tickets", status)
     if (failed(status)) return
@@ -233,7 +238,7 @@ contains
     page = n_nodes
     do node = 1, n_nodes
       if (plan%last(node) > plan%page_size) plan%further(node) = page + 1
-      do n = plan%page_size, plan%last(node) - 1, plan%page_size
+      do n = plan%page_size, plan%last(node) - 1, max(plan%page_size, 1_ik)
         page = page + 1
         plan%owner(page) = node
         plan%skipped(page) = n
