@@ -4,7 +4,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: install demo test test-python test-fortran test-flang dist figures fuzz lint prerequisites
+.PHONY: install demo test test-python test-fortran test-flang dist figures benchmarks fuzz lint prerequisites
 
 install: $(VENV)/.installed
 
@@ -46,6 +46,9 @@ figures: install
 	mkdir -p build
 	$(BIN)/pytest -q tests/test_docs.py -k figures --basetemp=build/figures
 	cp build/figures/*0/*.png docs/figures
+
+benchmarks: install
+	$(BIN)/python benchmarks/rebuild.py $(TABLES)
 
 # A second build, with every run-time check. Python's -S keeps the editable install from taking its place.
 fuzz: install

@@ -1,0 +1,45 @@
+#!/usr/bin/env python3
+"""Measures the tables of docs/performance.md again, and writes them into that page. Run nothing else meanwhile."""
+
+import argparse
+import re
+from pathlib import Path
+
+import engines
+import features
+import loading
+import peers
+import scaling
+import versus
+
+PAGE = Path(__file__).resolve().parents[1] / "docs" / "performance.md"
+TABLES = {
+    "hypersis": peers.hypersis_table,
+    "other-jobs": peers.other_jobs_table,
+    "hypercontagion": peers.hypercontagion_table,
+    "algorithms": engines.cpu_table,
+    "auto": engines.auto_table,
+    "scaling": scaling.table,
+    "features": features.ratios_table,
+    "loading": loading.table,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tables", nargs="*", help=f"{', '.join(TABLES)} (default: all)")
+    names = parser.parse_args().tables or list(TABLES)
+    if unknown := set(names) - set(TABLES):
+        parser.error(f"no such table: {', '.join(unknown)}")
+    versus.CACHE.mkdir(exist_ok=True)
+    for name in names:
+        table = TABLES[name]()
+        print(table, end="\n\n", flush=True)
+        page, found = re.subn(rf"(<!-- table: {name} -->\n)(\|.*\n)*", rf"\g<1>{table}\n", PAGE.read_text())
+        if found != 1:
+            raise SystemExit(f"{PAGE} has no single place for the table {name}")
+        PAGE.write_text(page)
+
+
+if __name__ == "__main__":
+    main()
