@@ -58,7 +58,7 @@ def auto_table() -> str:
         graph, model, t_max = timing.workload(name)
         jobs[name] = partial(hs.simulate, graph, model, np.arange(t_max + 1))
         if name in ("homogeneous", "pl3", "pl6-sparse", "hyperblob"):
-            jobs[f"{name}, from one seed"] = partial(hs.simulate, graph, model, t_max=20, n_initial=1, runs=12)
+            jobs[f"{name}, from one seed"] = partial(hs.simulate, graph, model, t_max=20, n_initial=1, runs=20)
         if name in THRESHOLDS:
             window = {"t_relax": 500, "t_average": 1500, "n_initial": 10}
             jobs[f"{name}, at the threshold"] = partial(

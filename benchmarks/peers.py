@@ -20,8 +20,8 @@ HYPERCONTAGION = """
 import sys, time, hypercontagion as hc, numpy as np, xgi
 graph = xgi.Hypergraph([line.split() for line in open(sys.argv[1])])
 start = time.process_time()
-times, _, infected = hc.Gillespie_SIS(
-    graph, {rates}, 1.0, transmission_function=hc.collective_contagion, initial_infecteds=list(graph.nodes), tmax={t_max})
+options = dict(transmission_function=hc.collective_contagion, initial_infecteds=list(graph.nodes), tmax={t_max})
+times, _, infected = hc.Gillespie_SIS(graph, {rates}, 1.0, **options)
 took = time.process_time() - start
 print(took, np.interp(np.arange({t_max} // 2, {t_max}), times, infected).mean() / graph.num_nodes)
 """

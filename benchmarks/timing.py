@@ -25,10 +25,13 @@ def seconds(call: Callable[[], Any], clock: Callable[[], float] = time.process_t
 def least_seconds(
     calls: dict[Any, Callable[[], Any]], rounds: int = 5, spread: float = np.inf, clock: Any = time.process_time
 ) -> dict[Any, float]:
-    """The calls take turns, so that all meet the same noise. One that is `spread` times behind drops out."""
+    """The calls take turns, so that all meet the same noise, and go twice, so that the second finds its engine set up.
+
+    One that is `spread` times behind, and slow, drops out.
+    """
     least = {name: seconds(call, clock)[0] for name, call in calls.items()}
-    close = [name for name in calls if least[name] < spread * min(least.values())]
-    for name in close * (rounds - 1):
+    close = [name for name in calls if least[name] < spread * min(least.values()) + 0.05]
+    for name in [name for name in close for _ in range(2)] * (rounds // 2):
         least[name] = min(least[name], seconds(calls[name], clock)[0])
     return least
 

@@ -1,6 +1,7 @@
 """Every algorithm has the law of the model."""
 
 from functools import cache
+from itertools import combinations
 
 import exact
 import numpy as np
@@ -85,6 +86,70 @@ def test_kernels_match_the_reference_on_a_medium_hypergraph(algorithm):
 @pytest.mark.parametrize("algorithm", [name for name in KERNELS if name not in ("auto", "uniformized")])
 def test_the_lists_match_the_clock_closely_on_a_medium_hypergraph(algorithm):
     exact.assert_same_mean(medium(algorithm, 8000).prevalence, medium("uniformized", 8000).prevalence)
+
+
+@pytest.mark.parametrize("algorithm", ["roster", "uniformized"])
+def test_hubs_in_many_large_hyperedges_match_the_plain_list(algorithm):
+    # Hubs fill several pages of the roster, which is long enough for batches, and overflow their cards on the clock.
+    hubs = [
+        (hub, *edge)
+        for hub in (0, 1, 2)
+        for edge in random_edges(150, {1: 40, 2: 10, 9: 6}, seed=hub)
+        if hub not in edge
+    ]
+    graph, model = quietly(hubs + random_edges(150, {2: 100, 4: 20, 14: 8}), 150), hs.SIS.linear(0.25, 0.1, 0.3)
+    ours, plain = (
+        hs.simulate(graph, model, [0.2, 1, 4], runs=10_000, initial=0.25, seed=6, algorithm=name, record_states=True)
+        for name in (algorithm, "hb-ioga")
+    )
+    exact.assert_same_mean(ours.prevalence, plain.prevalence)
+    shares = [np.unpackbits(result._states.bits[:, 1], axis=1).mean(0) for result in (ours, plain)]
+    exact.assert_close(shares[0], np.sqrt(2 * shares[1] * (1 - shares[1]) / 10_000), shares[1])
+
+
+def test_the_roster_is_exact_in_batches():
+    size, times, runs = 60, [0.1, 1, 3], 20_000
+    result = hs.simulate(
+        list(combinations(range(size), 2)), hs.SIS(0.025), times, runs=runs, seed=1, algorithm="roster"
+    )
+    count = np.arange(size + 1)
+    rates = np.diag((0.025 * count * (size - count))[:-1], 1) + np.diag(count[1:], -1)
+    chances = exact.evolve(rates - np.diag(rates.sum(1)), count == size, times)
+    exact.assert_mean(result.prevalence["mean"], chances, count / size, runs)
+    exact.assert_mean((result.runs**2).mean(axis=1), chances, (count / size) ** 2, runs)
+    options = {"t_relax": 100, "t_average": 3000, "runs": 8, "seed": 1, "algorithm": "roster", "activity": True}
+    state = hs.quasistationary(list(combinations(range(size), 2)), hs.SIS(0.025), **options)
+    exact.assert_close(state.mean, state.sem, exact.leading(rates - np.diag(rates.sum(1)))[1] @ count / size)
+    assert state.activity.mean() == pytest.approx(state.mean)
+
+
+def test_warming_the_cache_on_a_large_hypergraph_leaves_the_law_alone():
+    # 30,000 copies of one small case, in a single run.
+    case, copies = SMALL["large"], 30_000
+    edges = [edge for pattern in case.edges for edge in (np.array(pattern) + 9 * np.arange(copies)[:, None]).tolist()]
+    start = [0, 2, 3, 7]
+    options = {
+        "initial": (np.array(start) + 9 * np.arange(copies)[:, None]).ravel(),
+        "seed": 1,
+        "algorithm": "uniformized",
+    }
+    result = hs.simulate(quietly(edges, 9 * copies), case.model, TIMES[:3], **options)
+    chances = exact.evolve(case.generator, exact.start(9, start), TIMES[:3])
+    exact.assert_mean(result.prevalence["mean"], chances, exact.n_infected(9) / 9, copies)
+
+
+@pytest.mark.parametrize("algorithm", ["roster", "uniformized"])
+@pytest.mark.parametrize("name", ["nested", "large", "wide sums"])
+def test_many_copies_in_one_run_follow_the_master_equation(name, algorithm):
+    # Unlike a lone copy, these fill whole batches.
+    case, copies = SMALL[name], 400
+    n, start, shifts = case.n_nodes, [0, 2, 3, 5], case.n_nodes * np.arange(copies)[:, None]
+    graph = quietly([edge for pattern in case.edges for edge in (pattern + shifts).tolist()], n * copies)
+    result = hs.simulate(
+        graph, case.model, TIMES, initial=(start + shifts).ravel(), runs=100, seed=1, algorithm=algorithm
+    )
+    chances = exact.evolve(case.generator, exact.start(n, start), TIMES)
+    exact.assert_mean(result.prevalence["mean"], chances, exact.n_infected(n) / n, 100 * copies)
 
 
 def test_auto_is_exact_while_it_switches_in_both_directions():

@@ -6,9 +6,9 @@
 !> roster outgrows its lines. No hyperedge keeps a count, and an event visits none but the one that caused it.
 module hypersis_roster
   use hypersis_engine, only: engine_t, leg_work
-  use hypersis_epidemic, only: epidemic_t, list_infected
+  use hypersis_epidemic, only: epidemic_t, count_change, list_infected, wait_for_event
   use hypersis_kinds, only: i1, ik, lk, dp
-  use hypersis_random, only: fill_bits, lanes
+  use hypersis_random, only: fill_bits, lanes, one_of, uniform
   use hypersis_roster_plan, only: roster_plan_t, issue_tickets, scan_work, tick_work, wide_work, widest
   use hypersis_status, only: status_t, check_allocation, failed
   use hypersis_tally, only: dwell, tally_steps
@@ -17,7 +17,9 @@ module hypersis_roster
   public :: roster_t
 
   integer, parameter :: batch = 128
+  integer, parameter :: least_batched = 16  !! lines
   real(dp), parameter :: batch_work = 70
+  real(dp), parameter :: least_mark = 1e-100_dp  !! no stretch could stop a mark of 0
 
   type :: tries_t
     integer(lk) :: bits(3*batch)
@@ -105,53 +107,116 @@ contains
     type(epidemic_t), intent(inout) :: epidemic
     real(dp), intent(in) :: t_end
 
-    real(dp) :: leg_end, rate, limit, until
+    real(dp) :: leg_end
+
+    leg_end = epidemic%work + leg_work
+    do while (epidemic%work < leg_end .and. epidemic%n_infected > 0 .and. epidemic%time < t_end)
+      if (self%length < least_batched) then
+        call one_tick(self, epidemic, t_end)
+      else
+        call one_batch(self, epidemic, t_end)
+      end if
+    end do
+    ! Whoever stopped the run here may want the list, and would otherwise look through all the nodes.
+    if (epidemic%time >= t_end .and. 4*self%credit + least_batched >= self%length) call self%release(epidemic)
+  end subroutine advance
+
+  !> On a short roster the ticks of a batch would keep changing each other's lines. This is the same, one at a time.
+  subroutine one_tick(self, epidemic, t_end)
+    type(roster_t), intent(inout) :: self
+    type(epidemic_t), intent(inout) :: epidemic
+    real(dp), value :: t_end
+
+    real(dp) :: line_rate, place
+    integer(lk) :: scanned
+    integer(ik) :: line, page, owner, ticket, node
+    logical :: happens
+
+    associate (plan => self%plan, n_nodes => self%graph%n_nodes)
+      line_rate = self%model%alpha + plan%page_size*plan%ticket_rate
+      epidemic%work = epidemic%work + 2*tick_work
+      call wait_for_event(epidemic, self%length*line_rate, t_end, happens)
+      if (.not. happens) return
+      line = one_of(epidemic%rng, self%length)
+      place = min(uniform(epidemic%rng)*(line_rate/plan%ticket_rate), real(plan%page_size, dp))
+      page = self%lines(line)
+      owner = min(page, plan%owner(max(page, n_nodes)))
+      ticket = plan%last(owner - 1) + plan%skipped(max(page, n_nodes)) + int(place, ik) + 1_ik
+      node = 0
+      if (epidemic%state(owner) == 0 .or. (place >= plan%page_size .and. page == owner)) then
+        self%listed(max(page, n_nodes)) = 0
+        self%lines(line) = self%lines(self%length)
+        self%lines(self%length) = 0
+        self%length = self%length - 1
+        if (page == owner) node = owner
+        epidemic%last_cured = owner
+      else if (place < plan%page_size .and. ticket <= plan%last(owner)) then
+        scanned = 0
+        call try(plan, self%graph%members, plan%tickets(ticket), place - int(place) + least_mark, epidemic%state, &
+                 epidemic%n_infected, node, scanned)
+        epidemic%work = epidemic%work + scan_work*real(scanned, dp)
+        self%lines(self%length + 1) = node
+        self%length = self%length + min(node, 1_ik)
+        call add_further_pages(plan, node, self%lines, self%length, self%listed)
+      end if
+    end associate
+    if (node == 0) then
+      epidemic%phantom_events = epidemic%phantom_events + 1
+      return
+    end if
+    epidemic%state(node) = 1_i1 - epidemic%state(node)
+    epidemic%n_infected = epidemic%n_infected + 2_ik*epidemic%state(node) - 1_ik
+    epidemic%listed = .false.
+    call count_change(epidemic, node)
+  end subroutine one_tick
+
+  subroutine one_batch(self, epidemic, t_end)
+    type(roster_t), intent(inout) :: self
+    type(epidemic_t), intent(inout) :: epidemic
+    real(dp), value :: t_end
+
+    real(dp) :: rate, limit, until
     integer(ik) :: n_lines, before, changes
     integer :: n_drawn, n
     logical :: runs_out, cut_short
 
-    leg_end = epidemic%work + leg_work
     associate (plan => self%plan, tries => self%tries)
-      do while (epidemic%work < leg_end .and. epidemic%n_infected > 0 .and. epidemic%time < t_end)
-        n_drawn = min(batch, int(2.5*sqrt(real(self%length))))
-        n_lines = self%length + n_drawn/4
-        rate = n_lines*(self%model%alpha + plan%page_size*plan%ticket_rate)
-        limit = 0
-        if (rate*(t_end - epidemic%time) < 700) limit = exp(-rate*(t_end - epidemic%time))
-        call fill_bits(epidemic%rng%state, (3*n_drawn + lanes - 1)/lanes, tries%bits)
-        call decode(n_drawn, n_lines, plan%page_size, self%model%alpha/plan%ticket_rate, tries)
-        n = n_drawn
-        do while (n > 0)
-          if (tries%survival(n) > limit) exit
-          n = n - 1
-        end do
-        runs_out = n < n_drawn
-
-        before = epidemic%n_infected
-        call look_up(plan, self%graph%members, self%lines, 1, n, tries)
-        call apply(self, epidemic, n_lines, n, changes)
-        cut_short = epidemic%n_infected == 0 .or. self%length > n_lines
-        runs_out = runs_out .and. .not. cut_short
-        until = t_end
-        if (.not. runs_out) until = min(epidemic%time - log(tries%survival(n))/rate, t_end)
-        if (epidemic%tally%on) then
-          associate (gap => (until - epidemic%time)/(n + merge(1, 0, runs_out)))
-            call tally_steps(epidemic%tally, before, tries%node(:n), tries%step(:n), gap)
-            if (runs_out) call dwell(epidemic%tally, epidemic%n_infected, gap)
-          end associate
-        end if
-        epidemic%time = until
-        epidemic%listed = epidemic%listed .and. changes == 0
-        epidemic%real_events = epidemic%real_events + changes
-        epidemic%phantom_events = epidemic%phantom_events + n - changes
-        epidemic%work = epidemic%work + batch_work + tick_work*n
-        self%credit = self%credit + n
-        if (epidemic%n_infected == 0) epidemic%last_cured = tries%node(n)
+      n_drawn = min(batch, int(2.5*sqrt(real(self%length))))
+      n_lines = self%length + n_drawn/4
+      rate = n_lines*(self%model%alpha + plan%page_size*plan%ticket_rate)
+      limit = 0
+      if (rate*(t_end - epidemic%time) < 700) limit = exp(-rate*(t_end - epidemic%time))
+      call fill_bits(epidemic%rng%state, (3*n_drawn + lanes - 1)/lanes, tries%bits)
+      call decode(n_drawn, n_lines, plan%page_size, self%model%alpha/plan%ticket_rate, tries)
+      n = n_drawn
+      do while (n > 0)
+        if (tries%survival(n) > limit) exit
+        n = n - 1
       end do
+      runs_out = n < n_drawn
+
+      before = epidemic%n_infected
+      call look_up(plan, self%graph%members, self%lines, 1, n, tries)
+      call apply(self, epidemic, n_lines, n, changes)
+      cut_short = epidemic%n_infected == 0 .or. self%length > n_lines
+      runs_out = runs_out .and. .not. cut_short
+      until = t_end
+      if (.not. runs_out) until = min(epidemic%time - log(tries%survival(n))/rate, t_end)
+      if (epidemic%tally%on) then
+        associate (gap => (until - epidemic%time)/(n + merge(1, 0, runs_out)))
+          call tally_steps(epidemic%tally, before, tries%node(:n), tries%step(:n), gap)
+          if (runs_out) call dwell(epidemic%tally, epidemic%n_infected, gap)
+        end associate
+      end if
+      epidemic%time = until
+      epidemic%listed = epidemic%listed .and. changes == 0
+      epidemic%real_events = epidemic%real_events + changes
+      epidemic%phantom_events = epidemic%phantom_events + n - changes
+      epidemic%work = epidemic%work + batch_work + tick_work*n
+      self%credit = self%credit + n
+      if (epidemic%n_infected == 0) epidemic%last_cured = tries%node(n)
     end associate
-    ! Whoever stopped the run here may want the list, and would otherwise look through all the nodes.
-    if (epidemic%time >= t_end .and. 4*self%credit >= self%length) call self%release(epidemic)
-  end subroutine advance
+  end subroutine one_batch
 
   pure subroutine decode(n, n_lines, page_size, recovery, tries)
     integer, value :: n
@@ -171,7 +236,7 @@ contains
       tries%line(k) = 1 + int(real(shiftr(tries%bits(3*k - 1), 11), dp)*(unit*n_lines), ik)
       place = min(real(shiftr(tries%bits(3*k - 2), 11), dp)*(unit*(page_size + recovery)), real(page_size, dp))
       tries%ticket(k) = int(place, ik)
-      tries%mark(k) = (place - tries%ticket(k)) + 1e-100_dp  ! never 0, which no stretch could stop
+      tries%mark(k) = (place - tries%ticket(k)) + least_mark
     end do
   end subroutine decode
 
@@ -273,7 +338,7 @@ contains
       alive = state(owner)
       if (tries%edge(k) > plan%borders(3)) then
         target = 0
-        if (alive > 0) call try_wide(plan, members, tries%edge(k), tries%mark(k), state, n_infected, target, scanned)
+        if (alive > 0) call try(plan, members, tries%edge(k), tries%mark(k), state, n_infected, target, scanned)
       else
         pattern = 16*tries%kind(k) + state(tries%members(0, k)) + 2*state(tries%members(1, k)) &
                   + 4*(state(tries%members(2, k)) + 2*state(tries%members(3, k)))
@@ -303,7 +368,7 @@ contains
     end do
   end subroutine run
 
-  pure subroutine try_wide(plan, members, edge, mark, state, n_infected, target, scanned)
+  pure subroutine try(plan, members, edge, mark, state, n_infected, target, scanned)
     type(roster_plan_t), intent(in) :: plan
     integer(ik), intent(in), contiguous :: members(-7:)
     integer(ik), value :: edge, n_infected
@@ -315,7 +380,7 @@ contains
     integer(lk) :: row, k
     integer(ik) :: i, rank, size_class, split
 
-    size_class = plan%class_near(shiftr(edge - plan%borders(3), plan%class_bits))
+    size_class = plan%class_near(shiftr(max(edge - plan%borders(3), 0_ik), plan%class_bits))
     do while (plan%classes(size_class)%last_edge < edge)
       size_class = size_class + 1
     end do
@@ -339,7 +404,7 @@ contains
         if (rank < 0) exit
       end do
     end associate
-  end subroutine try_wide
+  end subroutine try
 
   pure integer(ik) function n_infected_in(nodes, state) result(n)
     integer(ik), intent(in), contiguous :: nodes(:)
