@@ -9,7 +9,7 @@ module hypersis_roster
   use hypersis_epidemic, only: epidemic_t, count_change, list_infected, wait_for_event
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_random, only: fill_bits, lanes, one_of, uniform
-  use hypersis_roster_plan, only: roster_plan_t, issue_tickets, scan_work, tick_work, wide_work, widest
+  use hypersis_roster_plan, only: roster_plan_t, issue_tickets, n_further, scan_work, tick_work, wide_work, widest
   use hypersis_status, only: status_t, check_allocation, failed
   use hypersis_tally, only: dwell, tally_steps
   implicit none (type, external)
@@ -26,7 +26,7 @@ module hypersis_roster
     real(dp) :: survival(batch)     !! exp(-rate * the time to each tick)
     real(dp) :: mark(batch)
     integer(ik) :: line(batch), page(batch), owner(batch), edge(batch)
-    integer(ik) :: ticket(batch)    !! within the page; the page's size for a recovery
+    integer(ik) :: ticket(batch)    !! within the page, from 0; past a first page's end for a recovery
     integer(ik) :: cures(batch)     !! 1 for a recovery on a first page
     integer(ik) :: kind(batch)      !! the size class of a narrow hyperedge, or else 0
     integer(ik) :: members(0:widest, batch)
@@ -138,7 +138,7 @@ contains
       call wait_for_event(epidemic, self%length*line_rate, t_end, happens)
       if (.not. happens) return
       line = one_of(epidemic%rng, self%length)
-      place = min(uniform(epidemic%rng)*(line_rate/plan%ticket_rate), real(plan%page_size, dp))
+      place = min(uniform(epidemic%rng)*(line_rate/plan%ticket_rate), real(plan%further_size, dp))
       page = self%lines(line)
       owner = min(page, plan%owner(max(page, n_nodes)))
       ticket = plan%last(owner - 1) + plan%skipped(max(page, n_nodes)) + int(place, ik) + 1_ik
@@ -150,7 +150,7 @@ contains
         self%length = self%length - 1
         if (page == owner) node = owner
         epidemic%last_cured = owner
-      else if (place < plan%page_size .and. ticket <= plan%last(owner)) then
+      else if (place < plan%further_size .and. ticket <= plan%last(owner)) then
         scanned = 0
         call try(plan, self%graph%members, plan%tickets(ticket), place - int(place) + least_mark, epidemic%state, &
                  epidemic%n_infected, node, scanned)
@@ -187,7 +187,7 @@ contains
       limit = 0
       if (rate*(t_end - epidemic%time) < 700) limit = exp(-rate*(t_end - epidemic%time))
       call fill_bits(epidemic%rng%state, (3*n_drawn + lanes - 1)/lanes, tries%bits)
-      call decode(n_drawn, n_lines, plan%page_size, self%model%alpha/plan%ticket_rate, tries)
+      call decode(n_drawn, n_lines, plan%page_size + self%model%alpha/plan%ticket_rate, plan%further_size, tries)
       n = n_drawn
       do while (n > 0)
         if (tries%survival(n) > limit) exit
@@ -218,10 +218,10 @@ contains
     end associate
   end subroutine one_batch
 
-  pure subroutine decode(n, n_lines, page_size, recovery, tries)
+  pure subroutine decode(n, n_lines, line_rate, further_size, tries)
     integer, value :: n
-    integer(ik), value :: n_lines, page_size
-    real(dp), value :: recovery  !! its rate, in tickets
+    integer(ik), value :: n_lines, further_size
+    real(dp), value :: line_rate  !! in tickets
     type(tries_t), intent(inout) :: tries
 
     real(dp), parameter :: unit = 2.0_dp**(-53)
@@ -234,7 +234,7 @@ contains
       survival = survival*(real(shiftr(tries%bits(3*k), 11) + 1, dp)*unit)
       tries%survival(k) = survival
       tries%line(k) = 1 + int(real(shiftr(tries%bits(3*k - 1), 11), dp)*(unit*n_lines), ik)
-      place = min(real(shiftr(tries%bits(3*k - 2), 11), dp)*(unit*(page_size + recovery)), real(page_size, dp))
+      place = min(real(shiftr(tries%bits(3*k - 2), 11), dp)*(unit*line_rate), real(further_size, dp))
       tries%ticket(k) = int(place, ik)
       tries%mark(k) = (place - tries%ticket(k)) + least_mark
     end do
@@ -246,12 +246,13 @@ contains
     integer, value :: first, last
     type(tries_t), intent(inout) :: tries
 
-    call find_tickets(lbound(plan%owner, dim=1), plan%page_size, plan%owner, plan%skipped, plan%last, lines, first, last, tries)
+    call find_tickets(lbound(plan%owner, dim=1), plan%page_size, plan%further_size, plan%owner, plan%skipped, plan%last, &
+                      lines, first, last, tries)
     call find_members(plan, plan%tickets, members, first, last, tries)
   end subroutine look_up
 
-  pure subroutine find_tickets(n_nodes, page_size, owners, skipped, ends, lines, first, last, tries)
-    integer(ik), value :: n_nodes, page_size
+  pure subroutine find_tickets(n_nodes, page_size, further_size, owners, skipped, ends, lines, first, last, tries)
+    integer(ik), value :: n_nodes, page_size, further_size
     integer(ik), intent(in), contiguous :: owners(n_nodes:), skipped(n_nodes:), ends(-1:), lines(0:)
     integer, value :: first, last
     type(tries_t), intent(inout) :: tries
@@ -264,7 +265,7 @@ contains
       page = lines(tries%line(k))
       owner = min(page, owners(max(page, n_nodes)))
       ticket = ends(owner - 1) + skipped(max(page, n_nodes)) + tries%ticket(k)
-      is_try = shifta(tries%ticket(k) - page_size, 31)
+      is_try = shifta(tries%ticket(k) - page_size - iand(further_size - page_size, shifta(n_nodes - page, 31)), 31)
       tries%page(k) = page
       tries%edge(k) = iand(ticket + 1, iand(is_try, shifta(ticket - ends(owner), 31)))
       tries%cures(k) = shiftr(iand(not(is_try), iand(-page, page - n_nodes - 1)), 31)
@@ -429,7 +430,7 @@ contains
     integer(ik) :: page
 
     if (plan%further(node) == 0) return
-    do page = plan%further(node), plan%further(node) - 1 + (plan%last(node) - plan%last(node - 1) - 1)/plan%page_size
+    do page = plan%further(node), plan%further(node) - 1 + n_further(plan, plan%last(node) - plan%last(node - 1))
       lines(length + 1) = iand(page, listed(page) - 1_ik)
       length = length + 1 - listed(page)
       listed(page) = 1

@@ -12,7 +12,7 @@ module hypersis_roster_plan
   use hypersis_status, only: status_t, check_allocation, decimal, fail, failed, status_bad_argument
   implicit none (type, external)
   private
-  public :: roster_plan_t, class_t, plan_roster, issue_tickets
+  public :: roster_plan_t, class_t, plan_roster, issue_tickets, n_further
 
   integer(ik), parameter, public :: widest = 4  !! hyperedges up to this size are read with no branch
   integer(ik), parameter :: largest = 4096
@@ -30,7 +30,8 @@ module hypersis_roster_plan
 
   type :: roster_plan_t
     real(dp) :: ticket_rate = 0
-    integer(ik) :: page_size = 0
+    integer(ik) :: page_size = 0              !! of a node's first page, whose line also holds its recovery
+    integer(ik) :: further_size = 0           !! of the others, which have tickets in place of that
     real(dp), allocatable :: try_rates(:)     !! by size class
     real(dp) :: work_per_event = huge(1.0_dp) !! a guess
     type(class_t), allocatable :: classes(:)
@@ -207,7 +208,7 @@ contains
 
     integer(lk), allocatable :: nodes_with(:)
     real(dp) :: least, work, further
-    integer(ik) :: trial, n, node, page
+    integer(ik) :: trial, spare, n, node, page
     integer :: stat
 
     allocate (nodes_with(0:maxval(plan%last)), source=0_lk, stat=stat)
@@ -216,12 +217,13 @@ contains
     do node = 1, n_nodes
       nodes_with(plan%last(node)) = nodes_with(plan%last(node)) + 1
     end do
+    spare = int(min(alpha/plan%ticket_rate, real(ubound(nodes_with, dim=1), dp)), ik)
     least = huge(least)
     trial = 1
     do while (trial <= ubound(nodes_with, dim=1))
       work = 0
       do n = 1, ubound(nodes_with, dim=1)  ! a node is infected about as often as it has tickets
-        further = (n - 1)/trial
+        further = (n - 1 + spare)/(trial + spare)
         work = work + real(nodes_with(n), dp)*n*((1 + further)*(alpha + trial*plan%ticket_rate) &
                                                  + alpha*(further + min(further, 1.0_dp)))
       end do
@@ -230,7 +232,8 @@ contains
       trial = trial + 1_ik + trial/16_ik
     end do
 
-    page = n_nodes + sum((max(plan%last, 1_ik) - 1_ik)/max(plan%page_size, 1_ik))
+    plan%further_size = plan%page_size + spare
+    page = n_nodes + sum(n_further(plan, plan%last))
     allocate (plan%further(0:n_nodes), plan%owner(n_nodes:page), plan%skipped(n_nodes:page), source=0_ik, stat=stat)
     call check_allocation(stat, "the engine's tickets", status)
     if (failed(status)) return
@@ -238,12 +241,21 @@ contains
     page = n_nodes
     do node = 1, n_nodes
       if (plan%last(node) > plan%page_size) plan%further(node) = page + 1
-      do n = plan%page_size, plan%last(node) - 1, max(plan%page_size, 1_ik)
+      do n = plan%page_size, plan%last(node) - 1, max(plan%further_size, 1_ik)
         page = page + 1
         plan%owner(page) = node
         plan%skipped(page) = n
       end do
     end do
   end subroutine cut_pages
+
+  !> The further pages of a node with this many tickets.
+  elemental integer(ik) function n_further(plan, n_tickets)
+    type(roster_plan_t), intent(in) :: plan
+    integer(ik), intent(in) :: n_tickets
+
+    n_further = 0
+    if (n_tickets > plan%page_size) n_further = (n_tickets - plan%page_size - 1_ik)/plan%further_size + 1_ik
+  end function n_further
 
 end module hypersis_roster_plan
