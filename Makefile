@@ -17,7 +17,7 @@ test: lint test-fortran test-python
 
 test-python: install $(VENV)/hypernetx/.installed
 	PYTHONPATH=$(VENV)/hypernetx $(BIN)/pytest -q tests/test_objects.py tests/test_preparation.py tests/io/test_write.py
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 # HyperNetX needs pandas 2, so both stand apart from the rest. The tests that run there check pandas 2 as well.
 $(VENV)/hypernetx/.installed: | install
