@@ -101,6 +101,13 @@ class Rates:
         return not self.in_steps and (self.table is None or not self.table.recovery.any())
 
     @property
+    def always_ends(self) -> bool:
+        """Whether immunity lasts, and nodes cannot go on moving for ever."""
+        moving = self.rewiring is not None and self.rewiring.rate + self.rewiring.infected_rate > 0
+        recovering = self.alpha > 0 or (self.table is not None and self.table.recovery.min(initial=1) > 0)
+        return self.waning == 0 and (recovering or not moving)
+
+    @property
     def short_time(self) -> float:
         """In which the state changes little."""
         fastest = self.alpha + (self.table.recovery.max(initial=0) if self.table else 0)
@@ -152,7 +159,9 @@ def _as_thresholds(table: Table) -> dict[str, Any] | None:
     """A table that is a step in every row is the critical-mass rule, which every engine runs."""
     rows = [infection for infection, _ in table.rows().values()]
     beta, theta = np.array([row[-1] for row in rows]), np.array([(row == 0).sum() for row in rows], np.int32)
-    steps = all(t > 0 and (row[t:] == b).all() for row, b, t in zip(rows, beta, theta, strict=True))
+    steps = all(
+        t > 0 and (row == b * (np.arange(len(row)) >= t)).all() for row, b, t in zip(rows, beta, theta, strict=True)
+    )
     return {"beta": beta, "theta": theta} if steps and not table.by_node and not table.recovery.any() else None
 
 

@@ -38,11 +38,6 @@ class SeriesJob:
     def state_bytes(self) -> int:
         return (self.graph.n_nodes + 7) // 8 * self.record_states
 
-    @property
-    def to_the_end(self) -> bool:
-        """Whether runs go on after the last time, as they do where they are sure to end."""
-        return self.rates.waning == 0 and not self.reactivate and (self.rates.alpha > 0 or not self.rates.rewiring)
-
     def blank(self, runs: range) -> Outcome:
         """The arrays that have a first axis of runs. An outcome also has `events` and `infections`."""
         shape = (len(runs), len(self.times))
@@ -71,7 +66,14 @@ class SeriesJob:
 
     def _run(self, process: Handle, runs: range, report: Report) -> Outcome:
         found, cursor, logs = self.blank(runs), np.zeros(2, np.int32), [np.zeros(0, INFECTION)]
-        start = (self.initial.n_random, self.initial.nodes + 1, self.reactivate, self.to_the_end, self.seed, runs.start)
+        start = (
+            self.initial.n_random,
+            self.initial.nodes + 1,
+            self.reactivate,
+            self.rates.always_ends,
+            self.seed,
+            runs.start,
+        )
         filled = [found[name].T for name in ("n_infected", "extinction", "states", "census", "memberships")]
         filled[2] = filled[2].view(np.int8)
         before = event_counts(process)

@@ -18,7 +18,7 @@ def run_reference(job: SeriesJob, runs: range, report: Report) -> Outcome:
     found, rules, n_nodes = job.blank(runs), _rules(job), job.graph.n_nodes
     members, offsets = job.graph._members.tolist(), job.graph._offsets.tolist()
     edges = tuple(tuple(members[start:stop]) for start, stop in itertools.pairwise(offsets))
-    times = [*job.times.tolist(), math.inf if job.to_the_end else job.times[-1]]
+    times = [*job.times.tolist(), math.inf if job.rates.always_ends else job.times[-1]]
     can_die, events, log = not job.rates.spontaneous, np.zeros(len(EVENT_COUNTS), np.int64), []
     for row, run in enumerate(runs):
         rng = random.Random(f"{job.seed} {run}")

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from pyhypersis import _arguments, _checks
 from pyhypersis._atomic import AnyPath
 from pyhypersis._coerce import as_hypergraph
-from pyhypersis._errors import InputError
+from pyhypersis._errors import InputError, warn
 from pyhypersis._models import Contagion, DiscreteSIS, Rewiring
 from pyhypersis._process import census_length, check_algorithm, check_engine, describe_events
 from pyhypersis._provenance import provenance
@@ -101,6 +101,8 @@ def simulate(
     check_engine(algorithm, rates, record_infections)
     if reactivate and rates.spontaneous:
         raise InputError("reactivate has no meaning here: this model infects with nobody infected, and never dies out")
+    if reactivate and rates.waning == 0:
+        raise InputError("reactivate would infect nodes that are immune for good. For many outbreaks, ask for runs.")
     start = _arguments.initial_state(graph, initial, n_initial)
     graph_bytes = 4 * len(graph._members)
     kept = 0 if not rewiring else runs if record_states else min(runs, max(MOST_BYTES // graph_bytes, 1))
@@ -116,6 +118,8 @@ def simulate(
     )
     gathering = Gathering(job, runs)
     execution.run(job, split_runs(runs, graph), gathering.put)
+    if rates.waning == 0 and not rates.always_ends and gathering.arrays["n_infected"][:, -1].any():
+        warn("some nodes may never recover, so runs stop at the last output time, and outbreak_sizes are not all final")
 
     info = {
         **describe_events(algorithm, gathering.events, rates, record_infections),

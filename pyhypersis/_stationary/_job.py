@@ -94,6 +94,9 @@ class WindowJob:
                 raise InputError("a quasistationary run needs at least one infected node to start from")
             if rates.waning == 0:
                 raise InputError("with lasting immunity there is no stationary state. simulate gives outbreak_sizes.")
+            everyone = any(initial.count == self.graph.n_nodes for initial in self.initials)
+            if rates.in_steps and rates.alpha == 1 and everyone and self.window.method == "history":
+                raise InputError("with p_recover=1, a start with everyone infected dies in one step. Use initial=0.5.")
             if rates.rewiring and self.window.method == "history":
                 raise InputError('method="history" stores no hypergraphs. With rewiring, use method="reactivation".')
 

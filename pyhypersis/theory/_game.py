@@ -68,8 +68,9 @@ class GAME(Solver):
                 raise InputError(f"scale must be that of the rewiring, {rewiring.scale}, but is {scale}")
             cap = rewiring._cap(int(present[-1]))
             _checks.fits_in_memory(1000 * cap**2, f"GAME with sizes up to {cap:,}", "Lower max_size.")
-            self._size_shares = np.bincount(present, self._size_shares, cap + 1)[1:].astype(float)
-            present = np.arange(1, cap + 1)
+            least = min(scale, int(present[0]))  # no hyperedge shrinks below the scale
+            self._size_shares = np.bincount(present, self._size_shares, cap + 1)[least:].astype(float)
+            present = np.arange(least, cap + 1)
 
         self._rewiring, self._parts = rewiring, Compartments(present, counts, scale)
         rates = (NodeBased if model._node_rates else GroupBased)(self._parts, model)
@@ -101,7 +102,8 @@ class GAME(Solver):
         grid, parts = _arguments.time_grid(times), self._parts
         groups = self._flow.at(self._start(initial), grid)[:, parts.groups]
         shares = np.add.reduceat(groups, np.flatnonzero(parts.i == 0), axis=1).clip(0)
-        return pd.DataFrame(shares, pd.Index(grid, name="time"), pd.Index(parts.sizes, name="size"))
+        table = pd.DataFrame(shares, pd.Index(grid, name="time"), pd.Index(parts.sizes, name="size"))
+        return table.reindex(columns=range(1, parts.sizes[-1] + 1), fill_value=0.0) if self._rewiring else table
 
     def growth_rate(self) -> float:
         """It is found by integration, because the equations have no derivative at the healthy state."""

@@ -245,16 +245,18 @@ class HyperdegreeMeanField(Solver):
 
     @property
     def _has_branch(self) -> bool:
-        """Whether the groups of all orders pick their members alike, so that one field drives them."""
-        return self._plain_links and np.allclose(self._picks[:, 1:], self._picks[:, 1:2], 1e-12, 0)
+        """Whether the groups of all orders pick their members alike, and meet links, so that one field tells all."""
+        overlap = self._degrees[:, 0] @ self._degrees[:, -1] > 0
+        return self._plain_links and overlap and np.allclose(self._picks[:, 1:], self._picks[:, 1:2], 1e-12, 0)
 
     @property
     def _plain_links(self) -> bool:
-        return self._orders[0] == 1 and 1 not in self._healing.order
+        transmit = "theta" not in self._table or self._table["theta"].iloc[0] == 1
+        return bool(self._orders[0] == 1 and transmit and 1 not in self._healing.order)
 
     def _need_plain_links(self) -> None:
         if not self._plain_links:
-            raise InputError("this varies the rate of links, so it needs links, and none that heal")
+            raise InputError("this varies the rate of links, so it needs links that transmit, and do not heal")
 
     def _one_group_rate(self) -> tuple[int, int]:
         self._need_plain_links()
@@ -266,7 +268,8 @@ class HyperdegreeMeanField(Solver):
         self._need_plain_links()
         if not self._has_branch:
             raise InputError(
-                "all fixed points can be found only where the degrees of all orders above 1 are in proportion. "
+                "all fixed points can be found only where the degrees of all orders above 1 are in proportion, "
+                "and some node has both links and groups. "
                 "stationary() gives the stable ones."
             )
         means = self._shares @ self._degrees

@@ -11,6 +11,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from pyhypersis._digest import digest
+from pyhypersis._errors import ConvergenceError
 from pyhypersis.theory._flow import Array
 from pyhypersis.theory._line import Line, unit_grid
 from pyhypersis.theory._tails import Tails
@@ -43,7 +44,10 @@ class LinkBranch:
     def states_at(self, link_rate: float) -> tuple[Array, list[bool]]:
         found = self.line.crossings(link_rate)
         states = [np.zeros(len(self._shares)), *(self._solve(field)[1] for field, _ in found)]
-        return np.array(states), [self.line.starts_above(link_rate), *(rises for _, rises in found)]
+        stable = [self.line.starts_above(link_rate), *(rises for _, rises in found)]
+        if not stable[-1] and self.line.y[-1] < link_rate:
+            raise ConvergenceError("at so high a rate, the endemic state is too near saturation to be found")
+        return np.array(states), stable
 
     def stable_range(self, link_rate: float) -> tuple[float, float]:
         states, stable = self.states_at(link_rate)

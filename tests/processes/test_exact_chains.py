@@ -33,6 +33,8 @@ NODE_RATES = (lambda k, j: 2.5 * j / (k + 1) + 0.3 * (j == 2), lambda k, j: 0.5 
 PROCESSES = {
     "not monotone": Process("IISSSS", EDGES, bumpy, algorithms=(*TABLED, "roster")),
     "large": Process("ISISSSISSI", LARGE, bumpy, algorithms=(*TABLED, "roster")),
+    "falling back to 0": Process("ISSSSI", EDGES, lambda n, i: 2.0 * (i == 1), algorithms=("auto",)),
+    "only spontaneous": Process("ISSSSS", EDGES, lambda n, i: 0.5 * (i == 0), algorithms=("auto",)),
     "spontaneous": Process("SSSSSS", EDGES, lambda n, i: 0.05 * (n > 2) + 0.3 * i, algorithms=TABLED),
     "healing": Process("IISISS", EDGES, superlinear, 0.4, healing, algorithms=TABLED),
     "large with healing": Process("ISISSSISSI", LARGE, bumpy, 0.7, healing, algorithms=TABLED),

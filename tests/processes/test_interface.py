@@ -99,6 +99,14 @@ def test_rewiring_keeps_the_memberships_and_leaves_the_callers_hypergraph(algori
     assert result.size_distribution.loc[0].tolist() == [0, 0, 0.5, 0, 0.5, 0]
 
 
+def test_an_adaptive_outbreak_runs_to_its_end_or_says_that_it_may_have_none():
+    options = {"times": [0.01], "initial": 0.1, "seed": 1, "rewiring": hs.Rewiring(0.1)}
+    result = hs.simulate(GRAPH, hs.SIR.from_node_rates(lambda k, j: 1.0 * j, lambda k, j: 1.0), **options)
+    assert result.outbreak_sizes.item() > 100
+    with pytest.warns(hs.HypersisWarning, match="not all final"):
+        hs.simulate(GRAPH, hs.SIR(1, alpha=0), **options)
+
+
 def test_only_the_first_runs_keep_large_hypergraphs(monkeypatch):
     monkeypatch.setattr(_simulate, "MOST_BYTES", 4 * len(GRAPH._members) * 3)
     result = hs.simulate(GRAPH, hs.SIS(1), [1], rewiring=hs.Rewiring(1), runs=130, seed=1)
@@ -162,6 +170,8 @@ def average(model, **options):
         (lambda: run(SETTINGS["spontaneous"][0], reactivate=True), "never dies out"),
         (lambda: run(SETTINGS["node-based"][0], record_states=True).active_edges, "threshold upwards"),
         (lambda: run(hs.SIS(1)).final_graph(), "did not change"),
+        (lambda: run(hs.SIR(1), reactivate=True), "immune for good"),
+        (lambda: average(hs.DiscreteSIS(p_infect=0.5, p_recover=1)), "dies in one step"),
         (lambda: average(hs.SIR(1)), "no stationary state"),
         (lambda: average(hs.SIS(1), rewiring=hs.Rewiring(1)), 'use method="reactivation"'),
         (lambda: hs.theory.GAME.from_hypergraph(GRAPH, hs.SIR(1)), "infected again"),

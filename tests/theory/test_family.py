@@ -92,6 +92,8 @@ NODES = hs.SIS.from_node_rates(lambda degree, infected: infected)
         (lambda: HyperdegreeMeanField({}, {1: 1}), "degrees is empty"),
         (lambda: HyperdegreeMeanField({3: 1, 4: -1}, {1: 1}), "must not be negative"),
         (lambda: HyperdegreeMeanField({3: 1, 4: 1}, {1: 1, 2: 1}).onset("quartic"), "uncorrelated"),
+        (lambda: HyperdegreeMeanField({3: 1}, {1: 1, 2: 1}, theta=2).threshold(), "links that transmit"),
+        (lambda: HyperdegreeMeanField({3: 1}, {1: 1e14, 2: 1}).fixed_points(), "too near saturation"),
         (lambda: GAME({5: 0}, {3: 1}, hs.SIS(1)), "sizes is empty"),
         (lambda: GAME({5: 1}, {3: -1}, hs.SIS(1)), "must not be negative"),
         (lambda: GAME({5: 1}, {3: 1}, hs.SIS(1), 2, hs.Rewiring(1)), "that of the rewiring"),

@@ -173,3 +173,8 @@ def test_an_integration_that_runs_out_of_steps_is_reported(monkeypatch):
     monkeypatch.setattr(_flow, "_MOST_STEPS", 20)
     with pytest.raises(hs.theory.ConvergenceError, match="20 steps"):
         GAME(SIZES, MEMBERSHIPS, hs.SIS(1)).stationary()
+
+
+def test_sizes_that_cannot_arise_need_no_rates():
+    solver = GAME({3: 1}, {3: 1}, hs.SIS({2: 0.5}), rewiring=hs.Rewiring(1, scale=3))
+    assert solver.size_distribution(0.5, [1]).iloc[0].to_dict() == pytest.approx({1: 0, 2: 0, 3: 1})

@@ -105,3 +105,14 @@ def test_unlike_degrees_at_several_orders_still_have_stable_states():
     assert high > 0.4
     with pytest.raises(hs.HypersisError, match="stationary"):
         solver.fixed_points()
+
+
+def test_links_apart_from_the_groups_keep_their_epidemic():
+    def solver(rate):
+        return HyperdegreeMeanField.from_hypergraph(
+            [[0, 1], [1, 2], [0, 2], [3, 4, 5]], hs.SIS({1: rate, 2: 0.1}, "all")
+        )
+
+    assert hs.theory.curve(solver, [2])["prevalence"].tolist() == pytest.approx([(1 - 1 / 4) / 2])
+    with pytest.raises(hs.HypersisError, match="both links and groups"):
+        solver(2).fixed_points()

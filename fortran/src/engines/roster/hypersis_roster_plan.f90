@@ -118,7 +118,7 @@ contains
                 //decimal(largest)//" nodes, nor over a billion incidences; use auto")
       return
     end if
-    each = int(tickets_for(plan%try_rates, plan%ticket_rate), ik)
+    allocate (each, source=int(tickets_for(plan%try_rates, plan%ticket_rate), ik))
     total = int(sum(each*(graph%rows(2:) - graph%rows(:graph%n_classes))), ik)
     allocate (plan%tickets(0:total), plan%last(-1:graph%n_nodes), plan%classes(graph%n_classes), &
               plan%stretches(sum(graph%sizes + 1_lk)), stat=stat)
