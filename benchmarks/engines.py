@@ -71,11 +71,11 @@ def auto_table() -> str:
         def run(algorithm: str, job: partial = job, events: dict = events) -> None:
             events[algorithm] = job(algorithm=algorithm, seed=1, jobs=1).info["real_events"]
 
-        # The roster reads a whole hyperedge at each try, which on the hyperblob takes minutes.
-        names = [algorithm for algorithm in ("auto", *FIXED) if algorithm != "roster" or "blob" not in name]
-        least = timing.least_seconds({algorithm: partial(run, algorithm) for algorithm in names}, 5, spread=2.5)
+        least = timing.least_seconds(
+            {algorithm: partial(run, algorithm) for algorithm in ("auto", *FIXED)}, 5, spread=2.5
+        )
         each = {algorithm: 1e9 * took / events[algorithm] for algorithm, took in least.items()}
-        best = min(names[1:], key=each.__getitem__)
+        best = min(FIXED, key=each.__getitem__)
         rows.append(
             [name, timing.digits(each["auto"]), best, timing.digits(each[best]), f"{each['auto'] / each[best]:.2f}"]
         )

@@ -89,8 +89,18 @@ def test_with_no_rate_at_all_nothing_happens(algorithm):
     assert result.prevalence["mean"].tolist() == [0.5, 0.5]
 
 
-def test_the_roster_refuses_a_giant_hyperedge_that_it_would_read_at_each_try():
-    graph = hs.generators.hyperstar(5000)
+def test_the_roster_refuses_a_giant_hyperedge_that_it_could_neither_read_nor_watch():
+    graph, model = hs.generators.hyperstar(5000), hs.SIS({1: 0.01, 4999: 1e6}, {1: 1, 4999: 2500})
     with pytest.raises(hs.HypersisError, match=r"more than 4096 nodes.*use auto"):
-        hs.simulate(graph, hs.SIS(0.1), [1], algorithm="roster")
-    assert hs.simulate(graph, hs.SIS(1e-4), [1], n_initial=1, seed=1).info["engine"] == "outward"
+        hs.simulate(graph, model, [1], algorithm="roster")
+    assert hs.simulate(graph, model, [1], n_initial=1, seed=1).info["engine"] == "outward"
+
+
+@pytest.mark.parametrize(("size", "theta", "runs"), [(14, 6, 20_000), (300, 150, 3000), (300, 1, 3000)])
+def test_a_watched_hyperedge_follows_its_exact_chain(size, theta, runs):
+    # With nothing else on the roster, its lines are all the phantoms there are. Tries would make far more.
+    times, options = [0.2, 1, 3], {"n_initial": theta + 3, "runs": runs, "seed": 1, "algorithm": "roster"}
+    result = hs.simulate([range(size)], hs.SIS(1.3, theta), times, **options)
+    chain = exact.evolve(exact.one_group(size, 1.3, theta, 1.0), np.arange(size + 1) == theta + 3, times)
+    exact.assert_mean(result.prevalence["mean"], chain, np.arange(size + 1) / size, runs)
+    assert result.info["phantom_events"] < 2 * result.info["real_events"]

@@ -28,10 +28,9 @@ program test_engines
     call follows_the_chain(12_ik, 1.0_dp, 5_ik)
     call follows_the_chain(40_ik, 40.0_dp, 38_ik)
     call keeps_its_books()
-    if (algorithm == "roster") cycle  ! it reads a whole hyperedge at each try, and auto avoids it on giant ones
     call check(work_per_event(40000_ik, .false.) < 2*work_per_event(400_ik, .false.), &
                algorithm//": crossing the threshold of a giant hyperedge costs nothing in proportion to it")
-    if (algorithm == "uniformized" .or. algorithm(1:2) == "nb") cycle  ! their phantoms grow with beta
+    if (algorithm == "uniformized" .or. algorithm == "roster" .or. algorithm(1:2) == "nb") cycle  ! their phantoms grow with beta
     call check(work_per_event(40000_ik, .true.) < 2*work_per_event(400_ik, .true.), &
                algorithm//": nor does finding its one susceptible member")
   end do

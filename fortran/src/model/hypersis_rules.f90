@@ -22,11 +22,11 @@ module hypersis_rules
   type :: rules_t
     logical :: tabled = .false.             !! whether `table` stands in for beta and theta
     logical :: by_node = .false.            !! whether it is by a node's degree, and not by a hyperedge's order
-    type(table_t) :: table
+    type(table_t) :: table = table_t()
     real(dp), allocatable :: weights(:)     !! of the hyperedges, in the numbering of `graph_t`
     logical :: immunity = .false.           !! whether recovery makes a node immune,
     real(dp) :: waning = 0                  !! until that wanes
-    type(rewiring_t) :: rewiring
+    type(rewiring_t) :: rewiring = rewiring_t()
     logical :: in_steps = .false.           !! discrete time: alpha and beta are then probabilities
     logical :: logged = .false.             !! whether every infection is written down
   end type rules_t

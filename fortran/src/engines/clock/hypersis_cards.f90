@@ -14,7 +14,7 @@ module hypersis_cards
   public :: cards_t, deal_cards, change_margins
 
   integer, parameter, public :: n_fields = 3, field_bits = 21
-  integer(lk), parameter :: blank = 1 + shiftl(2_lk, field_bits) + shiftl(3_lk, 2*field_bits)
+  integer(lk), parameter, public :: blank = 1 + shiftl(2_lk, field_bits) + shiftl(3_lk, 2*field_bits)
 
   type :: cards_t
     integer(lk), allocatable :: card(:)   !! of each node, from 0

@@ -3,22 +3,24 @@
 !> The roster lists their pages of tickets, and has a few empty lines after them. Every line ticks at one rate: that of
 !> a recovery plus that of a full page. So a batch of ticks can be drawn at once, and looked up stage by stage, with the
 !> cache misses overlapping. A tick whose line has changed by its turn is looked up again, and a batch ends early if the
-!> roster outgrows its lines. No hyperedge keeps a count, and an event visits none but the one that caused it.
+!> roster outgrows its lines. Only the largest hyperedges keep counts; see `hypersis_watch`.
 module hypersis_roster
+  use hypersis_cards, only: blank
   use hypersis_engine, only: engine_t, leg_work
   use hypersis_epidemic, only: epidemic_t, count_change, list_infected, wait_for_event
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_random, only: fill_bits, lanes, one_of, uniform
-  use hypersis_roster_plan, only: roster_plan_t, issue_tickets, n_further, scan_work, tick_work, wide_work, widest
+  use hypersis_roster_plan, only: roster_plan_t, issue_tickets, n_further, scan_work, tick_work, watch_work, wide_work, widest
   use hypersis_status, only: status_t, check_allocation, failed
   use hypersis_tally, only: dwell, tally_steps
+  use hypersis_watch, only: watch_t, create_watch, notify, tick_watched
   implicit none (type, external)
   private
   public :: roster_t
 
   integer, parameter :: batch = 128
   integer, parameter :: least_batched = 16  !! lines
-  real(dp), parameter :: batch_work = 70
+  real(dp), parameter :: batch_work = 70, unit = 2.0_dp**(-53)
   real(dp), parameter :: least_mark = 1e-100_dp  !! no stretch could stop a mark of 0
 
   type :: tries_t
@@ -39,6 +41,7 @@ module hypersis_roster
     integer(ik), allocatable :: lines(:)    !! pages, and 0 past `length`. That of a hub may outlast its infection.
     integer(i1), allocatable :: listed(:)   !! whether each further page has a line
     integer(lk) :: credit = 0               !! ticks since the epidemic's list was last written
+    type(watch_t) :: watch
     type(tries_t) :: tries
   contains
     procedure :: prepare
@@ -53,14 +56,17 @@ contains
     class(roster_t), intent(inout) :: self
     type(status_t), intent(inout) :: status
 
+    integer(lk) :: n_lines
     integer :: stat
 
     call issue_tickets(self%plan, self%graph, self%model, status)
     if (failed(status)) return
-    associate (n_pages => ubound(self%plan%owner, dim=1))
-      allocate (self%lines(0:n_pages + batch), source=0_ik, stat=stat)
-      if (stat == 0) allocate (self%listed(self%graph%n_nodes:n_pages), source=0_i1, stat=stat)
+    call create_watch(self%watch, self%plan, self%graph, status)
+    associate (first => self%plan%first_watched, before => self%graph%edges_before)
+      n_lines = sum(self%plan%classes(first:)%n_lines*int(before(first + 1:) - before(first:size(before) - 1), lk))
     end associate
+    allocate (self%lines(0:self%plan%last_page + n_lines + batch), source=0_ik, stat=stat)
+    if (stat == 0) allocate (self%listed(self%graph%n_nodes:ubound(self%plan%owner, dim=1)), source=0_i1, stat=stat)
     call check_allocation(stat, "the engine", status)
     self%tries%members = 0
   end subroutine prepare
@@ -73,6 +79,7 @@ contains
 
     do k = 1, self%length
       self%listed(max(self%lines(k), self%graph%n_nodes)) = 0
+      self%watch%edges(max(self%lines(k) - self%plan%last_page, 1))%n_listed = 0
     end do
     self%lines(:self%length) = 0
     call list_infected(epidemic)
@@ -80,6 +87,7 @@ contains
     self%lines(1:self%length) = epidemic%infected(:self%length)
     do k = 1, epidemic%n_infected
       call add_further_pages(self%plan, epidemic%infected(k), self%lines, self%length, self%listed)
+      call notify(self%watch, self%plan, epidemic%infected(k), 1_ik, self%lines, self%length)
     end do
     self%credit = 0
     epidemic%work = epidemic%work + 5*real(self%length, dp)
@@ -88,6 +96,18 @@ contains
   !> The roster is emptied by the next `take_over`.
   subroutine release(self, epidemic)
     class(roster_t), intent(inout) :: self
+    type(epidemic_t), intent(inout) :: epidemic
+
+    integer(ik) :: k
+
+    call write_list(self, epidemic)
+    do k = 1, epidemic%n_infected
+      call notify(self%watch, self%plan, epidemic%infected(k), -1_ik, self%lines, self%length)
+    end do
+  end subroutine release
+
+  pure subroutine write_list(self, epidemic)
+    type(roster_t), intent(inout) :: self
     type(epidemic_t), intent(inout) :: epidemic
 
     integer(ik) :: k, found
@@ -100,7 +120,7 @@ contains
     end do
     epidemic%listed = .true.
     self%credit = 0
-  end subroutine release
+  end subroutine write_list
 
   subroutine advance(self, epidemic, t_end)
     class(roster_t), intent(inout) :: self
@@ -118,7 +138,7 @@ contains
       end if
     end do
     ! Whoever stopped the run here may want the list, and would otherwise look through all the nodes.
-    if (epidemic%time >= t_end .and. 4*self%credit + least_batched >= self%length) call self%release(epidemic)
+    if (epidemic%time >= t_end .and. 4*self%credit + least_batched >= self%length) call write_list(self, epidemic)
   end subroutine advance
 
   !> On a short roster the ticks of a batch would keep changing each other's lines. This is the same, one at a time.
@@ -127,9 +147,9 @@ contains
     type(epidemic_t), intent(inout) :: epidemic
     real(dp), value :: t_end
 
-    real(dp) :: line_rate, place
+    real(dp) :: line_rate, mark, place
     integer(lk) :: scanned
-    integer(ik) :: line, page, owner, ticket, node
+    integer(ik) :: line, page, owner, ticket, node, target, alive
     logical :: happens
 
     associate (plan => self%plan, n_nodes => self%graph%n_nodes)
@@ -138,12 +158,18 @@ contains
       call wait_for_event(epidemic, self%length*line_rate, t_end, happens)
       if (.not. happens) return
       line = one_of(epidemic%rng, self%length)
-      place = min(uniform(epidemic%rng)*(line_rate/plan%ticket_rate), real(plan%further_size, dp))
+      mark = uniform(epidemic%rng)
+      place = min(mark*(line_rate/plan%ticket_rate), real(plan%further_size, dp))
       page = self%lines(line)
       owner = min(page, plan%owner(max(page, n_nodes)))
       ticket = plan%last(owner - 1) + plan%skipped(max(page, n_nodes)) + int(place, ik) + 1_ik
       node = 0
-      if (epidemic%state(owner) == 0 .or. (place >= plan%page_size .and. page == owner)) then
+      target = 0
+      alive = epidemic%state(owner)
+      if (page > plan%last_page) then
+        call tick_watched(self%watch, plan, self%graph%members, page, mark + least_mark, epidemic%state, target, alive)
+      end if
+      if (alive == 0 .or. (place >= plan%page_size .and. page == owner)) then
         self%listed(max(page, n_nodes)) = 0
         self%lines(line) = self%lines(self%length)
         self%lines(self%length) = 0
@@ -153,10 +179,13 @@ contains
       else if (place < plan%further_size .and. ticket <= plan%last(owner)) then
         scanned = 0
         call try(plan, self%graph%members, plan%tickets(ticket), place - int(place) + least_mark, epidemic%state, &
-                 epidemic%n_infected, node, scanned)
+                 epidemic%n_infected, target, scanned)
         epidemic%work = epidemic%work + scan_work*real(scanned, dp)
+      end if
+      if (target > 0) then
+        node = target
         self%lines(self%length + 1) = node
-        self%length = self%length + min(node, 1_ik)
+        self%length = self%length + 1
         call add_further_pages(plan, node, self%lines, self%length, self%listed)
       end if
     end associate
@@ -168,6 +197,7 @@ contains
     epidemic%n_infected = epidemic%n_infected + 2_ik*epidemic%state(node) - 1_ik
     epidemic%listed = .false.
     call count_change(epidemic, node)
+    call notify(self%watch, self%plan, node, 2_ik*epidemic%state(node) - 1_ik, self%lines, self%length)
   end subroutine one_tick
 
   subroutine one_batch(self, epidemic, t_end)
@@ -224,7 +254,6 @@ contains
     real(dp), value :: line_rate  !! in tickets
     type(tries_t), intent(inout) :: tries
 
-    real(dp), parameter :: unit = 2.0_dp**(-53)
     real(dp) :: survival, place
     integer :: k
 
@@ -310,18 +339,19 @@ contains
     integer(lk) :: scanned
 
     scanned = 0
-    call run(self%plan, self%graph%members, self%graph%n_nodes, self%plan%further, self%tries, n_lines, n, &
+    call run(self%plan, self%graph%members, self%graph%n_nodes, self%plan%further, self%watch, self%tries, n_lines, n, &
              self%lines, self%length, self%listed, epidemic%state, epidemic%n_infected, scanned)
     changes = sum(abs(self%tries%step(:n)))
     epidemic%work = epidemic%work + scan_work*real(scanned, dp)
   end subroutine apply
 
   !> The arrays come as arguments of their own so that the compiler knows that they do not overlap.
-  pure subroutine run(plan, members, n_nodes, further, tries, n_lines, n, lines, length, listed, state, n_infected, &
+  pure subroutine run(plan, members, n_nodes, further, watch, tries, n_lines, n, lines, length, listed, state, n_infected, &
                       scanned)
     type(roster_plan_t), intent(in) :: plan
     integer(ik), value :: n_nodes, n_lines
     integer(ik), intent(in), contiguous :: members(-7:), further(0:)
+    type(watch_t), intent(inout) :: watch
     type(tries_t), intent(inout) :: tries
     integer, intent(inout) :: n
     integer(ik), intent(inout), contiguous :: lines(0:)
@@ -329,15 +359,19 @@ contains
     integer(i1), intent(inout), contiguous :: listed(n_nodes:), state(0:)
     integer(lk), intent(inout) :: scanned
 
-    integer(ik) :: page, owner, pattern, target, hit, alive, drop, node, step, last
+    integer(ik) :: page, owner, pattern, target, hit, alive, drop, node, step, last, watching
     integer :: k
 
+    watching = merge(-1_ik, 0_ik, size(watch%cards%card) > 1)
     do k = 1, n
       if (lines(tries%line(k)) /= tries%page(k)) call look_up(plan, members, lines, k, k, tries)
       page = tries%page(k)
       owner = tries%owner(k)
       alive = state(owner)
-      if (tries%edge(k) > plan%borders(3)) then
+      if (page > plan%last_page) then
+        call tick_watched(watch, plan, members, page, real(shiftr(tries%bits(3*k - 2), 11), dp)*unit + least_mark, state, &
+                          target, alive)
+      else if (tries%edge(k) > plan%borders(3)) then
         target = 0
         if (alive > 0) call try(plan, members, tries%edge(k), tries%mark(k), state, n_infected, target, scanned)
       else
@@ -362,6 +396,10 @@ contains
       lines(length + 1 - drop) = target
       length = length + hit - drop
       if (further(target) > 0) call add_further_pages(plan, target, lines, length, listed)
+      if (watch%cards%card(iand(node, iand(watching, -iand(step, 1_ik)))) /= blank) then
+        call notify(watch, plan, node, step, lines, length)
+        scanned = scanned + int(watch_work/scan_work, lk)
+      end if
       if (n_infected == 0 .or. length > n_lines) then
         n = k
         exit

@@ -5,6 +5,7 @@
 !> tickets, all of one rate. A node's tickets are cut into pages, and only a hub has more than one.
 module hypersis_roster_plan
   use, intrinsic :: iso_c_binding, only: c_loc
+  use hypersis_cards, only: n_fields
   use hypersis_graph, only: graph_t
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_model, only: sis_t, least_rate, rates_by_others
@@ -16,22 +17,26 @@ module hypersis_roster_plan
 
   integer(ik), parameter, public :: widest = 4  !! hyperedges up to this size are read with no branch
   integer(ik), parameter :: largest = 4096
-  real(dp), parameter, public :: tick_work = 22, scan_work = 0.8_dp, wide_work = 20
+  real(dp), parameter, public :: tick_work = 22, scan_work = 0.8_dp, wide_work = 20, watch_work = 25
   real(dp), parameter, public :: never = 1e200_dp  !! a stretch that no try gets past
 
   !> A try with the mark v in [0, 1) infects susceptible member number `int(v*stretch(i))`, from 0, if there is one.
+  !> The tick of a watched hyperedge infects member number `int(v*stretch(i))`, if there is one and it is susceptible.
   type :: class_t
     integer(lk) :: origin = 0  !! hyperedge e starts at `origin + e*size` in `members`
     integer(ik) :: size = 0
     integer(ik) :: row = 0     !! where its stretches start
     integer(ik) :: last_edge = 0
     integer(ik) :: least = 0   !! the fewest infected members with which it infects
+    integer(ik) :: n_lines = 0 !! of a watched hyperedge that is active
   end type class_t
 
   type :: roster_plan_t
     real(dp) :: ticket_rate = 0
     integer(ik) :: page_size = 0              !! of a node's first page, whose line also holds its recovery
     integer(ik) :: further_size = 0           !! of the others, which have tickets in place of that
+    integer(ik) :: first_watched = 0          !! size class; these have no tickets
+    integer(ik) :: last_page = 0              !! of the nodes; those of the watched hyperedges follow
     real(dp), allocatable :: try_rates(:)     !! by size class
     real(dp) :: work_per_event = huge(1.0_dp) !! a guess
     type(class_t), allocatable :: classes(:)
@@ -59,14 +64,16 @@ contains
     type(graph_t), intent(in) :: graph
     type(sis_t), intent(in) :: model
 
-    real(dp), allocatable :: rates(:, :), degrees(:), costs(:), tickets(:)
-    real(dp) :: least, trial, work
+    real(dp), allocatable :: rates(:, :)
+    real(dp), dimension(graph%n_classes) :: degrees, costs, tickets, peaks
+    real(dp) :: least, trial, work, saved, lines
     integer(ik) :: c, n, i
 
     allocate (plan%try_rates(graph%n_classes))
     do c = 1, graph%n_classes
       n = graph%sizes(c)
       rates = rates_by_others(model, graph, c)
+      peaks(c) = maxval(rates(:, 1))
       plan%try_rates(c) = 0
       do i = 1, n - 1
         plan%try_rates(c) = max(plan%try_rates(c), (n - i)*rates(i + 1, 1)/i)
@@ -74,6 +81,21 @@ contains
     end do
     degrees = real(graph%rows(2:) - graph%rows(:graph%n_classes), dp)/graph%n_nodes
     costs = tick_work + merge(wide_work + scan_work*graph%sizes, 0.0_dp, graph%sizes > widest)
+
+    ! Watch the sizes from which that saves most. Their lines, were all active, may number as many as the incidences.
+    plan%first_watched = graph%n_classes + 1_ik
+    saved = model%alpha*tick_work/4
+    work = 0
+    lines = 0
+    do c = graph%n_classes, count(graph%sizes <= widest) + 1, -1
+      work = work + degrees(c)*(plan%try_rates(c)*costs(c) - 2*model%alpha*watch_work)
+      lines = lines + degrees(c)*peaks(c)
+      if (lines >= model%alpha*(1 + sum(degrees))) exit
+      if (work <= saved .and. graph%sizes(c) <= largest) cycle
+      saved = work
+      plan%first_watched = c
+    end do
+    plan%try_rates(plan%first_watched:) = 0
 
     ! A rate that divides those of the common classes wastes least. Memory allows half as many tickets again as incidences.
     least = 0
@@ -90,9 +112,10 @@ contains
       plan%ticket_rate = trial
     end do
     if (any(plan%try_rates > 0 .and. graph%sizes > largest)) return
-    if (1.5_dp*real(graph%rows(graph%n_classes + 1), dp) + graph%n_nodes > huge(1_ik)) return
+    if (2*(real(graph%rows(graph%n_classes + 1), dp) + graph%n_nodes) > huge(1_ik)) return
     ! One infection makes two real events, and lasts 1/alpha.
-    plan%work_per_event = tick_work + min(least, 1e150_dp)/max(2*model%alpha, 1e-150_dp)
+    plan%work_per_event = tick_work + min(least, 1e150_dp)/max(2*model%alpha, 1e-150_dp) &
+                          + watch_work*sum(degrees(plan%first_watched:))
   end subroutine plan_roster
 
   elemental real(dp) function tickets_for(try_rate, ticket_rate) result(tickets)
@@ -109,13 +132,14 @@ contains
     type(status_t), intent(inout) :: status
 
     integer(ik), allocatable :: each(:)
+    real(dp), allocatable :: rates(:, :)
     integer(lk) :: k
     integer(ik) :: c, n, edge, node, total
     integer :: stat
 
     if (plan%work_per_event >= huge(1.0_dp)) then
-      call fail(status, status_bad_argument, "roster reads a whole hyperedge at each try, and takes none of more than " &
-                //decimal(largest)//" nodes, nor over a billion incidences; use auto")
+      call fail(status, status_bad_argument, "roster cannot take such high rates in hyperedges of more than " &
+                //decimal(largest)//" nodes, nor a billion incidences; use auto")
       return
     end if
     allocate (each, source=int(tickets_for(plan%try_rates, plan%ticket_rate), ik))
@@ -133,8 +157,9 @@ contains
     do c = 1, graph%n_classes
       plan%classes(c) = class_t(graph%rows(c) - (graph%edges_before(c) + 1_lk)*graph%sizes(c), graph%sizes(c), n, &
                                 graph%edges_before(c + 1))
-      call set_stretches(plan%stretches(n + 1:n + graph%sizes(c) - 1), rates_by_others(model, graph, c), each(c)*plan%ticket_rate)
-      plan%classes(c)%least = findloc(plan%stretches(n + 1:n + graph%sizes(c)) < never, .true., dim=1, kind=ik)
+      rates = rates_by_others(model, graph, c)
+      call set_stretches(plan%stretches(n + 1:n + graph%sizes(c) - 1), rates, each(c)*plan%ticket_rate)
+      plan%classes(c)%least = findloc(rates(2:, 1) > 0, .true., dim=1, kind=ik)
       n = n + graph%sizes(c) + 1_ik
       if (graph%sizes(c) <= widest) call add_narrow(plan, c)
       do k = graph%rows(c), merge(graph%rows(c + 1) - 1, 0_lk, each(c) > 0)
@@ -147,8 +172,15 @@ contains
         plan%class_near(shiftr(graph%edges_before(c) - plan%borders(3), plan%class_bits) + 1:) = c
       end if
     end do
-    call cut_pages(plan, graph%n_nodes, model%alpha, status)
+    call cut_pages(plan, graph%n_nodes, n_fields + graph%n_edges - graph%edges_before(plan%first_watched), model%alpha, status)
     if (failed(status)) return
+    do c = plan%first_watched, graph%n_classes
+      rates = rates_by_others(model, graph, c)
+      associate (class => plan%classes(c), line_rate => model%alpha + plan%page_size*plan%ticket_rate)
+        class%n_lines = ceiling(class%size*maxval(rates(:, 1))/line_rate, ik)
+        where (rates(:, 1) > 0) plan%stretches(class%row:class%row + class%size - 1) = class%n_lines*line_rate/rates(:, 1)
+      end associate
+    end do
 
     total = 0
     do node = 1, graph%n_nodes
@@ -200,9 +232,9 @@ contains
   end subroutine add_narrow
 
   !> Long pages leave small nodes with blank tickets, and short ones give the hubs many. `last` still holds counts.
-  pure subroutine cut_pages(plan, n_nodes, alpha, status)
+  pure subroutine cut_pages(plan, n_nodes, n_places, alpha, status)
     type(roster_plan_t), intent(inout) :: plan
-    integer(ik), intent(in) :: n_nodes
+    integer(ik), intent(in) :: n_nodes, n_places
     real(dp), intent(in) :: alpha
     type(status_t), intent(inout) :: status
 
@@ -233,7 +265,8 @@ contains
     end do
 
     plan%further_size = plan%page_size + spare
-    page = n_nodes + sum(n_further(plan, plan%last))
+    plan%last_page = n_nodes + sum(n_further(plan, plan%last))
+    page = plan%last_page + n_places
     allocate (plan%further(0:n_nodes), plan%owner(n_nodes:page), plan%skipped(n_nodes:page), source=0_ik, stat=stat)
     call check_allocation(stat, "the engine's tickets", status)
     if (failed(status)) return
