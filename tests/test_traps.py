@@ -4,6 +4,8 @@ Those of reading are in io/. The cost of an event in a hyperedge of all nodes, a
 among very many, are in the Fortran tests.
 """
 
+import itertools
+
 import exact
 import numpy as np
 import pytest
@@ -104,3 +106,13 @@ def test_a_watched_hyperedge_follows_its_exact_chain(size, theta, runs):
     chain = exact.evolve(exact.one_group(size, 1.3, theta, 1.0), np.arange(size + 1) == theta + 3, times)
     exact.assert_mean(result.prevalence["mean"], chain, np.arange(size + 1) / size, runs)
     assert result.info["phantom_events"] < 2 * result.info["real_events"]
+
+
+@pytest.mark.parametrize("algorithm", KERNELS)
+def test_a_large_hyperedge_that_links_keep_reviving_follows_its_exact_chain(algorithm):
+    size, times, runs, count = 40, [0.5, 2], 6000, np.arange(41)
+    up = (size - count) * (0.03 * count + 0.6 * (count >= 14))
+    rates = np.diag(up[:-1], 1) + np.diag(count[1:], -1) - np.diag(up + count)
+    edges, model = [*itertools.combinations(range(size), 2), range(size)], hs.SIS({1: 0.03, 39: 0.6}, {1: 1, 39: 14})
+    result = hs.simulate(edges, model, times, n_initial=14, runs=runs, seed=1, algorithm=algorithm)
+    exact.assert_mean(result.prevalence["mean"], exact.evolve(rates, count == 14, times), count / size, runs)
