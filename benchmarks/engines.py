@@ -13,6 +13,7 @@ NODES = (8_000, 32_000, 128_000)
 PUBLISHED = ("ga", "hb-oga", "nb-oga", "hb-ioga", "nb-ioga", "auto")
 FIXED = ("uniformized", "roster", "outward", "hb-ioga")  # the others are never near the best
 T_MAX, CAP = 10, 3.0
+SEEDED = {"homogeneous": 1000, "pl3": 20, "pl6-sparse": 1000, "hyperblob": 20}  # runs; many where most die at once
 THRESHOLDS = {"homogeneous": 0.205, "pl6": 0.065, "pl3": 0.08}  # of beta1, near the peak of the susceptibility
 
 
@@ -57,8 +58,8 @@ def auto_table() -> str:
     for name in timing.CELLS:
         graph, model, t_max = timing.workload(name)
         jobs[name] = partial(hs.simulate, graph, model, np.arange(t_max + 1))
-        if name in ("homogeneous", "pl3", "pl6-sparse", "hyperblob"):
-            jobs[f"{name}, from one seed"] = partial(hs.simulate, graph, model, t_max=20, n_initial=1, runs=20)
+        if name in SEEDED:
+            jobs[f"{name}, from one seed"] = partial(hs.simulate, graph, model, t_max=20, n_initial=1, runs=SEEDED[name])
         if name in THRESHOLDS:
             window = {"t_relax": 500, "t_average": 1500, "n_initial": 10}
             jobs[f"{name}, at the threshold"] = partial(
