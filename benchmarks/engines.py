@@ -14,7 +14,7 @@ PUBLISHED = ("ga", "hb-oga", "nb-oga", "hb-ioga", "nb-ioga", "auto")
 FIXED = ("uniformized", "roster", "outward", "hb-ioga")  # the others are never near the best
 T_MAX, CAP = 10, 3.0
 SEEDED = {"homogeneous": 1000, "pl3": 20, "pl6-sparse": 1000, "hyperblob": 20}  # runs; many where most die at once
-THRESHOLDS = {"homogeneous": 0.205, "pl6": 0.065, "pl3": 0.08}  # of beta1, near the peak of the susceptibility
+THRESHOLDS = {"homogeneous": 0.19, "pl6": 0.065, "pl3": 0.08}  # of beta1, near the peak of the susceptibility
 
 
 def capped(graph: hs.Hypergraph, model: hs.SIS, algorithm: str, real_events: int) -> tuple[float, bool, float]:

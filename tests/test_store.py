@@ -102,3 +102,8 @@ def test_files_of_format_1_open():
     assert state.activity.index.tolist() == ["=a", 2, (3, "c")]
     assert (state.activity.mean(), state.distribution.sum()) == pytest.approx((state.mean, 1))
     assert (table["value"].tolist(), table["initial"][2], table.attrs["t_average"]) == ([1, 2, 1, 2], (2,), 5)
+    adaptive = hs.load(FILES / "adaptive-1.zip")
+    assert (adaptive.mean_degree["mean"][0], adaptive.recovered["mean"][0]) == (2, 0)
+    assert adaptive.size_distribution.loc[0].tolist() == pytest.approx([0, 2 / 3, 1 / 3])
+    assert adaptive.infections.groupby("run")["node"].nunique().tolist() == adaptive.outbreak_sizes.tolist()
+    assert adaptive.final_graph(1).nodes.tolist() == list("abcde")
