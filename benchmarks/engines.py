@@ -59,7 +59,9 @@ def auto_table() -> str:
         graph, model, t_max = timing.workload(name)
         jobs[name] = partial(hs.simulate, graph, model, np.arange(t_max + 1))
         if name in SEEDED:
-            jobs[f"{name}, from one seed"] = partial(hs.simulate, graph, model, t_max=20, n_initial=1, runs=SEEDED[name])
+            jobs[f"{name}, from one seed"] = partial(
+                hs.simulate, graph, model, t_max=20, n_initial=1, runs=SEEDED[name]
+            )
         if name in THRESHOLDS:
             window = {"t_relax": 500, "t_average": 1500, "n_initial": 10}
             jobs[f"{name}, at the threshold"] = partial(

@@ -32,6 +32,7 @@ library_sources = files(
   'src/engines/general/hypersis_targets.f90',
   'src/engines/roster/hypersis_roster.f90',
   'src/engines/roster/hypersis_roster_plan.f90',
+  'src/engines/roster/hypersis_tries.f90',
   'src/engines/roster/hypersis_watch.f90',
   'src/engines/levels/hypersis_levels.f90',
   'src/measure/hypersis_census.f90',
