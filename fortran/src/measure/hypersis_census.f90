@@ -20,7 +20,7 @@ contains
     integer :: n
 
     counts = 0
-    if (size(counts) < n_reached_place .or. .not. allocated(process%list)) return
+    if (size(counts) < n_reached_place .or. .not. process%list_prepared) return
     select type (engine => process%list)
     type is (general_t)
       counts(:n_reached_place) = [engine%n_immune, engine%n_reached]
@@ -45,7 +45,7 @@ contains
     integer(ik), allocatable :: nodes(:)
 
     allocate (nodes(0))
-    if (.not. allocated(process%list)) return
+    if (.not. process%list_prepared) return
     select type (engine => process%list)
     type is (general_t)
       associate (reached => engine%reached(:engine%n_reached))
