@@ -31,7 +31,7 @@ module hypersis_process
   type :: process_t
     type(epidemic_t) :: epidemic
     type(clock_t), allocatable :: clock
-    class(engine_t), allocatable :: list       !! each is prepared when it is first wanted
+    class(engine_t), allocatable :: list       !! this and the clock are prepared when first wanted
     logical :: list_prepared = .false.
     logical :: indexed = .true.                !! whether the hypergraph is known to have had `index_nodes`
     logical :: on_clock = .false.
@@ -123,7 +123,7 @@ contains
       general_work = 2*(event_work + visit_work*real(n_incidences(graph), dp)/graph%n_nodes)
     end function general_work
 
-    !> It does not where rates lie idle that are far above that of recovery, or with giant hyperedges.
+    !> It does not where rates lie idle that are far above that of recovery.
     logical function roster_pays()
       type(roster_plan_t) :: plan
       type(outward_t) :: other

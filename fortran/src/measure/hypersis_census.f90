@@ -8,7 +8,7 @@ module hypersis_census
   private
   public :: take_census, get_memberships, immune_nodes
 
-  integer, parameter, public :: n_immune_place = 1, n_reached_place = 2
+  integer, parameter :: n_reached_place = 2  !! the last count before those of the sizes
 
 contains
 

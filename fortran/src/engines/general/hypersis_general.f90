@@ -12,7 +12,7 @@ module hypersis_general
   use hypersis_random, only: uniform
   use hypersis_seating, only: seating_t, change_phase, create_seating, move_member, pick, seat_all, tidy
   use hypersis_seating, only: immune, infected, susceptible
-  use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
+  use hypersis_status, only: status_t, check_allocation, fail, status_bad_argument
   use hypersis_targets, only: targets_t, calm, classify, draw_target, fill_targets, full, open
   implicit none (type, external)
   private

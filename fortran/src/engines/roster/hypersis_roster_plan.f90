@@ -16,7 +16,7 @@ module hypersis_roster_plan
   public :: roster_plan_t, class_t, plan_roster, issue_tickets, n_further
 
   integer(ik), parameter, public :: widest = 4  !! hyperedges up to this size are read with no branch
-  integer(ik), parameter :: largest = 4096
+  integer(ik), parameter :: largest = 4096      !! the greatest size that is read at a try; larger ones must be watched
   real(dp), parameter, public :: tick_work = 22, scan_work = 0.8_dp, wide_work = 20, watch_work = 25
   real(dp), parameter, public :: never = 1e200_dp  !! a stretch that no try gets past
 
