@@ -1,10 +1,7 @@
 """The arguments that all simulations share, checked and put in the form that the engines take."""
 
-import math
 import os
 import secrets
-from collections.abc import Iterable
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,8 +9,6 @@ from numpy.typing import NDArray
 
 from pyhypersis import _checks
 from pyhypersis._errors import InputError, InputTypeError
-from pyhypersis._hypergraph import Hypergraph
-from pyhypersis._labels import label_index
 
 ALGORITHMS = (
     "auto",
@@ -27,59 +22,6 @@ ALGORITHMS = (
     "rate-classes",
     "ga",
 )
-
-
-@dataclass(frozen=True)
-class Initial:
-    """Who is infected at time 0: `n_random` nodes drawn for each run, or the `nodes` at these positions."""
-
-    n_random: int = 0
-    nodes: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
-
-    @property
-    def count(self) -> int:
-        return self.n_random + len(self.nodes)
-
-    def describe(self, graph: Hypergraph) -> dict[str, Any]:
-        labels = {"initial_nodes": tuple(graph.nodes[self.nodes].tolist())} if len(self.nodes) else {}
-        return {"n_initial": self.count, **labels}
-
-
-def initial_state(graph: Hypergraph, initial: Any, n_initial: Any = None) -> Initial:
-    """Everyone, if neither is given."""
-    if n_initial is not None:
-        if initial is not None:
-            raise InputError("give initial or n_initial, not both")
-        return Initial(_checks.whole("n_initial", n_initial, 0, graph.n_nodes))
-    if initial is None:
-        return Initial(graph.n_nodes)
-    if _checks.is_number(initial):
-        fraction = _checks.real("initial", initial)
-        if fraction > 1:
-            raise InputError(
-                f"initial is a fraction of the nodes, at most 1, but is {initial}. "
-                f"For a count use n_initial={initial}, and for one label initial=[{initial}]."
-            )
-        return Initial(max(math.floor(fraction * graph.n_nodes + 0.5), int(fraction > 0)))
-    if isinstance(initial, str | bytes) or not isinstance(initial, Iterable):
-        raise InputTypeError(f"initial must be a fraction or a collection of labels, such as [{initial!r}]")
-    return Initial(nodes=np.unique(positions(graph, list(initial))))
-
-
-def positions(graph: Hypergraph, labels: list[Any]) -> NDArray[np.int32]:
-    if graph.nodes.dtype != object and any(isinstance(label, bool | np.bool_) for label in labels):
-        raise InputTypeError("initial takes labels, not True and False. For a mask, pass graph.nodes[mask].")
-    try:
-        found = graph.nodes.get_indexer(label_index(labels))
-    except TypeError:
-        raise InputTypeError("initial must hold node labels, not collections of them") from None
-    if unknown := [label for label, position in zip(labels, found, strict=True) if position < 0]:
-        more = f" and {len(unknown) - 5} more" if len(unknown) > 5 else ""
-        raise InputError(
-            f"initial names unknown labels: {', '.join(map(repr, unknown[:5]))}{more}. "
-            f"The labels of this hypergraph begin {', '.join(map(repr, graph.nodes[:3].tolist()))}."
-        )
-    return found.astype(np.int32)
 
 
 def time_grid(times: Any, t_max: Any = None, n_times: Any = None, grid: Any = None) -> NDArray[np.float64]:

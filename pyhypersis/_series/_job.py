@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyhypersis import _checks
-from pyhypersis._arguments import Initial
 from pyhypersis._hypergraph import Hypergraph
+from pyhypersis._initial import Initial
 from pyhypersis._native import Handle, core
 from pyhypersis._process import BUDGET, EVENT_COUNTS, borrowed_process, by_size, census_length, event_counts, proceed
 from pyhypersis._rates import Rates

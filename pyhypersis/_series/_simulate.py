@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from pyhypersis import _arguments, _checks
+from pyhypersis import _arguments, _checks, _initial
 from pyhypersis._atomic import AnyPath
 from pyhypersis._coerce import as_hypergraph
 from pyhypersis._errors import InputError, warn
@@ -103,7 +103,7 @@ def simulate(
         raise InputError("reactivate has no meaning here: this model infects with nobody infected, and never dies out")
     if reactivate and rates.waning == 0:
         raise InputError("reactivate would infect nodes that are immune for good. For many outbreaks, ask for runs.")
-    start = _arguments.initial_state(graph, initial, n_initial)
+    start = _initial.initial_state(graph, initial, n_initial)
     graph_bytes = 4 * len(graph._members)
     kept = 0 if not rewiring else runs if record_states else min(runs, max(MOST_BYTES // graph_bytes, 1))
     recorded = (bool(record_states), bool(reactivate), bool(record_infections), kept)

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyhypersis import _checks
-from pyhypersis._arguments import Initial
 from pyhypersis._errors import InputError
 from pyhypersis._hypergraph import Hypergraph
+from pyhypersis._initial import Initial
 from pyhypersis._native import Handle, call, core
 from pyhypersis._process import (
     BUDGET,

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from pyhypersis import _arguments, _checks, plot
+from pyhypersis import _checks, _initial, plot
 from pyhypersis._atomic import AnyPath
 from pyhypersis._coerce import as_hypergraph
 from pyhypersis._errors import warn
@@ -121,7 +121,7 @@ def quasistationary(
     _checks.choice("method", method, METHODS)
     execution = Execution(jobs, progress, executor, checkpoint)
     seed, graph = execution.seed(seed), as_hypergraph(graph)
-    rates, start = Rates.of(model, graph, rewiring), _arguments.initial_state(graph, initial, n_initial)
+    rates, start = Rates.of(model, graph, rewiring), _initial.initial_state(graph, initial, n_initial)
     window = Window.of(t_relax, t_average, method, n_states, graph)
     job = WindowJob(graph, (rates,), algorithm, (start,), window, seed, detail=True, by_node=bool(activity))
 

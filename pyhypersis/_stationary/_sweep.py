@@ -8,12 +8,12 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from pyhypersis import _arguments, _checks
-from pyhypersis._arguments import Initial
+from pyhypersis import _checks
 from pyhypersis._atomic import AnyPath
 from pyhypersis._coerce import as_hypergraph
 from pyhypersis._errors import InputError, InputTypeError, warn
 from pyhypersis._hypergraph import Hypergraph
+from pyhypersis._initial import initial_states
 from pyhypersis._models import Contagion, DiscreteSIS, Rewiring
 from pyhypersis._process import EVENT_COUNTS, describe_events
 from pyhypersis._provenance import provenance
@@ -95,7 +95,7 @@ def sweep(
     execution = Execution(jobs, progress, executor, checkpoint)
     seed, graph = execution.seed(seed), as_hypergraph(graph)
     window = Window.of(t_relax, t_average, method, n_states, graph)
-    names, starts = _starts(graph, 0.01 if continuation and initial is n_initial is None else initial, n_initial)
+    names, starts = initial_states(graph, 0.01 if continuation and initial is n_initial is None else initial, n_initial)
     _checks.fits_in_memory(2 * RECORD.itemsize * runs * len(starts) * len(points), "This sweep", "Ask for fewer runs.")
     rates = _rates(model, rewiring, points, graph)
     if continuation and rewiring:
@@ -165,46 +165,6 @@ def _rates(model: Any, rewiring: Any, points: list[Any], graph: Hypergraph) -> t
         except InputError as error:
             raise type(error)(f"at the value {point}: {error}") from None
     return tuple(rates)
-
-
-def _starts(graph: Hypergraph, initial: Any, n_initial: Any) -> tuple[list[Any], tuple[Initial, ...]]:
-    """The name of each initial condition in the table, and the condition."""
-    if initial is not None and n_initial is not None:
-        raise InputError("give initial or n_initial, not both")
-    given = n_initial if n_initial is not None else 1.0 if initial is None else initial
-    items = list(given) if np.iterable(given) and not isinstance(given, str) else [given]
-    if n_initial is None and np.iterable(given) and not isinstance(given, str) and _are_labels(items, graph):
-        items = [items]
-    if not items or any(item is None or isinstance(item, str) for item in items):
-        raise InputError(
-            f"initial must hold one or more conditions, each a fraction or a collection of labels, not be {given!r}. "
-            "For one set of labels, write initial=[[label, ...]]."
-        )
-    if n_initial is not None:
-        starts = [_arguments.initial_state(graph, None, item) for item in items]
-        names: list[Any] = [start.count for start in starts]
-    else:
-        starts = [_arguments.initial_state(graph, item) for item in items]
-        names = [
-            float(item) if _checks.is_number(item) else tuple(graph.nodes[start.nodes].tolist())
-            for item, start in zip(items, starts, strict=True)
-        ]
-    if len(set(names)) < len(names):
-        raise InputError("initial must not repeat a condition. For more samples, ask for more runs.")
-    return names, tuple(starts)
-
-
-def _are_labels(items: list[Any], graph: Hypergraph) -> bool:
-    """Whether a flat collection is one set of nodes, as for `simulate`, and not several fractions."""
-    if not items or not all(isinstance(item, str | int | np.integer) for item in items):
-        return False
-    if not set(items) <= {0, 1}:
-        return True
-    if all(item in graph.nodes for item in items):
-        raise InputError(
-            f"initial={items} is ambiguous. Write [{items}] for labels, or {list(map(float, items))} for fractions."
-        )
-    return False
 
 
 def _shared_order(rates: tuple[Rates, ...], graph: Hypergraph, coupled: Any, separate: bool) -> list[int] | None:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from pyhypersis import _arguments, _checks
+from pyhypersis import _arguments, _checks, _initial
 from pyhypersis._errors import ConvergenceError, InputError
 from pyhypersis._models import DiscreteSIS
 from pyhypersis.theory._flow import Array
@@ -111,12 +111,10 @@ class MMCA(Solver):
         if _checks.is_number(initial):
             return state + _checks.real("initial", initial, 0, 1)
         if not isinstance(initial, Mapping | pd.Series):
-            state[_arguments.initial_state(self._graph, [None] if initial is None else initial).nodes] = 1
+            state[_initial.initial_state(self._graph, [None] if initial is None else initial).nodes] = 1
             return state
         labels = [label for label, _ in initial.items()]
-        state[_arguments.positions(self._graph, labels)] = [
-            _checks.real("initial", p, 0, 1) for _, p in initial.items()
-        ]
+        state[_initial.positions(self._graph, labels)] = [_checks.real("initial", p, 0, 1) for _, p in initial.items()]
         return state
 
     def _at(self, initial: Any, steps: Array) -> Any:
