@@ -1,26 +1,13 @@
-"""Digests that tell one job, or any nest of arrays and dataclasses, from another."""
+"""A digest of any nest of arrays, lists, dicts and dataclasses. Checkpoints store some, so it must not change."""
 
 import dataclasses
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from pyhypersis._hypergraph import Hypergraph
-
-
-def identity(job: Any, pieces: Sequence[Any]) -> dict[str, Any]:
-    """All that fixes the outcomes of a job's pieces, apart from the code."""
-    fields = _given_fields(job)
-    graph, models = fields.pop("graph"), fields["rates"]
-    weighted = any(rates.weighted for rates in (models if isinstance(models, tuple) else [models]))
-    return {
-        "hypergraph": digest([graph, graph._weights] if weighted else graph),
-        "model": digest(fields.pop("rates")),
-        "seed": fields.pop("seed"),
-        "settings": digest([sorted(fields.items()), pieces]),
-    }
 
 
 def digest(value: Any) -> str:
@@ -35,7 +22,9 @@ def _parts(value: Any) -> Iterator[Any]:
     if isinstance(value, Hypergraph):
         value = [value.n_nodes, value._offsets, value._members]
     elif dataclasses.is_dataclass(value):
-        value = sorted(_given_fields(value).items())
+        value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    if isinstance(value, dict):  # None is left out, so that a new option does not disown older checkpoints
+        value = sorted(item for item in value.items() if item[1] is not None)
     if isinstance(value, np.ndarray):
         yield f"{value.dtype.name}{value.shape}".encode()
         yield np.ascontiguousarray(value, value.dtype.newbyteorder("<"))
@@ -45,9 +34,3 @@ def _parts(value: Any) -> Iterator[Any]:
             yield from _parts(item)
     else:
         yield f"{value.item() if isinstance(value, np.generic) else value!r},".encode()
-
-
-def _given_fields(instance: Any) -> dict[str, Any]:
-    """Fields at their default are left out, so that adding one does not disown older checkpoints."""
-    values = ((field, getattr(instance, field.name)) for field in dataclasses.fields(instance))
-    return {f.name: value for f, value in values if type(value) is not type(f.default) or value != f.default}

@@ -9,7 +9,7 @@ from pyhypersis._errors import InputError
 from pyhypersis._hypergraph import Hypergraph
 from pyhypersis._store import Stored
 
-MOST_BYTES = 2**28  # beyond which only the first runs keep theirs
+MOST_BYTES = 2**28  # beyond which only the first runs keep theirs; part of the layout of a checkpoint's outcomes
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """What is recorded of some runs, and the kernels' recording of it."""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from pyhypersis._initial import Initial
 from pyhypersis._native import Handle, core
 from pyhypersis._process import BUDGET, EVENT_COUNTS, borrowed_process, by_size, census_length, event_counts, proceed
 from pyhypersis._rates import Rates
-from pyhypersis._work import Outcome, Report, Worker
+from pyhypersis._work import Outcome, Report, Task, Worker
 
 # A node and a hyperedge are positions, and the hyperedge is -1 where none was the cause.
 INFECTION = np.dtype([("run", "i8"), ("time", "f8"), ("node", "i4"), ("edge", "i4")])
@@ -57,12 +56,12 @@ class SeriesJob:
         if self.algorithm == "ga":
             from pyhypersis._series._reference_runs import run_reference
 
-            return partial(run_reference, self)
+            return lambda task, report: run_reference(self, task.runs, report)
         return self._run_kernel
 
-    def _run_kernel(self, runs: range, report: Report) -> Outcome:
+    def _run_kernel(self, task: Task, report: Report) -> Outcome:
         with borrowed_process(self.graph, self.rates, self.algorithm, self.record_infections) as process:
-            return self._run(process, runs, report)
+            return self._run(process, task.runs, report)
 
     def _run(self, process: Handle, runs: range, report: Report) -> Outcome:
         found, cursor, logs = self.blank(runs), np.zeros(2, np.int32), [np.zeros(0, INFECTION)]
@@ -101,9 +100,9 @@ class Gathering:
         self.logs: list[NDArray[Any]] = []
         self._n_logged = 0
 
-    def put(self, runs: range, part: Outcome) -> None:
+    def put(self, task: Task, part: Outcome) -> None:
         for name, array in self.arrays.items():
-            array[runs.start : runs.stop] = part[name]
+            array[task.runs.start : task.runs.stop] = part[name]
         self.events += part["events"]
         self.logs.append(part["infections"])
         self._n_logged += len(part["infections"])

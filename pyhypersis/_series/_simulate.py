@@ -15,8 +15,9 @@ from pyhypersis._provenance import provenance
 from pyhypersis._rates import Rates
 from pyhypersis._series._final_graphs import MOST_BYTES
 from pyhypersis._series._job import Gathering, SeriesJob
+from pyhypersis._series._keeper import SeriesKeeper
 from pyhypersis._series._results import SimulationResult
-from pyhypersis._work import Execution, split_runs
+from pyhypersis._work import Execution, Task, split_runs
 
 
 def simulate(
@@ -82,7 +83,8 @@ def simulate(
     executor
         A `concurrent.futures` executor or a Dask ``Client``, in place of local threads. The result is the same.
     checkpoint
-        A folder in which finished pieces are kept. The same call resumes from it, with its seed if none is given.
+        A folder in which finished pieces are kept. The same call resumes from it, with its seed if none is given,
+        and one with more `runs` extends it.
 
     Examples
     --------
@@ -117,7 +119,7 @@ def simulate(
         "Ask for fewer runs or times" + (", or do not record the states." if record_states else "."),
     )
     gathering = Gathering(job, runs)
-    execution.run(job, split_runs(runs, graph), gathering.put)
+    execution.run(job, [Task(0, (0,), part) for part in split_runs(runs, graph)], gathering.put, SeriesKeeper(job))
     if rates.waning == 0 and not rates.always_ends and gathering.arrays["n_infected"][:, -1].any():
         warn("some nodes may never recover, so runs stop at the last output time, and outbreak_sizes are not all final")
 

@@ -19,6 +19,7 @@ from pyhypersis._provenance import provenance
 from pyhypersis._rates import Rates
 from pyhypersis._stationary._averages import RECORD, pool, runs_disagree
 from pyhypersis._stationary._job import LONGEST_PIECE, METHODS, Task, Window, WindowJob, kernel_algorithm
+from pyhypersis._stationary._keeper import WindowKeeper
 from pyhypersis._store import Saved
 from pyhypersis._work import Execution, Outcome, split_runs
 
@@ -134,7 +135,8 @@ def quasistationary(
         active[:] += outcome["activity"]
         events[:] += outcome["events"]
 
-    execution.run(job, [Task(0, (0,), part) for part in split_runs(runs, graph, longest=LONGEST_PIECE)], collect)
+    tasks = [Task(0, (0,), part) for part in split_runs(runs, graph, longest=LONGEST_PIECE)]
+    execution.run(job, tasks, collect, WindowKeeper(job, "quasistationary", n_states))
 
     values = {name: value.item() for name, value in pool(records, graph.n_nodes).items() if name != "survival"}
     if values["drifting"]:

@@ -21,6 +21,7 @@ from pyhypersis._rates import Rates
 from pyhypersis._stationary import _coupling
 from pyhypersis._stationary._averages import RECORD, at_the_end, pool, runs_disagree
 from pyhypersis._stationary._job import LONGEST_PIECE, Task, Window, WindowJob, kernel_algorithm
+from pyhypersis._stationary._keeper import WindowKeeper
 from pyhypersis._work import Execution, Outcome, split_runs
 
 
@@ -114,7 +115,8 @@ def sweep(
         records[task.runs.start : task.runs.stop, task.start, list(task.models)] = outcome["records"]
         events[:] += outcome["events"]
 
-    execution.run(WindowJob(graph, rates, algorithm, starts, window, seed, coupled=bool(order)), tasks, collect)
+    job = WindowJob(graph, rates, algorithm, starts, window, seed, coupled=bool(order))
+    execution.run(job, tasks, collect, WindowKeeper(job, "sweep", n_states, coupled, continuation))
 
     columns: dict[str, Any] = {"initial": [name for name in names for _ in points], "value": points * len(names)}
     by_row = records.reshape(runs, -1)

@@ -1,12 +1,19 @@
-"""A folder of finished pieces, from which a job that was killed resumes.
+"""A folder of finished pieces, from which a job resumes, or goes on to more runs.
 
-Format 1: ``checkpoint.json`` holds ``format``, ``version`` and the ``job``'s identity. ``piece-N.npz`` holds the arrays
-of piece N, and an ``owner`` that ties it to that identity and to N.
+Format 2: ``checkpoint.json`` holds ``format``, ``version`` and the ``job``'s identity. ``piece-N.npz`` holds the arrays
+of an outcome, and a ``header`` in JSON: a digest of the ``job``; the ``start``, ``models`` and ``runs`` that it holds;
+the ``stream`` that made them; and the ``layout`` and the names of its ``arrays``. N means nothing. A folder that began
+in format 1 keeps those pieces as they are, and its manifest says under ``format_1`` how they were cut.
 """
 
+import itertools
 import json
 import os
+import re
 import zipfile
+import zlib
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,18 +21,20 @@ import numpy as np
 
 from pyhypersis._atomic import check_writable, write_files
 from pyhypersis._digest import digest
-from pyhypersis._errors import InputError, InputTypeError, file_error, warn
-from pyhypersis._work._job import Outcome
+from pyhypersis._errors import FileError, InputError, InputTypeError, file_error, warn
+from pyhypersis._work import _format1
+from pyhypersis._work._description import Description, identity
+from pyhypersis._work._job import Keeper, Outcome, Task
+from pyhypersis._work._plan import plan
+from pyhypersis._work._stream import stream_name
 
-FORMAT, VERSION = "pyhypersis-checkpoint", 1
+FORMAT, VERSION = "pyhypersis-checkpoint", 2
 _MANIFEST = "checkpoint.json"
-_OTHER = {
-    "hypergraph": "another hypergraph",
-    "model": "another model",
-    "seed": "another seed",
-    "settings": "other settings (such as the times, runs, initial state or algorithm)",
-    "stream": "another random stream (a different version or build of pyhypersis)",
-}
+_OTHER = {"hypergraph": "another hypergraph", "model": "another model", "seed": "another seed"}
+_DAMAGE = (OSError, ValueError, KeyError, EOFError, TypeError, RuntimeError, zipfile.BadZipFile, zlib.error)
+_AFRESH = "Name another folder, or delete this one to start afresh."
+
+Header = dict[str, Any]
 
 
 class Checkpoint:
@@ -33,74 +42,167 @@ class Checkpoint:
         if not isinstance(folder, str | os.PathLike) or not os.fspath(folder):
             raise InputTypeError(f"checkpoint must be the path of a folder, not {folder!r}")
         self._folder = Path(folder)
-        self._job = self._read_manifest()
+        self._manifest = self._read_manifest()
+        self._headers: dict[int, Header] = {}  # of the whole pieces that were there at the start
 
     @property
     def seed(self) -> int | None:
-        return self._job["seed"] if self._job else None
+        return self._manifest["job"]["seed"] if self._manifest else None
 
-    def claim(self, job: dict[str, Any]) -> None:
-        """Start the folder for this job, or make sure that it is this job's."""
-        if self._job is None:
+    def resume(self, keeper: Keeper, tasks: Sequence[Task]) -> tuple[dict[int, Task], dict[int, Task]]:
+        """The tasks to load, and those to run and save, by the numbers of their pieces."""
+        self._keeper, description = keeper, keeper.describe()
+        old = self._claim(description, max(task.runs.stop for task in tasks))
+        damaged = self._read_headers()
+        if old:
+            with suppress(FileError):  # a finished checkpoint may be read-only
+                self._write_manifest()
+        kept, rest = plan(tasks, {number: _task(header) for number, header in self._headers.items()})
+        if rest:
+            check_writable(self._folder / _MANIFEST)
+        self._warn_of_streams(kept, tasks, description)
+        unused = (number for number in itertools.count() if number not in self._headers and number not in damaged)
+        return kept, dict(zip(itertools.chain(damaged, unused), rest, strict=False))
+
+    def load(self, number: int) -> Outcome:
+        header = None
+        with suppress(*_DAMAGE):
+            header, outcome = self._read_piece(number)
+        if header is None or header != self._headers[number]:
+            raise InputError(f"{self._path(number)}: this piece changed while the job ran. Make the call again.")
+        return outcome if header["layout"] == self._keeper.LAYOUT else self._keeper.migrate(outcome, header["layout"])
+
+    def save(self, number: int, task: Task, outcome: Outcome) -> None:
+        held = {"start": task.start, "models": task.models, "runs": [task.runs.start, task.runs.stop]}
+        made = {"stream": stream_name(), "layout": self._keeper.LAYOUT, "arrays": list(outcome)}
+        header = json.dumps({"job": digest(self._manifest["job"]), **held, **made})
+        arrays: dict[str, Any] = {"header": header.encode(), **outcome}
+        write_files([(self._path(number), lambda file: np.savez(file, **arrays))])
+
+    def _claim(self, description: Description, runs: int) -> bool:
+        """Start the folder for this job, or make sure that it is this job's. True if its manifest is of format 1."""
+        job = identity(description)
+        ours: dict[str, Any] = {"format": FORMAT, "version": VERSION, "job": job}
+        if not self._manifest:
             try:
                 self._folder.mkdir(parents=True, exist_ok=True)
             except OSError as error:
                 raise file_error(self._folder, error) from None
-            text = json.dumps({"format": FORMAT, "version": VERSION, "job": job}, indent=1) + "\n"
-            write_files([(self._folder / _MANIFEST, lambda file: file.write(text.encode()))])
-            self._job = self._read_manifest() or job
-        if others := [words for key, words in _OTHER.items() if self._job[key] != job[key]]:
-            raise InputError(
-                f"{self._folder}: this checkpoint was made with {' and '.join(others)}. "
-                "Name another folder, or delete this one to start afresh."
+            self._manifest = ours
+            self._write_manifest()
+            self._manifest = self._read_manifest() or ours  # another process may have started it too
+        theirs, old = self._manifest["job"], self._manifest["version"] == 1
+        expected = _format1.identity(description) if old else job
+        others = [words for key, words in _OTHER.items() if theirs[key] != expected[key]]
+        if not old and (names := _unlike(theirs["settings"], job["settings"])):
+            others.append(f"other settings ({', '.join(names)})")
+        if others:
+            raise InputError(f"{self._folder}: this checkpoint was made with {' and '.join(others)}. {_AFRESH}")
+        if old:
+            if not (cut := _format1.find_cut(theirs, description, runs, self._last_piece())):
+                raise InputError(
+                    f"{self._folder}: this checkpoint was made with other settings (such as the times, initial state "
+                    f"or algorithm). {_AFRESH} If only runs differs, first make the call once with the original number."
+                )
+            self._manifest = ours | {"format_1": cut}
+        return bool(old)
+
+    def _warn_of_streams(self, kept: dict[int, Task], tasks: Sequence[Task], description: Description) -> None:
+        streams = {number: self._headers[number]["stream"] for number in kept}
+        if not (foreign := [number for number in kept if streams[number] != stream_name()]):
+            return
+        share = f"{_count([kept[number] for number in foreign]):,} of {_count(tasks):,} runs"
+        message = (
+            f"{self._folder}: {share} were made with another random stream (another version or build of pyhypersis), "
+            "and are kept. The result is not that of one stream, and its seed alone will not repeat it."
+        )
+        if description["settings"].get("method") == "history" and any(streams[k].startswith("1-") for k in foreign):
+            message += (
+                ' They include runs of an earlier estimator for method="history", which could be biased where '
+                f"hyperedges have thresholds, by more than its errors show. To do without them: {_AFRESH}"
             )
+        warn(message)
 
-    def finished(self, n_pieces: int) -> set[int]:
-        found = {number for number in range(n_pieces) if self._is_whole(number)}
-        if len(found) < n_pieces:
-            check_writable(self._folder / _MANIFEST)
-        return found
+    def _read_headers(self) -> list[int]:
+        """Gives the numbers of the damaged pieces."""
+        damaged = []
+        for number in self._numbers():
+            try:
+                self._headers[number], _ = self._read_piece(number)
+            except InputError:
+                raise
+            except _DAMAGE:
+                warn(f"{self._path(number)} is damaged, and is run again")
+                damaged.append(number)
+        return damaged
 
-    def load(self, number: int) -> Outcome:
-        with open(self._path(number), "rb") as file, np.load(file, allow_pickle=False) as arrays:
-            return dict(arrays)
-
-    def save(self, number: int, outcome: Outcome) -> None:
-        arrays: dict[str, Any] = {"owner": self._owner(number), **outcome}
-        write_files([(self._path(number), lambda file: np.savez(file, **arrays))])
-
-    def _is_whole(self, number: int) -> bool:
-        if not self._path(number).exists():
-            return False
-        try:
-            owner = str(self.load(number)["owner"])
-        except (OSError, ValueError, KeyError, EOFError, TypeError, NotImplementedError, zipfile.BadZipFile):
-            warn(f"{self._path(number)} is damaged, and is run again")
-            return False
-        if owner != self._owner(number):
+    def _read_piece(self, number: int) -> tuple[Header, Outcome]:
+        arrays, cut = self._read_arrays(number), self._manifest.get("format_1")
+        if "owner" in arrays:
+            header = cut and _format1.header(cut, number, str(arrays.pop("owner")))
+        else:
+            header = json.loads(arrays.pop("header").item())
+            header = header if header["job"] == digest(self._manifest["job"]) else None
+        if not header:
             raise InputError(f"{self._path(number)}: this piece is from another job. Remove it.")
-        return True
+        if header["layout"] > self._keeper.LAYOUT:
+            raise InputError(f"{self._path(number)}: this needs a newer pyhypersis")
+        return header, {name: arrays[name] for name in header["arrays"]}
 
-    def _owner(self, number: int) -> str:
-        return digest([sorted((self._job or {}).items()), number])
+    def _read_arrays(self, number: int) -> Outcome:
+        with open(self._path(number), "rb") as file:
+            if zipfile.ZipFile(file).testzip():  # NumPy would trust a damaged shape, and stop short of the checksum
+                raise zipfile.BadZipFile
+            file.seek(0)
+            return dict(np.load(file, allow_pickle=False))
+
+    def _last_piece(self) -> tuple[int, int] | None:
+        """Of the whole ones of format 1: its number, and how many runs it holds."""
+        for number in reversed(self._numbers()):
+            with suppress(*_DAMAGE):
+                if "owner" in (arrays := self._read_arrays(number)):
+                    return number, len(arrays["records" if "records" in arrays else "n_infected"])
+        return None
+
+    def _numbers(self) -> list[int]:
+        names = (re.fullmatch(r"piece-(\d{6}|[1-9]\d{6,})\.npz", path.name) for path in self._folder.iterdir())
+        return sorted(int(name[1]) for name in names if name)
 
     def _path(self, number: int) -> Path:
         return self._folder / f"piece-{number:06}.npz"
 
-    def _read_manifest(self) -> dict[str, Any] | None:
+    def _write_manifest(self) -> None:
+        text = json.dumps(self._manifest, indent=1) + "\n"
+        write_files([(self._folder / _MANIFEST, lambda file: file.write(text.encode()))])
+
+    def _read_manifest(self) -> dict[str, Any]:
+        """Empty for a folder that has not been started."""
         path = self._folder / _MANIFEST
         if self._folder.is_file():
             raise InputError(f"{self._folder}: a checkpoint is a folder, but this is a file")
         try:
             manifest = json.loads(path.read_bytes())
             if manifest["format"] == FORMAT and manifest["version"] <= VERSION:
-                return {key: manifest["job"][key] for key in _OTHER}
+                keys = [*_OTHER, "settings", *["stream"] * (manifest["version"] == 1)]
+                return {**manifest, "job": {key: manifest["job"][key] for key in keys}}
         except FileNotFoundError:
             if any(self._folder.glob("piece-*.npz")):
                 raise InputError(f"{self._folder}: it has pieces, but no {_MANIFEST} to say whose they are") from None
-            return None
+            return {}
         except OSError as error:
             raise file_error(path, error) from None
         except (ValueError, KeyError, TypeError):
             raise InputError(f"{path}: this is damaged, or is not a checkpoint of pyhypersis") from None
         raise InputError(f"{path}: this needs a newer pyhypersis, or is not a checkpoint of it")
+
+
+def _task(header: Header) -> Task:
+    return Task(header["start"], tuple(header["models"]), range(*header["runs"]))
+
+
+def _count(tasks: Sequence[Task]) -> int:
+    return sum(len(task.models) * len(task.runs) for task in tasks)
+
+
+def _unlike(one: dict[str, Any], other: dict[str, Any]) -> list[str]:
+    return sorted(name for name in {*one, *other} if one.get(name) != other.get(name))

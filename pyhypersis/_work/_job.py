@@ -1,12 +1,13 @@
 """What a job is. The outcome of a piece depends on the job and the piece alone, never on where or when it ran."""
 
 from collections.abc import Callable
-from dataclasses import Field
+from dataclasses import Field, dataclass
 from typing import Any, ClassVar, Protocol
 
 from numpy.typing import NDArray
 
 from pyhypersis._hypergraph import Hypergraph
+from pyhypersis._work._description import Description
 
 Outcome = dict[str, NDArray[Any]]
 Report = Callable[[float], None]  # takes the share of a piece that is done; raises if the work is called off
@@ -18,8 +19,17 @@ class CalledOffError(Exception):
     """Unwinds a worker whose outcome is no longer wanted."""
 
 
+@dataclass(frozen=True)
+class Task:
+    """A piece: some runs from one initial state. Each goes through these models in turn, or all at once if coupled."""
+
+    start: int
+    models: tuple[int, ...]
+    runs: range
+
+
 class Job(Protocol):
-    """A frozen dataclass with the fields `graph`, `rates` and `seed`, among others."""
+    """A frozen dataclass with the field `graph`, among others."""
 
     __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
 
@@ -28,6 +38,18 @@ class Job(Protocol):
 
     def new_worker(self) -> Worker:
         """For one thread, which gives it piece after piece."""
+        ...
+
+
+class Keeper(Protocol):
+    """All that a checkpoint knows of a job."""
+
+    LAYOUT: ClassVar[int]  # of the outcomes. It rises whenever their arrays change, in form or in meaning.
+
+    def describe(self) -> Description: ...
+
+    def migrate(self, outcome: Outcome, layout: int) -> Outcome:
+        """From an earlier layout to the present one."""
         ...
 
 

@@ -1,17 +1,16 @@
 """From a job and its pieces to their outcomes, in order."""
 
+from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import Any
 
 from pyhypersis import _arguments
-from pyhypersis._digest import identity
 from pyhypersis._errors import InputTypeError
 from pyhypersis._work._checkpoint import Checkpoint
 from pyhypersis._work._executors import run_on_executor
-from pyhypersis._work._job import Job, Outcome
+from pyhypersis._work._job import Job, Keeper, Outcome
 from pyhypersis._work._progress import Progress
-from pyhypersis._work._stream import stream_name
 from pyhypersis._work._threads import run_on_threads
 
 
@@ -28,29 +27,29 @@ class Execution:
         """The seed given, or else that of the checkpoint, or else a fresh one."""
         return _arguments.seed_or_fresh(self._checkpoint.seed if given is None and self._checkpoint else given)
 
-    def run(self, job: Job, pieces: Sequence[Any], collect: Callable[[Any, Outcome], None]) -> None:
-        """`collect` gets the pieces in their order, so that sums round the same way wherever they ran."""
-        checkpoint, stored = self._checkpoint, set[int]()
-        if checkpoint:
-            checkpoint.claim({**identity(job, pieces), "stream": stream_name()})
-            stored = checkpoint.finished(len(pieces))
+    def run(self, job: Job, tasks: Sequence[Any], collect: Callable[[Any, Outcome], None], keeper: Keeper) -> None:
+        """`collect` gets each run once and in order, so that sums round the same way wherever they ran.
+
+        With a checkpoint, the tasks that it gets may be cut otherwise than those given.
+        """
+        checkpoint = self._checkpoint
+        stored, left = checkpoint.resume(keeper, tasks) if checkpoint else ({}, dict(enumerate(tasks)))
+        pieces = stored | left
+        waiting = deque(sorted(pieces, key=lambda k: (pieces[k].start, pieces[k].models, pieces[k].runs.start)))
         early: dict[int, Outcome] = {}
-        turn = 0
 
         def pass_on() -> None:
-            nonlocal turn
-            while turn in early or turn in stored:
+            while waiting and (waiting[0] in early or waiting[0] in stored):
+                turn = waiting.popleft()
                 collect(pieces[turn], checkpoint.load(turn) if checkpoint and turn in stored else early.pop(turn))
-                turn += 1
 
         def receive(number: int, outcome: Outcome) -> None:
             if checkpoint:
-                checkpoint.save(number, outcome)
+                checkpoint.save(number, pieces[number], outcome)
             early[number] = outcome
             pass_on()
 
         pass_on()
-        left = {number: piece for number, piece in enumerate(pieces) if number not in stored}
         with closing(Progress(self._progress, len(pieces), len(stored))) as progress:
             if left and self._executor is None:
                 run_on_threads(job.new_worker, left, receive, self._jobs, progress)

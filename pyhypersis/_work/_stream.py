@@ -1,4 +1,4 @@
-"""A name for this build's random stream, so that a checkpoint never mixes two."""
+"""A name for this build's random stream, so that a checkpoint can tell when it mixes two."""
 
 from functools import cache
 from typing import Any
@@ -9,7 +9,10 @@ from pyhypersis._digest import digest
 
 # Raise this whenever a change alters what a seed gives. The probe below is the safety net: it also catches a compiler
 # or a library of mathematics that rounds otherwise, but sees only small hypergraphs.
-STREAM = 1
+#
+# Runs of two streams may end up in one result. So in every release a stream number belongs to the same run: r in
+# `simulate`, and (start * models + model) << 32 | r in a window. A task uses only those of the runs that it holds.
+STREAM = 2
 
 
 @cache

@@ -1,4 +1,3 @@
-import json
 import shutil
 import subprocess
 import sys
@@ -8,7 +7,6 @@ from pathlib import Path
 import pytest
 
 import pyhypersis as hs
-from pyhypersis._work import _run
 
 
 def contents(folder):
@@ -44,16 +42,12 @@ def test_a_process_that_was_killed_resumes(tmp_path):
         ({"graph": [[1, 2]]}, "another hypergraph"),
         ({"beta": 0.31}, "with another model"),
         ({"seed": 2}, "with another seed"),
-        ({"runs": 5}, "with other settings"),
         ({"algorithm": "hb-oga"}, "with other settings"),
-        ({}, "with another random stream"),
     ],
 )
-def test_the_checkpoint_of_another_job_is_refused_and_left_alone(job, change, message, tmp_path, monkeypatch):
+def test_the_checkpoint_of_another_job_is_refused_and_left_alone(job, change, message, tmp_path):
     job(seed=1, checkpoint=tmp_path)
     before = contents(tmp_path)
-    if not change:
-        monkeypatch.setattr(_run, "stream_name", lambda: "another")
     with pytest.raises(hs.HypersisError, match=message):
         job(**{"seed": 1, **change}, checkpoint=tmp_path)
     assert contents(tmp_path) == before
@@ -79,7 +73,7 @@ def test_a_damaged_piece_is_run_again_and_a_foreign_one_refused(tmp_path):
     ("name", "content", "message"),
     [
         ("checkpoint.json", "{", "damaged"),
-        ("checkpoint.json", '{"format": "pyhypersis-checkpoint", "version": 2}', "newer"),
+        ("checkpoint.json", '{"format": "pyhypersis-checkpoint", "version": 3}', "newer"),
         ("piece-000000.npz", "", "no checkpoint.json"),
     ],
 )
@@ -91,9 +85,7 @@ def test_a_folder_that_cannot_be_trusted_is_refused(tmp_path, name, content, mes
         small(tmp_path / name)
 
 
-def test_a_checkpoint_of_format_1_opens_under_its_own_stream(tmp_path, monkeypatch):
+def test_a_checkpoint_of_format_1_opens(tmp_path):
     folder = shutil.copytree(Path(__file__).parents[1] / "files" / "checkpoint-1", tmp_path / "old")
-    stream = json.loads((folder / "checkpoint.json").read_text())["job"]["stream"]
-    monkeypatch.setattr(_run, "stream_name", lambda: stream)
-    monkeypatch.setattr(_run, "run_on_threads", None)
-    assert small(folder).to_numpy().tolist() == [[1.0, 0.75], [1.0, 0.75]]
+    with pytest.warns(hs.HypersisWarning, match="2 of 2 runs were made with another random stream"):
+        assert small(folder).to_numpy().tolist() == [[1.0, 0.75], [1.0, 0.75]]
