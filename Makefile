@@ -31,7 +31,7 @@ test-fortran: install
 
 test-flang: install
 	@command -v flang-new-19 >/dev/null || sh tools/prerequisites.sh flang-19
-	cd fortran && ../$(BIN)/fpm test --compiler flang-new-19 --flag "-O2 -std=f2018"
+	cd fortran && ../$(BIN)/fpm test --compiler flang-new-19 --flag "-O2 -std=f2018 -ffp-contract=off"
 
 # The sdist holds what is committed. The wheel is built from it, and then given the Fortran runtime.
 dist: install

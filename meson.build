@@ -7,20 +7,21 @@ project(
 py = import('python').find_installation(pure: false)
 fc = meson.get_compiler('fortran')
 
-# Kernels run on several threads, so no local array may be static, and arithmetic must stay as it is written.
+# Kernels run on several threads, so no local array may be static, and arithmetic must stay as it is written:
+# a fused multiply-add rounds otherwise, so a seed's result would depend on whether the processor has one.
 compiler = fc.get_id()
 if compiler == 'gcc'
   # The clock's loop tests its width and whether it counts. The limit lets gfortran make a loop for each case.
-  fortran_args = ['-frecursive', '-fno-semantic-interposition', '--param=max-unswitch-insns=300']
+  fortran_args = ['-frecursive', '-ffp-contract=off', '-fno-semantic-interposition', '--param=max-unswitch-insns=300']
   host_args = ['-march=native']
 elif compiler in ['intel-llvm', 'intel']
-  fortran_args = ['-recursive', '-reentrancy', 'threaded', '-fp-model=precise', '-heap-arrays', '64']
+  fortran_args = ['-recursive', '-reentrancy', 'threaded', '-fp-model=precise', '-no-fma', '-heap-arrays', '64']
   host_args = ['-xHost']
 elif compiler in ['llvm-flang', 'flang']
-  fortran_args = []  # its procedures are recursive by default, as Fortran 2018 asks
+  fortran_args = ['-ffp-contract=off']  # its procedures are recursive by default, as Fortran 2018 asks
   host_args = ['-march=native']
 else
-  warning('No flags are known for the Fortran compiler', compiler, '- its local arrays must not be static.')
+  warning('No flags are known for the Fortran compiler', compiler, '- it must use no static arrays and no fused multiply-add.')
   fortran_args = []
   host_args = []
 endif
@@ -30,6 +31,7 @@ if get_option('native')
     error('This compiler cannot tune for this processor with', host_args)
   endif
 endif
+add_project_arguments(meson.get_compiler('c').get_supported_arguments('-ffp-contract=off'), language: 'c')
 
 subdir('fortran')
 
