@@ -1,21 +1,25 @@
-!> Output files, written under temporary names and put in place together, so that a failure spoils none.
+!> Output files, written under temporary names and then put in place. One that fails spoils no other.
 module app_files
   use, intrinsic :: iso_c_binding, only: c_char, c_int, c_null_char
-  use app_messages, only: quit
+  use, intrinsic :: iso_fortran_env, only: output_unit
+  use app_messages, only: quit, tell
   use hypersis, only: ik, lk
   implicit none (type, external)
   private
   public :: outputs_t
 
-  character(len=*), parameter :: unfinished = ".part"
+  integer, parameter, public :: standard_output = 0  !! serves as the number of a file
+  character(len=*), parameter :: unfinished = ".part", disk_full = "writing failed. Is the disk full, or the folder gone?"
 
   type :: file_t
     character(len=:), allocatable :: path
     integer :: unit = 0
     integer(lk) :: n_bytes = 0
+    logical :: pending = .true.  !! neither in place nor given up
   end type file_t
 
   type :: outputs_t
+    logical :: any_failed = .false.
     type(file_t), private :: files(4)
     integer, private :: count = 0
   contains
@@ -69,8 +73,10 @@ contains
       left = left - len(chunk)
     end do
     close (old)
+    if (.not. self%files(file)%pending) call self%abandon(path//": cannot be copied, to append to it")
   end function add
 
+  !> To standard output, the text must end its line.
   subroutine put(self, file, text)
     class(outputs_t), intent(inout) :: self
     integer, intent(in) :: file
@@ -78,9 +84,14 @@ contains
 
     integer :: iostat
 
-    write (self%files(file)%unit, iostat=iostat) text
-    if (iostat /= 0) call self%abandon(self%files(file)%path//": writing failed. Is the disk full?")
-    self%files(file)%n_bytes = self%files(file)%n_bytes + len(text, lk)
+    if (file == standard_output) then
+      ! allow(unchecked-stat)
+      write (output_unit, "(a)", iostat=iostat) text(:len(text) - 1)
+    else if (self%files(file)%pending) then
+      write (self%files(file)%unit, iostat=iostat) text
+      self%files(file)%n_bytes = self%files(file)%n_bytes + len(text, lk)
+      if (iostat /= 0) call give_up(self, file, disk_full)
+    end if
   end subroutine put
 
   !> A line: the head, if any, and the numbers, with spaces between them.
@@ -97,25 +108,39 @@ contains
     call self%put(file, trim(adjustl(line))//new_line("a"))
   end subroutine put_numbers
 
-  subroutine commit(self)
+  !> Puts these files in place: all of them, or none if one could not be written.
+  subroutine commit(self, files, done)
     class(outputs_t), intent(inout) :: self
+    integer, intent(in) :: files(:)
+    logical, intent(out), optional :: done
 
     integer(lk) :: n_bytes
-    integer :: file, iostat
+    integer :: k, iostat
+    logical :: whole
 
     ! gfortran does not report a write that fails when its buffer is flushed, so the size is the proof.
-    do file = 1, self%count
-      close (self%files(file)%unit, iostat=iostat)
-      inquire (file=self%files(file)%path//unfinished, size=n_bytes)
-      if (iostat /= 0 .or. n_bytes /= self%files(file)%n_bytes) then
-        call self%abandon(self%files(file)%path//": writing failed. Is the disk full?")
-      end if
+    do k = 1, size(files)
+      associate (file => self%files(files(k)))
+        if (.not. file%pending) cycle
+        close (file%unit, iostat=iostat)
+        inquire (file=file%path//unfinished, size=n_bytes)
+        if (iostat /= 0 .or. n_bytes /= file%n_bytes) call give_up(self, files(k), disk_full)
+      end associate
     end do
-    do file = 1, self%count
-      if (rename_file(self%files(file)%path//unfinished//c_null_char, self%files(file)%path//c_null_char) /= 0) then
-        call self%abandon(self%files(file)%path//": cannot be replaced")
-      end if
+    whole = all(self%files(files)%pending)
+    do k = 1, size(files)
+      associate (file => self%files(files(k)))
+        if (.not. file%pending) cycle
+        if (whole) then
+          whole = rename_file(file%path//unfinished//c_null_char, file%path//c_null_char) == 0
+          if (.not. whole) call give_up(self, files(k), "cannot be replaced")
+        else
+          call give_up(self, files(k), "not written, because its lines must match those of the file that failed")
+        end if
+        file%pending = .false.
+      end associate
     end do
+    if (present(done)) done = whole
   end subroutine commit
 
   !> Removes the unfinished files, and quits.
@@ -123,17 +148,38 @@ contains
     class(outputs_t), intent(inout) :: self
     character(len=*), intent(in) :: message
 
-    integer :: file, unit, iostat
-    logical :: opened
+    integer :: file
 
     do file = 1, self%count
-      inquire (file=self%files(file)%path//unfinished, opened=opened, number=unit)
-      iostat = 0
-      if (.not. opened) open (newunit=unit, file=self%files(file)%path//unfinished, status="old", action="write", iostat=iostat)
-      ! allow(unchecked-stat)
-      if (iostat == 0) close (unit, status="delete", iostat=iostat)
+      call discard(self%files(file))
     end do
     call quit(message)
   end subroutine abandon
+
+  !> Names a file that failed, and frees its space for the others.
+  subroutine give_up(self, file, reason)
+    class(outputs_t), intent(inout) :: self
+    integer, intent(in) :: file
+    character(len=*), intent(in) :: reason
+
+    call discard(self%files(file))
+    call tell("error: "//self%files(file)%path//": "//reason)
+    self%any_failed = .true.
+  end subroutine give_up
+
+  subroutine discard(file)
+    type(file_t), intent(inout) :: file
+
+    integer :: unit, iostat
+    logical :: opened
+
+    if (.not. file%pending) return
+    file%pending = .false.
+    inquire (file=file%path//unfinished, opened=opened, number=unit)
+    iostat = 0
+    if (.not. opened) open (newunit=unit, file=file%path//unfinished, status="old", action="write", iostat=iostat)
+    ! allow(unchecked-stat)
+    if (iostat == 0) close (unit, status="delete", iostat=iostat)
+  end subroutine discard
 
 end module app_files

@@ -1,10 +1,9 @@
 !> The standalone program. It takes the flags of hyperSIS, and writes its files.
 program main
-  use, intrinsic :: iso_fortran_env, only: output_unit
-  use app_files, only: outputs_t
+  use app_files, only: outputs_t, standard_output
   use app_flags, only: flags_t, parse_flags
   use app_input, only: get_hypergraph
-  use app_messages, only: quit
+  use app_messages, only: quit, tell
   use app_reports, only: moments_t, add_runs, node_numbers, write_edges, write_results, write_states
   use hypersis, only: ik, lk, dp, hypergraph_t, series_t, sis_t, status_t, failed, nearest_count, simulate, sis_linear
   use hypersis_status, only: decimal
@@ -31,7 +30,8 @@ program main
     call write_edges(outputs, edges_file, graph, node_numbers(graph))
   end if
   if (simulating) call run_all()
-  call outputs%commit()
+  if (flags%given("write-edges")) call outputs%commit([edges_file])
+  if (outputs%any_failed) stop 1, quiet=.true.
   if (simulating .and. remove .and. .not. export) call remove_states()
   if (simulating) call say(decimal(runs)//" runs are in "//prefix//trim(ends(1)))
   stop 0, quiet=.true.
@@ -95,6 +95,7 @@ contains
     type(status_t) :: status
     integer(lk) :: first, step
     integer :: files(3), k
+    logical :: done
 
     do k = 1, merge(3, 1, export)
       files(k) = outputs%add(prefix//trim(ends(k)), append=k > 1 .and. .not. remove)
@@ -113,7 +114,13 @@ contains
       end do
       if (export) call write_states(outputs, files(2), files(3), graph, model, nodes, times, series)
     end do
+    ! The states go first: if they have filled the disk, giving them up makes room for the results.
+    if (export) call outputs%commit(files(2:))
     call write_results(outputs, files(1), times, moments, graph%n_nodes)
+    call outputs%commit(files(:1), done)
+    if (done) return
+    call write_results(outputs, standard_output, times, moments, graph%n_nodes)
+    call tell("the results are on standard output instead")
   end subroutine run_all
 
   subroutine remove_states()
@@ -130,7 +137,7 @@ contains
   subroutine say(message)
     character(len=*), intent(in) :: message
 
-    if (verbose) write (output_unit, "(a)") message
+    if (verbose) call outputs%put(standard_output, message//new_line("a"))
   end subroutine say
 
 end program main

@@ -141,6 +141,24 @@ def test_a_fault_gets_one_line_and_spoils_nothing(hypersis, words, content, stat
     assert Path("output_results.dat").read_text() == "old"
 
 
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no /dev/full")
+@pytest.mark.parametrize(
+    ("full", "lost"), [(FILES[0], FILES[:1]), (FILES[1], FILES[1:]), (FILES[2], FILES[1:]), ("g.txt", ["g.txt"])]
+)
+def test_a_full_disk_costs_only_its_own_output_and_keeps_the_state_files_in_step(hypersis, full, lost):
+    words, names = "-b1 5 -t 3 -es true -rm true -vv false -o ./ --write-edges g.txt", [*FILES, "g.txt"]
+    hypersis(words)
+    expected = {name: Path(name).read_text() for name in names}
+    for name in names:
+        Path(name).write_text("old")
+    Path(f"{full}.part").symlink_to("/dev/full")
+    done = hypersis(words, status=1)
+    assert {path.name for path in Path().iterdir()} == set(names)
+    assert {name: Path(name).read_text() for name in names} == expected | dict.fromkeys(lost, "old")
+    assert [name for name in names if f"{name}: " in done.stderr] == lost
+    assert done.stdout == (expected[full] if full == FILES[0] else "")
+
+
 def test_another_fpm_project_uses_the_library(fpm):
     printed = fpm("example/client", "run").splitlines()[-1]
     result = hs.simulate([[1, 2], [2, 3], [1, 3, 4]], hs.SIS.linear(2.0), [1, 2], runs=1000, seed=1)
