@@ -1,6 +1,5 @@
 """The arguments that all simulations share, checked and put in the form that the engines take."""
 
-import os
 import secrets
 from typing import Any
 
@@ -9,6 +8,9 @@ from numpy.typing import NDArray
 
 from pyhypersis import _checks
 from pyhypersis._errors import InputError, InputTypeError
+from pyhypersis._machine import usable_cores
+
+Seed = int | np.random.Generator | np.random.RandomState | np.random.BitGenerator | np.random.SeedSequence | None
 
 ALGORITHMS = (
     "auto",
@@ -69,13 +71,21 @@ def step_grid(times: Any, t_max: Any = None, n_times: Any = None, grid: Any = No
     return steps
 
 
-def seed_or_fresh(seed: Any) -> int:
-    """The seed, or a new one that the result will report."""
-    return secrets.randbits(63) if seed is None else _checks.whole("seed", seed, 0, 2**63 - 1)
+def seed_or_fresh(seed: Seed) -> int:
+    """The integer that the result will report: the one given, a draw from a NumPy source, or a fresh one."""
+    if seed is None:
+        return secrets.randbits(63)
+    if isinstance(seed, np.random.BitGenerator | np.random.SeedSequence):
+        seed = np.random.default_rng(seed)
+    if isinstance(seed, np.random.Generator | np.random.RandomState):
+        return int.from_bytes(seed.bytes(8), "little") >> 1
+    if not _checks.is_number(seed):
+        raise InputTypeError(f"seed must be a whole number or a NumPy Generator, not {seed!r}")
+    return _checks.whole("seed", seed, 0, 2**63 - 1)
 
 
 def thread_count(jobs: Any) -> int:
     """None and -1 mean every core that this process may use."""
     if jobs is None or (_checks.is_number(jobs) and jobs == -1):
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return usable_cores()
     return _checks.whole("jobs", jobs, 1, 4096)

@@ -6,10 +6,10 @@ from collections.abc import Collection
 from typing import Any
 
 import numpy as np
-import psutil
 from numpy.typing import NDArray
 
 from pyhypersis._errors import InputError, InputTypeError, TooLargeError
+from pyhypersis._machine import free_memory
 
 
 def is_number(value: object) -> bool:
@@ -78,7 +78,7 @@ def fits_in_memory(n_bytes: float, what: str, advice: str) -> None:
     """Refuse beforehand, because Linux grants memory that it lacks and kills the process later."""
     if n_bytes < 2**26:
         return
-    free = psutil.virtual_memory().available
+    free = free_memory()
     if n_bytes > free:
         raise TooLargeError(
             f"{what} would take {n_bytes / 2**30:,.1f} GiB of memory, but {free / 2**30:,.1f} GiB are free. {advice}"

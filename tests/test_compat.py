@@ -1,6 +1,7 @@
 import dataclasses
 import gzip
 import json
+import os
 from pathlib import Path
 
 import exact
@@ -105,3 +106,15 @@ def test_states_and_files():
 def test_bad_arguments_are_named(options, message):
     with pytest.raises(pyhypersis.HypersisError, match=message):
         run(**{"network": ("edgelist", "e.txt"), **options})
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no /dev/full")
+@pytest.mark.parametrize(
+    ("full", "kept"),
+    [("_results.dat", ["_states_edges.dat", "_states_nodes.dat"]), ("_states_edges.dat", ["_results.dat"])],
+)
+def test_a_full_disk_under_the_results_or_the_states_does_not_cost_the_other(tmp_path, full, kept):
+    (tmp_path / full).symlink_to("/dev/full")
+    with pytest.raises(pyhypersis.HypersisError, match=f"{full}: No space"):
+        hs.run_simulation(3, hs.SimulationArgs(tmax=3, output_dir=tmp_path, export_states=True, remove_files=True))
+    assert sorted(path.name for path in tmp_path.iterdir() if path.is_file()) == kept

@@ -10,6 +10,7 @@ import numpy as np
 
 import pyhypersis as hs
 from pyhypersis import _checks
+from pyhypersis._arguments import Seed
 from pyhypersis._atomic import check_writable, write_files
 from pyhypersis._errors import InputError, file_error
 from pyhypersis.compat._networks import numbered
@@ -72,12 +73,17 @@ def _options(args: SimulationArgs) -> dict[str, Any]:
     return {
         "n_initial" if by_number else "initial": _checks.real("initial_condition", amount),
         "runs": _checks.whole("n_samples", args.n_samples, 1),
-        "seed": _checks.whole("seed", args.seed, -(2**63), 2**63 - 1) % 2**63,
+        "seed": _seed(args.seed),
         "algorithm": "auto" if isinstance(args.algorithm, Unchosen) else algorithm,
         "reactivate": args.use_qs,
         "record_states": args.export_states,
         "progress": None if args.verbose else False,
     }
+
+
+def _seed(seed: Seed) -> Seed:
+    """hyperSIS takes negative ones too."""
+    return _checks.whole("seed", seed, -(2**63), 2**63 - 1) % 2**63 if _checks.is_number(seed) else seed
 
 
 def _paths(args: SimulationArgs) -> dict[str, Path]:
@@ -106,18 +112,26 @@ def _states(result: hs.SimulationResult) -> States:
 
 
 def _write(paths: dict[str, Path], args: SimulationArgs, temporal: TemporalResult, states: States | None) -> None:
-    """As in hyperSIS, the state files grow from call to call, unless `remove_files` is set."""
     rows = zip(*(column.tolist() for column in vars(temporal).values()), strict=True)
     lines = [f"# Number of samples:  {int(args.n_samples)}", "# time rho rho_variance n_samples"]
-    contents = {paths["results"]: _text(lines + [f"{t} {mean} {var} {alive:.0f}" for t, mean, var, alive in rows])}
-    for kind in ("nodes", "edges") if states is not None else ():
-        path, runs = paths[kind], (states or {}).values()
-        lines = [" ".join(map(str, [time, *state[kind]])) for run in runs for time, state in run.items()]
-        contents[path] = (path.read_bytes() if path.exists() and not args.remove_files else b"") + _text(lines)
-    write_files([(path, methodcaller("write", content)) for path, content in contents.items()])
-    if args.remove_files:
-        for path in set(paths.values()) - set(contents):
+    lines += [f"{t} {mean} {var} {alive:.0f}" for t, mean, var, alive in rows]
+    try:
+        write_files([(paths["results"], methodcaller("write", _text(lines)))])
+    finally:  # a failure of either part does not cost the other
+        _write_states(paths, states, args.remove_files)
+
+
+def _write_states(paths: dict[str, Path], states: States | None, afresh: bool) -> None:
+    """As in hyperSIS, the state files grow from call to call, unless `remove_files` is set."""
+    contents = {}
+    for kind in ("nodes", "edges"):
+        path = paths[kind]
+        if states is not None:
+            lines = [" ".join(map(str, [time, *state[kind]])) for run in states.values() for time, state in run.items()]
+            contents[path] = (path.read_bytes() if path.exists() and not afresh else b"") + _text(lines)
+        elif afresh:
             path.unlink(missing_ok=True)
+    write_files([(path, methodcaller("write", content)) for path, content in contents.items()])
 
 
 def _text(lines: list[str]) -> bytes:

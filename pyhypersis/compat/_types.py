@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pyhypersis._arguments import Seed
+
 
 class Unchosen(str):
     """A default that equals hyperSIS's, and can still be told from the user's choice of it."""
@@ -18,7 +20,7 @@ class SimulationArgs:
 
     verbose: bool = True
     verbose_level: str = "warning"
-    seed: int = 42
+    seed: Seed = 42
     remove_files: bool = False
     network: tuple[Any, ...] = ("PL", 3.0, 100, 1)
     output_dir: str | os.PathLike[str] | None = None

@@ -8,14 +8,13 @@ import numpy as np
 import pandas as pd
 
 from pyhypersis import _checks
+from pyhypersis._arguments import Seed
 from pyhypersis._errors import InputError, InputTypeError
 from pyhypersis._hypergraph import Hypergraph
 from pyhypersis.generators._parts import Builder, Integers, as_part
 
 
-def random_simplicial_complex(
-    n_nodes: int, mean_degrees: Mapping[int, float], *, seed: int | None = None
-) -> Hypergraph:
+def random_simplicial_complex(n_nodes: int, mean_degrees: Mapping[int, float], *, seed: Seed = None) -> Hypergraph:
     """A random simplicial complex whose expected degree at each order is the one given.
 
     Every set of nodes is selected independently, with a probability that depends on its order, and all faces of

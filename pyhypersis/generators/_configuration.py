@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyhypersis import _checks
+from pyhypersis._arguments import Seed
 from pyhypersis._errors import InputError, InputTypeError
 from pyhypersis._hypergraph import MOST, Hypergraph
 from pyhypersis.generators._parts import Builder, sequence
 
 
-def bipartite_configuration(degrees: ArrayLike, sizes: ArrayLike, *, seed: int | None = None) -> Hypergraph:
+def bipartite_configuration(degrees: ArrayLike, sizes: ArrayLike, *, seed: Seed = None) -> Hypergraph:
     """A random hypergraph in which node v has ``degrees[v]`` hyperedges, and hyperedge e ``sizes[e]`` nodes.
 
     No node is twice in a hyperedge, and no two hyperedges are equal. Sequences that cannot be met are an error.
@@ -27,7 +28,7 @@ def bipartite_configuration(degrees: ArrayLike, sizes: ArrayLike, *, seed: int |
     return builder.graph([builder.match(node_degrees, edge_sizes, seed=builder.seed)])
 
 
-def regular(n_nodes: int, degree: int, size: int, *, seed: int | None = None) -> Hypergraph:
+def regular(n_nodes: int, degree: int, size: int, *, seed: Seed = None) -> Hypergraph:
     """A random hypergraph in which every node has `degree` hyperedges, all of `size` nodes.
 
     Examples
@@ -40,7 +41,7 @@ def regular(n_nodes: int, degree: int, size: int, *, seed: int | None = None) ->
     return builder.graph([builder.match_uniform(degrees, _checks.whole("size", size, 2, MOST))])
 
 
-def degrees_by_order(n_nodes: int, degrees: Mapping[int, ArrayLike], *, seed: int | None = None) -> Hypergraph:
+def degrees_by_order(n_nodes: int, degrees: Mapping[int, ArrayLike], *, seed: Seed = None) -> Hypergraph:
     """A random hypergraph with fixed degrees at each order: one for all nodes, or one for each.
 
     Examples

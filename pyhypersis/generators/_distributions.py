@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pyhypersis import _checks
+from pyhypersis._arguments import Seed
 from pyhypersis._errors import InputError
 from pyhypersis._hypergraph import MOST, Hypergraph
 from pyhypersis.generators._parts import Builder, Integers, sequence
@@ -14,7 +15,7 @@ from pyhypersis.generators._parts import Builder, Integers, sequence
 Draw = Callable[[int], Integers]
 
 
-def from_distributions(n_nodes: int, degrees: Any, sizes: Any, *, seed: int | None = None) -> Hypergraph:
+def from_distributions(n_nodes: int, degrees: Any, sizes: Any, *, seed: Seed = None) -> Hypergraph:
     """The configuration model, with degrees and sizes drawn independently from two distributions.
 
     A few values are drawn again, until the degrees and the sizes have equal sums.
@@ -43,7 +44,7 @@ def power_law(
     max_degree: int | None = None,
     min_order: int = 1,
     max_order: int | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
 ) -> Hypergraph:
     """The configuration model with ``P(degree) ~ degree**-degree_exponent``, and likewise for the order.
 

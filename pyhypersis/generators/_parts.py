@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pyhypersis import _checks
-from pyhypersis._arguments import seed_or_fresh
+from pyhypersis._arguments import Seed, seed_or_fresh
 from pyhypersis._errors import InputError, InputTypeError
 from pyhypersis._hypergraph import MOST, Hypergraph
 from pyhypersis._native import call, core
@@ -21,7 +21,7 @@ Part = tuple[Integers, Integers]  # the sizes of some hyperedges, and their memb
 class Builder:
     """One call of a generator."""
 
-    def __init__(self, name: str, n_nodes: Any, seed: Any) -> None:
+    def __init__(self, name: str, n_nodes: Any, seed: Seed) -> None:
         self.name, self.n_nodes = name, _checks.whole("n_nodes", n_nodes, 1, MOST)
         self.seed = seed_or_fresh(seed)
         self.rng = np.random.default_rng(self.seed)

@@ -4,12 +4,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyhypersis import _checks
+from pyhypersis._arguments import Seed
 from pyhypersis._errors import InputError
 from pyhypersis._hypergraph import MOST, Hypergraph
 from pyhypersis.generators._parts import Builder, Integers, as_part, sequence
 
 
-def hyperblob(n_nodes: int, degree: int, *, seed: int | None = None) -> Hypergraph:
+def hyperblob(n_nodes: int, degree: int, *, seed: Seed = None) -> Hypergraph:
     """A random regular graph of this degree, plus one hyperedge of all nodes.
 
     Examples
@@ -36,7 +37,7 @@ def hyperstar(n_nodes: int) -> Hypergraph:
 
 
 def links_and_triangles(
-    degrees: ArrayLike, *, correlated: bool = True, mean_triangle_degree: float | None = None, seed: int | None = None
+    degrees: ArrayLike, *, correlated: bool = True, mean_triangle_degree: float | None = None, seed: Seed = None
 ) -> Hypergraph:
     """Links with the given degrees, and triangles, as in Landry and Restrepo (2020).
 
