@@ -3,6 +3,10 @@
 The names in ``__all__`` are the public interface. Modules whose names start with ``_`` are private.
 """
 
+from pyhypersis import _startup  # noqa: F401  (before anything slow)
+
+# isort: split
+
 from importlib.metadata import version as _version
 
 from pyhypersis import generators, plot, theory

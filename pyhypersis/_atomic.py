@@ -44,31 +44,20 @@ def check_writable(path: AnyPath) -> None:
 
 
 def write_files(files: Iterable[tuple[AnyPath, Writer]]) -> None:
-    """Write each path with its writer. No file is replaced until every writer has succeeded.
-
-    A stream whose reader has left does not count as a failure: the files are put in place, and then
-    `BrokenPipeError` is raised.
-    """
-    staged, streams, broken_pipe = [], [], None
+    """Write each path with its writer. No file is replaced until every writer has succeeded."""
+    staged = []
     with ExitStack() as cleanup:
         for path, write in files:
             with _blaming(path):
                 target = _Target.of(path)
                 if target.is_stream:
-                    streams.append((target, write))
+                    with target.open_stream() as file:
+                        write(file)
                 else:
                     staged.append((target, target.stage(write, cleanup)))
-        for target, write in streams:
-            try:
-                with _blaming(target.path), target.open_stream() as file:
-                    write(file)
-            except BrokenPipeError as error:
-                broken_pipe = error
         for target, temporary in staged:
             with _blaming(target.path):
                 os.replace(temporary, os.path.realpath(target.path))
-    if broken_pipe:
-        raise broken_pipe
 
 
 @dataclass(frozen=True)

@@ -100,11 +100,3 @@ def test_a_link_to_a_descriptor_appends_as_the_descriptor_does():
 def test_a_descriptor_open_for_reading_is_refused():
     with open("old", "rb") as file, pytest.raises(HypersisError):
         check_writable(f"/dev/fd/{file.fileno()}")
-
-
-def test_files_are_put_in_place_though_a_reader_has_left():
-    reading, writing = os.pipe()
-    os.close(reading)
-    with open(writing, "wb"), pytest.raises(BrokenPipeError):
-        write_files([(f"/dev/fd/{writing}", new), ("old", new)])
-    assert Path("old").read_text() == "new"

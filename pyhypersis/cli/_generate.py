@@ -84,6 +84,7 @@ def run(args: argparse.Namespace) -> None:
     options = {name: getattr(args, name) for name in inspect.signature(args.generator).parameters}
     if "seed" in options:
         options["seed"] = _arguments.seed_or_fresh(args.seed)
-    save(args.generator(**options))
+    graph = args.generator(**options)
     if "seed" in options:
         report_fresh_seed(args, options["seed"])
+    save(graph)

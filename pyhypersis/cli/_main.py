@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Sequence
 
 from pyhypersis import HypersisError, HypersisWarning, __version__
+from pyhypersis._startup import raising_interrupts
 from pyhypersis.cli import _convert, _generate, _info, _quasistationary, _simulate, _sweep
 from pyhypersis.cli._messages import in_flags, tell
 from pyhypersis.cli._parser import Parser, UsageError
@@ -37,7 +38,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     0
     """
     try:
-        return _run((sys.argv[1:] if argv is None else argv) or ["--help"])
+        with raising_interrupts():
+            return _run((sys.argv[1:] if argv is None else argv) or ["--help"])
     except BrokenPipeError:
         return 141  # as if killed by SIGPIPE
     except KeyboardInterrupt:
@@ -73,8 +75,8 @@ def _run(argv: Sequence[str]) -> int:
             warnings.showwarning = lambda message, *_, **__: tell("warning: " + in_flags(str(message), args))
             args = build_parser().parse_args(argv)
             args.run(args)
-    except SystemExit:  # after --help or --version
-        return 0
+    except SystemExit as end:  # after --help or --version, or failures that have been told
+        return int(end.code or 0)
     except UsageError as error:
         tell(f"error: {error}")
         return 2

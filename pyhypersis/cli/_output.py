@@ -1,4 +1,4 @@
-"""Where results go: checked before the work, and written together after it."""
+"""Where results go: checked before the work, and written one by one after it, so that a failure costs only its own."""
 
 import argparse
 import io
@@ -6,16 +6,17 @@ import os
 import stat
 import sys
 from collections.abc import Callable, Hashable, Mapping
-from functools import partial
+from contextlib import suppress
+from functools import cache, partial
 from typing import TYPE_CHECKING, BinaryIO
 
 import pandas as pd
 
-from pyhypersis._atomic import Writer, check_writable, compressed, write_files
+from pyhypersis._atomic import check_writable, compressed, write_files
 from pyhypersis._csv import write_csv
-from pyhypersis._errors import FileError, InputError
+from pyhypersis._errors import FileError, HypersisError, InputError
 from pyhypersis._store import writer
-from pyhypersis.cli._messages import flag
+from pyhypersis.cli._messages import flag, tell
 from pyhypersis.cli._stdout import print_bytes, print_text
 from pyhypersis.cli._terminal import layout
 
@@ -49,7 +50,7 @@ class Outputs:
     """
 
     def __init__(self, args: argparse.Namespace, *others: str) -> None:
-        names = ("output", "plot", "save", *others)
+        names = ("output", "save", *others, "plot")
         self._paths: dict[str, str] = {name: path for name in names if (path := getattr(args, name, None)) is not None}
         taken = {_identity(args.file): "the input"} if "file" in args else {}
         for name, path in self._paths.items():
@@ -66,6 +67,8 @@ class Outputs:
                 check_writable(path)
             elif sys.stdout is None:
                 raise FileError("standard output is closed. Name a file with -o.")
+        stdout = _identity(1)
+        self._stdout_is_free = sys.stdout is not None and (stdout is None or stdout not in taken)
 
     def write(
         self,
@@ -76,30 +79,54 @@ class Outputs:
         more_plots: Mapping[str, Callable[["Axes"], object]] | None = None,
         on_terminal: Callable[[], str] | None = None,
     ) -> None:
-        """Make and write those of the tables that are wanted, the plots and the whole result.
+        """Make and write those of the tables that are wanted, the whole result and the plots.
 
-        Files come first, so that they are there even if the reader of standard output leaves early.
+        Each that fails is named, and the others are written before the command exits with status 1.
         `on_terminal` stands in for the main table's usual layout.
         """
-        wanted = {name: make() for name, make in tables.items() if name in self._paths}
-        files: list[tuple[str, Writer]] = [
-            (path, partial(_write_table, table, path))
-            for name, table in wanted.items()
-            if (path := self._paths[name]) != _STDOUT
-        ]
-        for name, picture in {"plot": draw, **(more_plots or {})}.items():
-            if picture and name in self._paths:
-                files.append((self._paths[name], partial(_write_plot, picture, _suffix(self._paths[name]))))
-        if "save" in self._paths:
-            files.append((self._paths["save"], writer(result)))
-        write_files(files)
-        for name, table in wanted.items():
-            if self._paths[name] != _STDOUT:
-                continue
-            if sys.stdout.isatty():
-                print_text(on_terminal() if on_terminal and name == "output" else layout(table))
+        main = cache(tables["output"])
+        tables = {**tables, "output": main}
+        pictures = {"plot": draw, **(more_plots or {})}
+
+        def deliver(name: str, path: str) -> None:
+            if path == _STDOUT:
+                _print_table(tables[name](), on_terminal if name == "output" else None)
+            elif name in tables:
+                write_files([(path, partial(_write_table, tables[name](), path))])
+            elif picture := pictures.get(name):
+                write_files([(path, partial(_write_plot, picture, _suffix(path)))])
             else:
-                print_bytes(partial(write_csv, table))
+                write_files([(path, writer(result))])
+
+        failed, broken_pipe = [], None
+        # Standard output comes last, because its reader may keep us waiting.
+        for name, path in sorted(self._paths.items(), key=lambda output: output[1] == _STDOUT):
+            try:
+                deliver(name, path)
+            except BrokenPipeError as error:
+                broken_pipe = error
+            except Exception as error:  # of any kind: no fault in a plot is worth the hours of a run
+                failed.append(name)
+                tell("error: " + _failure(path, error))
+        if "output" in failed and result is not None:
+            self._rescue(main)
+        if failed:
+            raise SystemExit(1)
+        if broken_pipe:
+            raise broken_pipe
+
+    def _rescue(self, table: Callable[[], pd.DataFrame]) -> None:
+        """Print the table of a run with every digit, on standard error if standard output is taken or fails."""
+        with suppress(Exception):
+            if self._stdout_is_free and self._paths["output"] != _STDOUT:
+                print_bytes(partial(write_csv, table()))
+                tell("the table is on standard output instead")
+                return
+        with suppress(Exception):
+            content = io.BytesIO()
+            write_csv(table(), content)
+            tell("the table follows here instead")
+            sys.stderr.write(content.getvalue().decode())
 
 
 def quantities(values: Mapping[str, object]) -> pd.DataFrame:
@@ -118,6 +145,20 @@ def _identity(file: str | int) -> Hashable:
     except OSError:
         return os.path.realpath(file) if isinstance(file, str) else None
     return None if stat.S_ISCHR(status.st_mode) else (status.st_dev, status.st_ino)
+
+
+def _failure(path: str, error: Exception) -> str:
+    if isinstance(error, FileError):  # which names its file
+        return str(error)
+    reason = str(error) if isinstance(error, HypersisError) else f"{type(error).__name__}: {error}".removesuffix(": ")
+    return f"{'standard output' if path == _STDOUT else path}: not written. {reason}"
+
+
+def _print_table(table: pd.DataFrame, on_terminal: Callable[[], str] | None) -> None:
+    if sys.stdout.isatty():
+        print_text(on_terminal() if on_terminal else layout(table))
+    else:
+        print_bytes(partial(write_csv, table))
 
 
 def _write_table(table: pd.DataFrame, path: str, file: BinaryIO) -> None:
