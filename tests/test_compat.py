@@ -116,5 +116,5 @@ def test_bad_arguments_are_named(options, message):
 def test_a_full_disk_under_the_results_or_the_states_does_not_cost_the_other(tmp_path, full, kept):
     (tmp_path / full).symlink_to("/dev/full")
     with pytest.raises(pyhypersis.HypersisError, match=f"{full}: No space"):
-        hs.run_simulation(3, hs.SimulationArgs(tmax=3, output_dir=tmp_path, export_states=True, remove_files=True))
-    assert sorted(path.name for path in tmp_path.iterdir() if path.is_file()) == kept
+        run(("edgelist", "e.txt"), output_dir=".", export_states=True, remove_files=True)
+    assert sorted(path.name for path in tmp_path.glob("*.dat") if path.is_file()) == kept
