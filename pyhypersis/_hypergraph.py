@@ -13,10 +13,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from pyhypersis import _checks, _preparation
+from pyhypersis import _checks, _preparation, _weights
 from pyhypersis._cleaning import clean, describe
-from pyhypersis._errors import InputError, InputTypeError, warn
-from pyhypersis._objects import to_xgi, unpack
+from pyhypersis._errors import InputError, warn
+from pyhypersis._libraries import to_xgi
+from pyhypersis._objects import unpack
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
@@ -35,7 +36,7 @@ class Hypergraph:
     Parameters
     ----------
     edges
-        The hyperedges, each a collection of hashable labels; or a mapping from ids to such collections; or
+        The hyperedges, each a collection of hashable labels; or a mapping or Series of them, by id; or
         an object of XGI, HyperNetX, hypergraphx or NetworkX; a DataFrame of memberships, with the columns
         ``node`` and ``edge``; or a SciPy sparse incidence matrix, with a row for each node.
     nodes
@@ -44,11 +45,13 @@ class Hypergraph:
     duplicates
         With ``"keep"`` each of several equal hyperedges acts; with ``"drop"`` only the first stays.
     weights
-        A number for each hyperedge as given, in place of any that the object has.
+        A number for each hyperedge, in place of any that the object has. A sequence goes by position, and a mapping
+        or Series by id, or by tuples of members.
     directed
         With ``"merge"`` a directed object is taken, and each hyperedge joins its head and tail.
     bipartite
         Take a NetworkX graph as memberships: its nodes with the attribute ``bipartite=1`` are the hyperedges.
+        ``"edges"`` says the same, and ``"nodes"`` that they are the nodes, as in HyperNetX's graphs.
 
     Examples
     --------
@@ -69,14 +72,13 @@ class Hypergraph:
         nodes: Iterable[Hashable] | None = None,
         *,
         duplicates: Duplicates = "keep",
-        weights: ArrayLike | None = None,
+        weights: ArrayLike | Mapping[Any, float] | None = None,
         directed: Literal["merge"] | None = None,
-        bipartite: bool = False,
+        bipartite: bool | Literal["edges", "nodes"] = False,
     ) -> None:
-        given = unpack(edges, nodes, _checks.merges(directed), bipartite)
-        if weights is None:
-            weights = given.weights
-        self._build(given.nodes, given.offsets, given.members, given.edge_ids, weights, duplicates, {}, False)
+        given = unpack(edges, nodes, _checks.merges(directed), bipartite, own_weights=weights is None)
+        in_order = given.weights if weights is None else _weights.aligned(weights, given)
+        self._build(given.nodes, given.offsets, given.members, given.edge_ids, in_order, duplicates, {}, False)
 
     @classmethod
     def _from_arrays(
@@ -115,7 +117,7 @@ class Hypergraph:
         self._offsets, self._members, kept, self._cleaning = clean(len(nodes), offsets, members, drop)
         self._nodes = nodes.rename("node")
         self._edge_ids = (edge_ids if kept.all() else edge_ids[kept]).rename("edge")
-        self._weights = None if weights is None else _checked_weights(weights, len(kept))[kept]
+        self._weights = None if weights is None else _weights.checked(weights, len(kept))[kept]
         self._source = dict(source)
         if not quiet and (notes := describe(self._cleaning, drop)):
             warn(f"{source['path']}: {notes}" if "path" in source else notes)
@@ -277,13 +279,3 @@ class Hypergraph:
 
     def __repr__(self) -> str:
         return f"<Hypergraph: {self.n_nodes:,} nodes, {self.n_edges:,} hyperedges>"
-
-
-def _checked_weights(weights: ArrayLike, n_edges: int) -> NDArray[np.float64]:
-    try:
-        values = np.array(weights, dtype=np.float64)
-    except (TypeError, ValueError):
-        raise InputTypeError("weights must be a sequence of numbers") from None
-    if values.shape != (n_edges,) or not np.isfinite(values).all():
-        raise InputError(f"weights must be {n_edges:,} finite numbers, one for each hyperedge")
-    return values

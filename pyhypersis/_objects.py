@@ -1,29 +1,20 @@
-"""Hyperedges from objects in memory: lists, mappings, tables, matrices, and the classes of other libraries.
-
-No library is imported to recognise its objects: whoever has one has imported it already.
-"""
+"""Hyperedges from objects in memory: lists, mappings, tables and matrices."""
 
 from __future__ import annotations
 
-import importlib
 import sys
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Mapping, Set
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pyhypersis import _checks
-from pyhypersis._errors import InputError, InputTypeError, MissingLibraryError
+from pyhypersis import _labelled, _libraries
+from pyhypersis._errors import InputError, InputTypeError, warn
+from pyhypersis._labelled import is_collection, role
 from pyhypersis._labels import label_index
-
-if TYPE_CHECKING:
-    from pyhypersis._hypergraph import Hypergraph
-
-_NODE_COLUMNS = ("node", "nodes", "node_id", "vertex", "member")
-_EDGE_COLUMNS = ("edge", "edges", "edge_id", "hyperedge", "hyperedge_id", "group")
 
 
 @dataclass(frozen=True)
@@ -37,104 +28,88 @@ class Unpacked:
     weights: Any = None
 
 
-def unpack(given: Any, nodes: Any, merge: bool, bipartite: bool) -> Unpacked:
-    """`nodes` come first, and `merge` lets a directed object pass."""
-    if nodes is not None and not _is_collection(nodes):
-        raise InputTypeError(f"nodes must be a collection of labels, not {nodes!r}")
-    first = [] if nodes is None else list(nodes)
-    if _is(given, "networkx", "Graph"):
-        _require_undirected(given.is_directed(), merge)
-        return _from_memberships_graph(given, first) if bipartite else _from_networkx(given, first)
-    if bipartite:
-        raise InputError("bipartite=True is for NetworkX graphs")
-    if _is(given, "xgi", "Hypergraph") or _is(given, "xgi", "DiHypergraph"):
-        _require_undirected(_is(given, "xgi", "DiHypergraph"), merge)
-        edges = given.edges.members(dtype=dict)
-        weights = [given.edges[edge].get("weight") for edge in edges]
-        return _from_collections(_in_order(edges, given.nodes), [*first, *given.nodes], weights)
-    if _is(given, "hypernetx", "Hypergraph"):
-        edges = given.incidence_dict
-        weights = given.edges.to_dataframe["weight"].to_dict()
-        return _from_collections(edges, [*first, *given.nodes], [weights.get(edge) for edge in edges], True)
-    if any(kind.__module__.partition(".")[0] == "hypergraphx" for kind in type(given).__mro__):
-        return _from_hypergraphx(given, first, merge)
+def unpack(given: Any, nodes: Any, merge: bool, bipartite: Any, own_weights: bool) -> Unpacked:
+    """`nodes` come first, and `merge` lets a directed object pass. Without `own_weights`, none need be read."""
+    first = [] if nodes is None else _listed_nodes(nodes)
+    if found := _libraries.listed(given, merge, bipartite):
+        return replace(_from_collections(found.edges, [*first, *found.nodes]), weights=found.weights)
+    if isinstance(given, Mapping) and len(given) <= 3 and {"node", "edge"} <= set(given):
+        raise InputError("the keys 'node' and 'edge' look like the columns of a table. Pass pandas.DataFrame(it).")
     if isinstance(given, pd.DataFrame):
-        return _from_table(given, first)
+        return _from_table(given, first, own_weights)
+    if hasattr(type(given), "columns"):
+        raise InputTypeError("a table of memberships must be a DataFrame of pandas. Pass table.to_pandas().")
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(given):
+        if isinstance(nodes, set | frozenset):
+            raise InputTypeError("nodes must be in the order of the rows of the matrix, and a set has no order")
         return _from_matrix(given, nodes if nodes is None else first)
     if isinstance(given, np.ndarray) and given.ndim == 2 and given.size > 2 and np.isin(given, (0, 1)).all():
         raise InputError(
             "an array of zeros and ones looks like an incidence matrix. "
             "Pass it as scipy.sparse.csc_array(matrix), with a row for each node."
         )
-    return _from_collections(given, first)
-
-
-def import_xgi(purpose: str) -> Any:
-    try:
-        return importlib.import_module("xgi")
-    except ImportError:
-        raise MissingLibraryError(f"{purpose} needs XGI. Run: pip install xgi") from None
-
-
-def to_xgi(graph: Hypergraph) -> Any:
-    result, ids = import_xgi("to_xgi").Hypergraph(), graph.edge_ids.tolist()
-    for node in graph.nodes.tolist():  # add_nodes_from would take a tuple for a node and its attributes
-        result.add_node(node)
-    result.add_edges_from(dict(zip(ids, map(list, graph.edges()), strict=True)))
-    if graph._weights is not None:
-        result.set_edge_attributes(dict(zip(ids, graph._weights.tolist(), strict=True)), name="weight")
+    result = _from_collections(given, first)
+    _refuse_weights_as_members(result)
     return result
 
 
-def _is(given: object, library: str, name: str) -> bool:
-    return library in sys.modules and isinstance(given, getattr(sys.modules[library], name, ()))
+def _listed_nodes(nodes: Any) -> list[Any]:
+    if not is_collection(nodes):
+        raise InputTypeError(f"nodes must be a collection of labels, not {nodes!r}")
+    _labelled.refuse_table("nodes", nodes)
+    if _labelled.index_role(nodes) == "node" and role(nodes.name) != "node":
+        return list(nodes.index)
+    if _libraries.is_view(nodes) and type(nodes).__name__.endswith(("DegreeView", "DataView", "Stat")):
+        return [pair[0] for pair in nodes]
+    return list(nodes)
 
 
-def _is_collection(value: object) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes)
-
-
-def _require_undirected(directed: bool, merge: bool) -> None:
-    if directed and not merge:
-        raise InputError(
-            "the object is directed, and the model is not. To join each head and tail, "
-            'pass Hypergraph(it, directed="merge").'
-        )
-
-
-def _in_order(edges: Mapping[Any, Any], nodes: Iterable[Hashable]) -> dict[Any, list[Any]]:
-    """The order within a set of strings changes from one Python process to the next."""
-    rank = {node: position for position, node in enumerate(nodes)}
-    return {edge: sorted(members, key=rank.__getitem__) for edge, members in edges.items()}
-
-
-def _from_collections(
-    edges: Any, nodes: list[Any], weights: list[Any] | None = None, ones_are_none: bool = False
-) -> Unpacked:
-    """A weight that is no number counts as 1. `ones_are_none` is for libraries that fill in that default."""
-    if not _is_collection(edges):
+def _from_collections(edges: Any, nodes: list[Any]) -> Unpacked:
+    if not is_collection(edges):
         raise InputTypeError(
             f"edges must be a collection of hyperedges, not a {type(edges).__name__}. For a file, use read()."
         )
     ids = None
     if isinstance(edges, Mapping):
         ids, edges = label_index(list(edges)), edges.values()
+    elif isinstance(edges, pd.Series) and edges.index.is_unique and not edges.index.to_flat_index().hasnans:
+        ids = edges.index if isinstance(edges.index, pd.RangeIndex) else label_index(edges.index.tolist())
     flat, offsets = list(nodes), [len(nodes)]
     for position, edge in enumerate(edges.tolist() if isinstance(edges, np.ndarray) else edges):
-        if type(edge) not in (list, tuple):
-            if not _is_collection(edge):
-                raise InputTypeError(f"hyperedge {position} must be a collection of labels, not {edge!r}")
-            if isinstance(edge, set | frozenset):  # or the nodes, and so a seed's result, would vary by process
-                edge = sorted(edge, key=lambda label: (0, label) if type(label) is int else (1, repr(label)))
-        flat.extend(edge)
+        flat.extend(edge if type(edge) in (list, tuple) else _members(edge, position))
         offsets.append(len(flat))
     labels, members = _number(flat)
-    known = [weight for weight in weights or () if _checks.is_number(weight)]
-    values = None
-    if weights and known and not (ones_are_none and set(known) == {1}):
-        values = [weight if _checks.is_number(weight) else 1.0 for weight in weights]
-    return Unpacked(labels, np.array(offsets) - offsets[0], members[offsets[0] :], ids, values)
+    return Unpacked(labels, np.array(offsets) - offsets[0], members[offsets[0] :], ids)
+
+
+def _members(edge: Any, position: int) -> Any:
+    if isinstance(edge, set | frozenset):  # or the nodes, and so a seed's result, would vary by process
+        return sorted(edge, key=lambda label: (0, label) if type(label) is int else (1, repr(label)))
+    if not is_collection(edge) or isinstance(edge, pd.DataFrame):
+        raise InputTypeError(f"hyperedge {position} must be a collection of labels, not {edge!r}")
+    if isinstance(edge, Mapping) and not isinstance(edge, Set):
+        for key, value in edge.items():
+            if key in ("weight", "members", "nodes", "node") or (np.isscalar(value) and value == 0):
+                raise InputError(
+                    f"hyperedge {position} is a mapping with {key!r}: {value!r}, so its keys are not plainly its "
+                    "members. Give each hyperedge as a list of its members, and any weights as weights=."
+                )
+    return edge
+
+
+def _refuse_weights_as_members(edges: Unpacked) -> None:
+    """The sign is that fractions end the rows, and stand nowhere else."""
+    if edges.nodes.dtype != object or len(sizes := np.diff(edges.offsets)) < 2 or sizes.min() < 3:
+        return
+    if not isinstance(edges.nodes[edges.members[sizes[0] - 1]], float | int | np.number):
+        return
+    fraction = np.array([isinstance(label, float | np.floating) and label % 1 != 0 for label in edges.nodes])
+    if 0 < fraction[edges.members[edges.offsets[1:] - 1]].sum() == fraction[edges.members].sum():
+        raise InputError(
+            f"the rows end in numbers such as {edges.nodes[fraction][0]}, which look like weights. Pass "
+            "Hypergraph([row[:-1] for row in rows], weights=[row[-1] for row in rows]). "
+            "If they are nodes, put one of them first in its row."
+        )
 
 
 def _number(labels: list[Any]) -> tuple[pd.Index, NDArray[np.int64]]:
@@ -143,69 +118,51 @@ def _number(labels: list[Any]) -> tuple[pd.Index, NDArray[np.int64]]:
     try:
         positions = np.array([numbers.setdefault(label, len(numbers)) for label in labels], dtype=np.int64)
     except TypeError as error:
-        raise InputTypeError(f"node labels must be hashable, as numbers and strings are ({error})") from None
+        raise InputTypeError(
+            f"node labels must be hashable, as numbers and strings are ({error}). "
+            "A hyperedge holds its members and nothing else: give any weights as weights=."
+        ) from None
     return label_index(list(numbers)), positions
 
 
-def _from_networkx(graph: Any, first: list[Any]) -> Unpacked:
-    links = list(graph.edges(data="weight"))
-    return _from_collections([link[:2] for link in links], [*first, *graph.nodes], [link[2] for link in links])
+def _from_table(table: pd.DataFrame, first: list[Any], own_weights: bool) -> Unpacked:
+    def columns(wanted: str) -> list[pd.Series[Any]]:
+        return [table.iloc[:, k] for k, name in enumerate(table) if role(name) == wanted]
 
-
-def _from_memberships_graph(graph: Any, first: list[Any]) -> Unpacked:
-    side = dict(graph.nodes(data="bipartite"))
-    for node, value in side.items():
-        if value not in (0, 1):
-            raise InputError(f"node {node!r} needs the attribute bipartite: 0 for a node, 1 for a hyperedge")
-    edges: dict[Any, list[Any]] = {node: [] for node, value in side.items() if value == 1}
-    for one, other in graph.edges():
-        if side[one] == side[other]:
-            raise InputError(f"the graph is not bipartite: {one!r} and {other!r} are linked, on one side")
-        edges[one if side[one] else other].append(other if side[one] else one)
-    nodes = [node for node, value in side.items() if value == 0]
-    return _from_collections(edges, first + nodes, [graph.nodes[edge].get("weight") for edge in edges])
-
-
-def _from_hypergraphx(graph: Any, first: list[Any], merge: bool) -> Unpacked:
-    edges = graph.get_edges()
-    if _is(graph, "hypergraphx", "DirectedHypergraph"):
-        _require_undirected(True, merge)
-        members = [(*sources, *targets) for sources, targets in edges]
-    elif _is(graph, "hypergraphx", "Hypergraph"):
-        members = edges
-    else:
-        raise InputTypeError(
-            f"a {type(graph).__name__} is not one static hypergraph. Pass the Hypergraph of one time or layer, "
-            "or an aggregate."
-        )
-    weights = [graph.get_weight(edge) for edge in edges]
-    return _from_collections(members, [*first, *graph.get_nodes()], weights, True)
-
-
-def _from_table(table: pd.DataFrame, first: list[Any]) -> Unpacked:
-    def column(names: tuple[str, ...]) -> pd.Series[Any]:
-        found = [k for k, name in enumerate(table) if str(name).strip().lower().replace(" ", "_") in names]
-        if len(found) != 1:
+    def column(wanted: str) -> list[Any]:
+        if len(found := columns(wanted)) != 1:
             raise InputError(
                 f"a DataFrame of memberships needs one column named 'node' and one named 'edge', but has "
-                f"{list(table.columns)[:8]}. Rename them; or, if each row is a hyperedge, pass table.to_numpy()."
+                f"{list(table.columns)[:8]}. Rename them; or, if each row is a hyperedge, name the columns of its "
+                "members and no others: Hypergraph(table[[u, v, ...]].to_numpy(), weights=table[weight].to_numpy())."
             )
-        values = table.iloc[:, found[0]]
+        [values] = found
         if values.isna().any():
             raise InputError(f"column {values.name!r} is empty in row {values.index[values.isna()][0]!r}")
-        return values
+        return values.tolist()
 
-    labels, members = _number(first + column(_NODE_COLUMNS).tolist())
-    ids, owners = _number(column(_EDGE_COLUMNS).tolist())
-    order = np.argsort(owners, kind="stable")
+    labels, members = _number(first + column("node"))
+    ids, owners = _number(column("edge"))
     offsets = np.append(0, np.cumsum(np.bincount(owners)))
-    result = Unpacked(labels, offsets, members[len(first) :][order], ids)
-    if "weight" not in table:
+    result = Unpacked(labels, offsets, members[len(first) :][np.argsort(owners, kind="stable")], ids)
+    if not own_weights or not (found := columns("weight")):
         return result
-    # Weights that differ within a hyperedge belong to its memberships, which the model does not weigh.
-    weights = table["weight"].to_numpy()
-    by_edge = weights[order[offsets[:-1]]]
-    return replace(result, weights=by_edge) if (by_edge[owners] == weights).all() else result
+    return replace(result, weights=_by_hyperedge(min(found, key=lambda each: each.name != "weight"), owners, ids))
+
+
+def _by_hyperedge(column: pd.Series[Any], owners: NDArray[np.int64], ids: pd.Index) -> NDArray[np.float64] | None:
+    """Weights that differ within a hyperedge belong to its memberships, which the model does not weigh."""
+    weights = pd.to_numeric(column, errors="coerce").to_numpy(np.float64, na_value=np.nan)
+    known, by_edge = ~np.isnan(weights), np.full(len(ids), np.nan)
+    by_edge[owners[known]] = weights[known]
+    if column.isna().all() or (by_edge[owners] != weights)[known].any():
+        return None
+    if (missing := np.isnan(by_edge)).any():
+        warn(
+            f"column {column.name!r} has no number for {missing.sum():,} of {len(ids):,} hyperedges, first for "
+            f"{ids[missing].tolist()[0]!r}. Each of those weighs 1."
+        )
+    return np.where(missing, 1.0, by_edge)
 
 
 def _from_matrix(matrix: Any, nodes: list[Any] | None) -> Unpacked:

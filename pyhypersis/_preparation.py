@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from pyhypersis import _checks
+from pyhypersis import _checks, _labelled
 from pyhypersis._errors import InputError, InputTypeError
 from pyhypersis._labels import extend_ids
 from pyhypersis._native import Handle, call, core
@@ -28,8 +28,11 @@ def restrict_orders(graph: Hypergraph, orders: Any, min_order: Any, max_order: A
     if max_order is not None:
         keep &= present <= _checks.whole("max_order", max_order, low)
     if orders is not None:
-        if not isinstance(orders, Iterable):
+        if not _labelled.is_collection(orders):
             raise InputTypeError(f"orders must be a collection, such as [{orders!r}]. See also max_order.")
+        _labelled.refuse_table("orders", orders)
+        if _labelled.index_role(orders) == "order" and not orders.index.equals(pd.Index(orders)):
+            raise InputError("orders is a Series with a value for each order. For its orders, pass its index.")
         keep &= np.isin(present, [_checks.whole("an order", order, 1) for order in orders])
     return _part(graph, keep, np.ones(graph.n_nodes, bool))
 

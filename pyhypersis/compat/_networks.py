@@ -7,7 +7,7 @@ import pandas as pd
 
 from pyhypersis import Hypergraph, _checks, generators, read
 from pyhypersis._errors import InputError, warn
-from pyhypersis._objects import import_xgi
+from pyhypersis._libraries import import_xgi
 
 # The least and the most items after the name.
 _FORMS = {
