@@ -1,17 +1,16 @@
 """Who is infected at time 0."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from pyhypersis import _checks
-from pyhypersis._errors import InputError, InputTypeError
+from pyhypersis import _by_node, _checks, _labelled
+from pyhypersis._errors import InputError
 from pyhypersis._hypergraph import Hypergraph
-from pyhypersis._labels import label_index
 
 
 @dataclass(frozen=True)
@@ -46,25 +45,7 @@ def initial_state(graph: Hypergraph, initial: Any, n_initial: Any = None) -> Ini
                 f"For a count use n_initial={initial}, and for one label initial=[{initial}]."
             )
         return Initial(max(math.floor(fraction * graph.n_nodes + 0.5), int(fraction > 0)))
-    if isinstance(initial, str | bytes) or not isinstance(initial, Iterable):
-        raise InputTypeError(f"initial must be a fraction or a collection of labels, such as [{initial!r}]")
-    return Initial(nodes=np.unique(positions(graph, list(initial))))
-
-
-def positions(graph: Hypergraph, labels: list[Any]) -> NDArray[np.int32]:
-    if graph.nodes.dtype != object and any(isinstance(label, bool | np.bool_) for label in labels):
-        raise InputTypeError("initial takes labels, not True and False. For a mask, pass graph.nodes[mask].")
-    try:
-        found = graph.nodes.get_indexer(label_index(labels))
-    except TypeError:
-        raise InputTypeError("initial must hold node labels, not collections of them") from None
-    if unknown := [label for label, position in zip(labels, found, strict=True) if position < 0]:
-        more = f" and {len(unknown) - 5} more" if len(unknown) > 5 else ""
-        raise InputError(
-            f"initial names unknown labels: {', '.join(map(repr, unknown[:5]))}{more}. "
-            f"The labels of this hypergraph begin {', '.join(map(repr, graph.nodes[:3].tolist()))}."
-        )
-    return found.astype(np.int32)
+    return Initial(nodes=np.flatnonzero(_by_node.chances(graph, initial, certain=True)).astype(np.int32))
 
 
 def initial_states(graph: Hypergraph, initial: Any, n_initial: Any) -> tuple[list[Any], tuple[Initial, ...]]:
@@ -72,9 +53,16 @@ def initial_states(graph: Hypergraph, initial: Any, n_initial: Any) -> tuple[lis
     if initial is not None and n_initial is not None:
         raise InputError("give initial or n_initial, not both")
     given = n_initial if n_initial is not None else 1.0 if initial is None else initial
-    items = list(given) if np.iterable(given) and not isinstance(given, str) else [given]
-    if n_initial is None and np.iterable(given) and not isinstance(given, str) and _are_labels(items, graph):
-        items = [items]
+    if n_initial is not None and (_labelled.is_mapping(given) or _labelled.index_role(given) == "node"):
+        raise InputError("n_initial takes counts. To name the nodes, use initial.")
+    _labelled.refuse_table("initial" if n_initial is None else "n_initial", given)
+    by_label = n_initial is None and _by_node.labelled(graph, given) is not None
+    if by_label or not np.iterable(given) or isinstance(given, str):
+        items = [given]
+    else:
+        items = list(given)
+        if n_initial is None and (_by_node.is_vector(graph, items) or _are_labels(items, graph)):
+            items = [given if isinstance(given, pd.Series) else items]
     if not items or any(item is None or isinstance(item, str) for item in items):
         raise InputError(
             f"initial must hold one or more conditions, each a fraction or a collection of labels, not be {given!r}. "

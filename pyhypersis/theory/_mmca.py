@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from pyhypersis import _arguments, _checks, _initial
+from pyhypersis import _arguments, _by_node, _checks
 from pyhypersis._errors import ConvergenceError, InputError
 from pyhypersis._models import DiscreteSIS
 from pyhypersis.theory._flow import Array
@@ -27,7 +27,7 @@ class MMCA(Solver):
     """Each node of a given hypergraph has its own chance of being infected, independently of the others.
 
     It approximates `DiscreteSIS`. The hyperedges act as they are: for faces, take the `simplicial_closure` first.
-    An `initial` state is one chance for all nodes, a mapping from labels to chances, or the labels of the infected.
+    An `initial` state is one chance for all nodes, a chance for each, or the infected nodes as `simulate` takes them.
 
     Parameters
     ----------
@@ -107,15 +107,9 @@ class MMCA(Solver):
         return second_order(self._graph.summary()["mean_degree"].to_dict(), self._model)  # type: ignore[arg-type]
 
     def _start(self, initial: Any) -> Array:
-        state = np.zeros(self._graph.n_nodes)
         if _checks.is_number(initial):
-            return state + _checks.real("initial", initial, 0, 1)
-        if not isinstance(initial, Mapping | pd.Series):
-            state[_initial.initial_state(self._graph, [None] if initial is None else initial).nodes] = 1
-            return state
-        labels = [label for label, _ in initial.items()]
-        state[_initial.positions(self._graph, labels)] = [_checks.real("initial", p, 0, 1) for _, p in initial.items()]
-        return state
+            return np.full(self._graph.n_nodes, _checks.real("initial", initial, 0, 1))
+        return _by_node.chances(self._graph, initial, certain=False)
 
     def _at(self, initial: Any, steps: Array) -> Any:
         state = self._start(initial)

@@ -1,0 +1,139 @@
+"""Every way to say who starts infected means one thing, wherever it is taken."""
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+import xgi
+
+import pyhypersis as hs
+
+LETTERS = hs.Hypergraph([["a", "b"], ["b", "c"], ["b", "c", "d"]])
+NUMBERS = hs.Hypergraph([[0, 1], [1, 2], [2, 3], [3, 4], [2, 4], [4, 5], [1, 4]])  # degrees 1, 3, 3, 2, 4, 1
+SHUFFLED = hs.Hypergraph([[3, 0], [0, 1], [1, 2]])
+FROM_ONE = hs.Hypergraph([[1, 2], [2, 3], [3, 4]])
+KARATE = nx.karate_club_graph()
+PEOPLE = pd.DataFrame({"person": [5, 4, 3, 2, 1, 0], "sick": [False, True, False, False, True, False]})
+STEPS = hs.DiscreteSIS(p_infect=0.5, p_recover=0.5)
+
+
+def in_simulate(graph, initial):
+    return set(hs.simulate(graph, hs.SIS(1), [0], initial=initial, record_states=True, jobs=1).infected["node"])
+
+
+def in_sweep(graph, initial):
+    [labels] = hs.sweep(graph, hs.SIS, [1], t_relax=0, t_average=1, initial=initial, jobs=1)["initial"]
+    return set(labels)
+
+
+def in_mmca(graph, initial):
+    chances = hs.theory.MMCA(graph, STEPS).probabilities(initial, [0]).iloc[0]
+    assert chances.isin([0, 1]).all()
+    return set(chances.index[chances == 1])
+
+
+CASES = {
+    "ones": (LETTERS, {"a": 1, "b": 0, "c": 0}, {"a"}),
+    "letters": (LETTERS, {"a": "I", "b": "S"}, {"a"}),
+    "truths": (LETTERS, {"d": True, "a": np.False_}, {"d"}),
+    "states in a Series": (LETTERS, pd.Series({"d": "I", "a": "S"}), {"d"}),
+    "vector": (NUMBERS, [0, 0, 0, 1, 0, 0], {3}),
+    "array": (NUMBERS, np.eye(6)[3], {3}),
+    "vector in a Series": (NUMBERS, pd.Series([0, 0, 0, 1, 0, 0]), {3}),
+    "vector from one": (FROM_ONE, pd.Series([0, 0, 0, 1]), {4}),
+    "vector of ones": (FROM_ONE, [1, 1, 1, 1], {1, 2, 3, 4}),
+    "vector of letters": (LETTERS, [*"SSIS"], {"c"}),
+    "mask": (LETTERS, np.array([False, True, False, True]), {"b", "d"}),
+    "mask among mixed labels": ([[1, "a"], ["a", 0]], [False, True, False], {"a"}),
+    "mask by label": (LETTERS, (LETTERS.degrees().sum(axis=1) > 1)[::-1], {"b", "c"}),
+    "nullable mask": (LETTERS, pd.Series([True, False], ["c", "a"], dtype="boolean"), {"c"}),
+    "mask from a table": (NUMBERS, PEOPLE.set_index("person")["sick"], {4, 1}),
+    "Series by number": (SHUFFLED, pd.Series([0, 0, 0, 1]), {3}),
+    "hubs": (NUMBERS, NUMBERS.degrees().sum(axis=1).nlargest(2), {4, 1}),
+    "hubs with names": (LETTERS, LETTERS.degrees().sum(axis=1).nlargest(2), {"b", "c"}),
+    "hubs by count": (NUMBERS, NUMBERS.to_pandas()["node"].value_counts().head(1), {4}),
+    "hubs in a dict": (KARATE, {33: 17, 0: 16}, {33, 0}),
+    "Series of labels": (NUMBERS, pd.Series([2, 5]), {2, 5}),
+    "Series of names": (LETTERS, pd.Series(["d", "a"], [7, 9]), {"a", "d"}),
+    "column": (NUMBERS, PEOPLE.loc[PEOPLE["sick"], "person"], {4, 1}),
+    "sample": (NUMBERS, pd.Series([5, 4, 3, 2]).iloc[[3, 1]], {2, 4}),
+    "nodes as a Series": (NUMBERS, NUMBERS.nodes.to_series().iloc[2:4], {2, 3}),
+    "hub of each order": (FROM_ONE, FROM_ONE.degrees().idxmax(), {2}),
+    "repeated labels": (NUMBERS, [2, 2, 3], {2, 3}),
+    "view of nodes": (KARATE, KARATE.subgraph([4, 5]).nodes, {4, 5}),
+    "neighbours": (KARATE, KARATE[9], {2, 33}),
+    "keys": (LETTERS, dict.fromkeys("ac"), {"a", "c"}),
+    "view of XGI": (NUMBERS, NUMBERS.to_xgi().nodes.filterby("degree", 3), {1, 2}),
+    "statistic of XGI": (NUMBERS, xgi.Hypergraph([[2, 5]]).nodes.degree, {2, 5}),
+}
+
+
+@pytest.mark.parametrize("infected", [in_simulate, in_sweep, in_mmca])
+@pytest.mark.parametrize(("graph", "initial", "expected"), CASES.values(), ids=CASES)
+def test_who_starts_infected(infected, graph, initial, expected):
+    assert infected(graph, initial) == expected
+
+
+@pytest.mark.parametrize(
+    ("graph", "initial", "expected"),
+    [
+        ([[0, 1]], [0, 1], {0, 1}),
+        ([[0, 1]], pd.Series([1, 0]), {0, 1}),
+        (NUMBERS, pd.Series([1]), {1}),
+        (NUMBERS, pd.Series([0] * 6, name="node"), {0}),
+        ([[True, False, "maybe"]], [True], {True}),
+    ],
+)
+def test_zero_and_one_can_be_labels(graph, initial, expected):
+    assert in_simulate(graph, initial) == expected
+
+
+@pytest.mark.parametrize("infected", [in_simulate, in_sweep, in_mmca])
+@pytest.mark.parametrize(
+    ("graph", "initial", "message"),
+    [
+        (LETTERS, {"a": "I", "b": "R"}, "state 'R'"),
+        (LETTERS, {"a": 1, "z": 0}, "unknown labels: 'z'"),
+        (LETTERS, pd.Series([0, 0, 0, 1], [*"abcz"]), "unknown labels: 'z'"),
+        (LETTERS, pd.Series([True, False], ["a", "a"]), "twice"),
+        (NUMBERS, [0, 0, 1, 0], "4 values for 6 nodes"),
+        (NUMBERS, [0, 0, 1, 0, 2, 0], "state 2|at most 1"),
+        (NUMBERS, NUMBERS.degrees().sum(axis=1), "state 3|at most 1"),
+        (NUMBERS, NUMBERS.degrees().nlargest(2, 1), "whole table"),
+        (SHUFFLED, [0, 0, 0, 1], r"Series\(initial, graph.nodes\)"),
+        (KARATE, pd.Series(dict(KARATE.degree)).nlargest(2), "series.index"),
+        (NUMBERS, pd.Series([2, 5], pd.Index([3, 4], name="team")), "series.index"),
+        (NUMBERS, {0: 2}, "state 2|at most 1"),
+        (NUMBERS, pd.Series(["S", "I"]), "dict by label"),
+    ],
+    ids=range(13),
+)
+def test_what_is_unclear_is_refused(infected, graph, initial, message):
+    with pytest.raises(hs.HypersisError, match=message):
+        infected(graph, initial)
+
+
+def test_labels_that_fall_like_scores_are_taken_with_a_warning():
+    with pytest.warns(hs.HypersisWarning, match="series.index"):
+        assert in_simulate(KARATE, pd.Series(nx.triangles(KARATE)).nlargest(2)) == {18, 15}
+
+
+@pytest.mark.parametrize("initial", [{"b": 0.25}, pd.Series({"b": 0.25, "a": 0}), [0, 0.25, 0, 0]])
+def test_chances_are_for_mmca_alone(initial):
+    assert hs.theory.MMCA(LETTERS, STEPS).probabilities(initial, [0]).iloc[0].tolist() == [0, 0.25, 0, 0]
+    with pytest.raises(hs.HypersisError, match="initial"):
+        in_simulate(LETTERS, initial)
+
+
+def test_a_sweep_takes_several_conditions_in_any_form():
+    def conditions(initial):
+        return hs.sweep(NUMBERS, hs.SIS, [1], t_relax=0, t_average=1, initial=initial)["initial"].tolist()
+
+    assert conditions([0.5, {2: "I", 3: "S"}, np.arange(6) > 3]) == [0.5, (2,), (4, 5)]
+    assert conditions(pd.Series([0.5, 1.0])) == conditions(pd.Series([0.5, 1.0], [0, 3], name="initial")) == [0.5, 1]
+    assert conditions(pd.Series([[2], [3, 4]], ["one", "two"])) == [(2,), (3, 4)]
+
+
+def test_a_state_by_node_is_no_list_of_prevalences():
+    with pytest.raises(hs.HypersisError, match="stationary_probabilities"):
+        hs.theory.MMCA(NUMBERS, STEPS).stationary({0: 0.5, 1: 0.2})
