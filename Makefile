@@ -16,7 +16,8 @@ demo: $(VENV)/.runnable
 test: lint test-fortran test-python
 
 test-python: install $(VENV)/hypernetx/.installed
-	PYTHONPATH=$(VENV)/hypernetx $(BIN)/pytest -q tests/test_objects.py tests/test_preparation.py tests/io/test_write.py
+	PYTHONPATH=$(VENV)/hypernetx $(BIN)/pytest -q tests/test_objects.py tests/test_initial.py tests/test_labelled.py \
+		tests/test_preparation.py tests/io/test_write.py
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 # HyperNetX needs pandas 2, so both stand apart from the rest. The tests that run there check pandas 2 as well.

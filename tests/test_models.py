@@ -51,8 +51,24 @@ def test_a_model_keeps_its_own_copy_of_a_mapping():
         (lambda: hs.SIS.linear(0.1, theta0=-1), "theta0"),
         (lambda: hs.SIS.linear(0.1, b=-1).table([1, 3]), "beta at order 3 must not be negative"),
         (lambda: hs.SIS({1: 0.1}).table([1, 2, 5]), "orders 2, 5"),
+        (lambda: hs.SIS(lambda size, infected: 1), r"beta must be a function of \(order\).*from_rate"),
+        (lambda: hs.SIS(1, lambda: 1), r"theta must be a function of \(order\)"),
+        (lambda: hs.DiscreteSIS(p_infect=lambda a, b: 1, p_recover=1), r"p_infect must be a function of \(order\)"),
+        (lambda: hs.SIS(np.vectorize(lambda a, b: 1)).table([1]), r"beta\(1\) failed"),
+        (lambda: hs.SIS.from_rate(np.vectorize(lambda a: 1)).rates(2), r"rate\(2, 0\) failed"),
+        (lambda: hs.SIS(lambda order: 1 / (order - 1)).table([1]), r"beta\(1\) failed"),
+        (lambda: hs.theory.curve(lambda a, b: None, [1]), r"solver must be a function of \(value\)"),
+        (lambda: hs.theory.MeanField.plot_curve([[1, 2]], lambda: None, [1]), r"model must be a function of \(value\)"),
     ],
 )
 def test_bad_models_are_named(make, message):
     with pytest.raises(hs.HypersisError, match=message):
+        make()
+
+
+@pytest.mark.parametrize(
+    "make", [lambda: hs.SIS(lambda size: 1 / size), lambda: hs.SIS.from_rate(lambda infected, size: infected)]
+)
+def test_a_function_that_expects_other_arguments_gets_a_warning(make):
+    with pytest.warns(hs.HypersisWarning, match="names its arguments"):
         make()

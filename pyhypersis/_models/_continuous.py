@@ -31,7 +31,7 @@ class Contagion:
     def __post_init__(self) -> None:
         if not isinstance(self.beta, GroupRate | NodeRates):
             object.__setattr__(self, "beta", _rules.by_order("beta", self.beta, _rules.rate))
-        elif self.theta != 1:
+        elif not _checks.is_number(self.theta) or self.theta != 1:
             raise InputError("theta has no meaning beside a function of the number infected. Put it in the function.")
         object.__setattr__(self, "theta", _rules.by_order("theta", self.theta, _rules.threshold))
         object.__setattr__(self, "alpha", _rules.rate("alpha", self.alpha))

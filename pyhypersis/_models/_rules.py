@@ -4,18 +4,19 @@ import inspect
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pyhypersis import _checks
-from pyhypersis._errors import InputError, InputTypeError
+from pyhypersis import _checks, _labelled
+from pyhypersis._errors import InputError, InputTypeError, warn
 
 GREATEST_RATE = 1e100  # greatest_rate in hypersis_model
 
 Rate = Callable[[int, int], float]
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 @dataclass(frozen=True)
@@ -83,13 +84,17 @@ def threshold(name: str, value: Any) -> int | str:
 
 def by_order(name: str, given: Any, check: Callable[[str, Any], Any]) -> Any:
     """Check what can be checked without a hypergraph, and copy a mapping so that it cannot change."""
+    if (index := _labelled.index_role(given)) in ("node", "edge", "size"):
+        hints = {"edge": " For a rate by hyperedge, give weights and weighted=True.", "size": " The order is size - 1."}
+        raise InputError(f"{name} goes by order, but this Series is indexed by {index}.{hints.get(index, '')}")
     if isinstance(given, Mapping | pd.Series):
         orders = [_checks.whole(f"an order in {name}", order, 1) for order, _ in given.items()]
         if len(set(orders)) < len(orders):
             raise InputError(f"{name} names an order twice")
         return {m: check(f"{name} at order {m}", v) for m, (_, v) in zip(orders, given.items(), strict=True)}
     if callable(given):
-        return given
+        advice = " For a function of (size, infected), use from_rate." * (name == "beta")
+        return check_function(name, given, "order", advice)
     if isinstance(given, Iterable) and not isinstance(given, str):
         raise InputTypeError(f"{name} must be a number, a mapping from the order or a function of the order")
     return check(name, given)
@@ -105,7 +110,7 @@ def _evaluate(name: str, given: Any, orders: list[int], check: Callable[[str, An
             )
         return [given[order] for order in orders]
     if callable(given):
-        return [check(f"{name} at order {order}", given(order)) for order in orders]
+        return [check(f"{name} at order {order}", _call(name, given, order)) for order in orders]
     return [given] * len(orders)
 
 
@@ -120,25 +125,40 @@ def table(orders: Iterable[int], name: str, given: Any, check: Callable[[str, An
     return pd.DataFrame(columns, index=pd.Index(wanted, dtype=np.int64, name="order"))
 
 
-def check_function(name: str, function: Any, arguments: str) -> Rate:
+def check_function(name: str, function: Function, arguments: str, advice: str = "") -> Function:
+    """That it can be called with these arguments, and that its own names for them do not say otherwise."""
+    wanted = arguments.split(", ")
     try:
-        inspect.signature(function).bind(1, 1)
+        signature = inspect.signature(function)
+        names = list(signature.bind(*wanted).arguments)
     except TypeError:
-        raise InputTypeError(f"{name} must be a function of ({arguments}), not {function!r}") from None
+        found = f"of {inspect.signature(function)}" if callable(function) else repr(function)
+        raise InputTypeError(f"{name} must be a function of ({arguments}), not {found}.{advice}") from None
     except ValueError:  # a built-in function may have no signature
-        pass
-    checked: Rate = function
-    return checked
+        return function
+    if {names[0], wanted[0]} == {"order", "size"} or (names != wanted and names[::-1] == wanted):
+        warn(
+            f"{name} is called with ({arguments}), but names its arguments ({', '.join(names)}). "
+            "They are passed by position, and the order of a hyperedge is its size - 1."
+        )
+    return function
+
+
+def _call(name: str, function: Callable[..., Any], *arguments: int) -> Any:
+    try:
+        return function(*arguments)
+    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+        kind = InputTypeError if isinstance(error, TypeError) else InputError
+        raise kind(f"{name}({', '.join(map(str, arguments))}) failed: {error!r}") from error
 
 
 def tabulate(name: str, function: Rate | None, total: int, counts: range) -> NDArray[np.float64]:
     """The rates at one size or degree. A missing function is 0."""
     values = np.zeros(len(counts))
-    for place, count in enumerate(counts if function else ()):
-        try:
-            value: Any = function(total, count)  # type: ignore[misc]
-        except (ArithmeticError, LookupError, ValueError) as error:
-            raise InputError(f"{name}({total}, {count}) failed: {error!r}") from error
+    if function is None:
+        return values
+    for place, count in enumerate(counts):
+        value = _call(name, function, total, count)
         if type(value) is not float or not 0 <= value <= GREATEST_RATE:
             plain = isinstance(value, bool | np.bool_) or (isinstance(value, np.ndarray) and value.ndim == 0)
             value = rate(f"{name}({total}, {count})", float(value) if plain else value)

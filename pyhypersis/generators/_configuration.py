@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyhypersis import _checks
+from pyhypersis import _checks, _labelled
 from pyhypersis._arguments import Seed
 from pyhypersis._errors import InputError, InputTypeError
 from pyhypersis._hypergraph import MOST, Hypergraph
@@ -53,11 +54,22 @@ def degrees_by_order(n_nodes: int, degrees: Mapping[int, ArrayLike], *, seed: Se
     if not isinstance(degrees, Mapping) or not degrees:
         raise InputTypeError("degrees must map orders to degrees, as {1: 6, 2: 3} does")
     parts = []
+    labels = next((each.index for each in degrees.values() if isinstance(each, pd.Series)), pd.Index([]))
     for order in sorted(_checks.whole("an order in degrees", order, 1, MOST) for order in degrees):
         name, given = f"degrees at order {order}", degrees[order]
+        if isinstance(given, pd.Series) and not given.index.equals(labels):
+            given = _for_the_same_nodes(name, given, labels)
         if _checks.is_number(given):
             given = np.full(builder.n_nodes, _checks.whole(name, given, 0, MOST))
         if len(values := sequence(name, given, 0)) != builder.n_nodes:
             raise InputError(f"{name} must be one number, or one for each of the {builder.n_nodes:,} nodes")
         parts.append(builder.match_uniform(values, order + 1))
     return builder.graph(parts)
+
+
+def _for_the_same_nodes(name: str, given: "pd.Series[int]", labels: pd.Index) -> "pd.Series[int]":
+    if _labelled.is_default(given.index) or _labelled.is_default(labels):
+        return given
+    if not given.index.is_unique or set(given.index) != set(labels):
+        raise InputError(f"{name} has other labels than the first Series. To go by position, pass arrays.")
+    return given.reindex(labels)

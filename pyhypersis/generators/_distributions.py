@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pyhypersis import _checks
+from pyhypersis import _checks, _labelled
 from pyhypersis._arguments import Seed
 from pyhypersis._errors import InputError
 from pyhypersis._hypergraph import MOST, Hypergraph
@@ -76,7 +76,7 @@ def _sampler(builder: Builder, name: str, given: Any, low: int) -> Draw:
         if given.support()[0] < low:
             raise InputError(f"the distribution of {name} must start at {low} or above. Shift it with loc=.")
         return lambda count: sequence(name, given.rvs(size=count, random_state=builder.rng), low)
-    values, chances = _checks.distribution(name, given, low)
+    values, chances = _labelled.distribution(name, given, low)
     return lambda count: builder.rng.choice(values, count, p=chances)
 
 

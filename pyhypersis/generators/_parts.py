@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pyhypersis import _checks
+from pyhypersis import _checks, _labelled
 from pyhypersis._arguments import Seed, seed_or_fresh
 from pyhypersis._errors import InputError, InputTypeError
 from pyhypersis._hypergraph import MOST, Hypergraph
@@ -73,6 +73,9 @@ def as_part(rows: Integers) -> Part:
 
 
 def sequence(name: str, given: Any, low: int) -> NDArray[np.int64]:
+    """A Series that is labelled with the numbers of the nodes, or of the hyperedges, goes by label."""
+    if isinstance(given, pd.Series) and _labelled.is_numbering(given.index):
+        given = given.sort_index()
     try:
         values = np.asarray(given)
     except ValueError:

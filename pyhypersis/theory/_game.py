@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyhypersis import _arguments, _checks
+from pyhypersis import _arguments, _checks, _labelled
 from pyhypersis._errors import ConvergenceError, InputError, InputTypeError, warn
 from pyhypersis._models import SIS, Rewiring
 from pyhypersis.theory._compartments import Compartments
@@ -50,8 +50,8 @@ class GAME(Solver):
         rewiring: Rewiring | None = None,
     ) -> None:
         self._given = (sizes, memberships, continuous(model, "GAME", node_rates=True))
-        present, self._size_shares = _checks.distribution("sizes", sizes, 1)
-        counts, self._membership_shares = _checks.distribution("memberships", memberships, 0)
+        present, self._size_shares = _labelled.distribution("sizes", sizes, 1)
+        counts, self._membership_shares = _labelled.distribution("memberships", memberships, 0)
         if counts[-1] == 0 or present[-1] == 1:
             raise InputError("sizes and memberships must put some node in a hyperedge of two or more")
         if rewiring is not None and not isinstance(rewiring, Rewiring):

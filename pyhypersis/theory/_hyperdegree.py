@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyhypersis import _arguments, _checks
+from pyhypersis import _arguments, _checks, _labelled
 from pyhypersis._errors import InputError, InputTypeError, warn
 from pyhypersis._models import SIS, _rules
 from pyhypersis.theory import _onset
@@ -60,7 +60,7 @@ class HyperdegreeMeanField(Solver):
         mean_group_degree: float | None = None,
         mode: Mode = "contagion",
     ) -> None:
-        links, shares = _checks.distribution("degrees", degrees, 0)
+        links, shares = _labelled.distribution("degrees", degrees, 0)
         if not isinstance(beta, Mapping | pd.Series):
             raise InputTypeError(f"beta must map orders to rates, as {{1: 0.01, 2: 0.05}} does, not be {beta!r}")
         rates = {1: 0.0} | _rules.by_order("beta", beta, _rules.rate)

@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyhypersis import _checks, plot
+from pyhypersis import _checks, _labelled, plot
 from pyhypersis._coerce import as_hypergraph
 from pyhypersis._errors import ConvergenceError, InputError, InputTypeError, warn
 from pyhypersis._hypergraph import Hypergraph
 from pyhypersis._models import SIS, DiscreteSIS
+from pyhypersis._models._rules import check_function
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -60,8 +61,7 @@ class Solver(ABC):
     ) -> Axes:
         """Draw this theory's line for the arguments of a `sweep`. The `options` go to `from_hypergraph`."""
         graph = as_hypergraph(graph)
-        if not callable(model):
-            raise InputTypeError("model must be a function from a value to a model, as for sweep")
+        check_function("model", model, "value", " It is a function from a value to a model, as for sweep.")
         table = curve(lambda value: cls.from_hypergraph(graph, model(value), **options), values, initial=initial)
         return plot.theory(table, ax, **{"label": cls.__name__, **(style or {})})
 
@@ -121,6 +121,10 @@ def invasion_threshold(solver: Callable[[float], Solver], low: float, high: floa
 
 
 def numbers_in(name: str, given: Any, low: float = 0.0, high: float = np.inf) -> list[float]:
+    _labelled.refuse_table(name, given)
+    if _labelled.is_mapping(given) or _labelled.index_role(given) == "node":
+        advice = " For a state by node, use MMCA's stationary_probabilities." * (name == "initial")
+        raise InputTypeError(f"{name} must be one number or a list of them, with no labels.{advice}")
     items = list(given) if np.iterable(given) and not isinstance(given, str) else [given]
     if not items:
         raise InputError(f"{name} must not be empty")
@@ -158,7 +162,7 @@ def phase(low: float, high: float) -> str:
 
 
 def _built(solver: Any, value: float) -> Solver:
-    if not callable(solver) or not isinstance(built := solver(value), Solver):
+    if not callable(solver) or not isinstance(built := check_function("solver", solver, "value")(value), Solver):
         raise InputTypeError("solver must be a function from a value to a solver, such as lambda x: MeanField({1: x})")
     return built
 
