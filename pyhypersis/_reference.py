@@ -39,10 +39,9 @@ def gillespie(state: State, rules: Rules, rng: random.Random) -> Iterator[State]
         state = _reactivated(state, rules, rng)
         yield state
         events = list(_events(state, rules))
-        total = math.fsum(rate for rate, *_ in events)
-        if total == 0:
+        if not any(rate and (kind == "change" or _can_move(state, node, rules)) for rate, kind, node, _ in events):
             return
-        time = state.time + rng.expovariate(total)
+        time = state.time + rng.expovariate(math.fsum(rate for rate, *_ in events))
         [(_, kind, node, edge)] = rng.choices(events, weights=[rate for rate, *_ in events])
         if kind == "change":
             state = State(time, _with(state.nodes, node, following[state.nodes[node]]), state.edges, edge)
@@ -55,9 +54,10 @@ def in_steps(state: State, rules: Rules, rng: random.Random) -> Iterator[State]:
     while True:
         state = _reactivated(state, rules, rng)
         yield state
-        if "I" not in state.nodes:
+        events = list(_events(state, rules))
+        if not any(chance for chance, *_ in events):
             return
-        changing = {node for chance, _, node, _ in _events(state, rules) if rng.random() < chance}
+        changing = {node for chance, _, node, _ in events if rng.random() < chance}
         nodes = tuple({"S": "I", "I": "S"}[now] if node in changing else now for node, now in enumerate(state.nodes))
         state = State(state.time + 1, nodes, state.edges)
 
@@ -92,13 +92,21 @@ def _moved(
     state: State, node: int, source: int | None, rewiring: Rewiring | None, rng: random.Random
 ) -> tuple[tuple[int, ...], ...]:
     assert rewiring is not None
-    pool = [edge for edge, members in enumerate(state.edges) if len(members) != rewiring.max_size]
-    if rng.random() < rewiring.accuracy:
-        pool = [edge for edge in pool if sum(state.nodes[v] == "I" for v in state.edges[edge]) < rewiring.scale]
+    pool = _targets(state, rewiring, calm=rng.random() < rewiring.accuracy)
     if not pool or node in state.edges[target := rng.choice(pool)]:
         return state.edges
     changed = {source: tuple(v for v in state.edges[source or 0] if v != node), target: (*state.edges[target], node)}
     return tuple(changed.get(edge, members) for edge, members in enumerate(state.edges))
+
+
+def _targets(state: State, rewiring: Rewiring, calm: bool) -> list[int]:
+    pool = [edge for edge, members in enumerate(state.edges) if len(members) != rewiring.max_size]
+    return [edge for edge in pool if not calm or sum(state.nodes[v] == "I" for v in state.edges[edge]) < rewiring.scale]
+
+
+def _can_move(state: State, node: int, rules: Rules) -> bool:
+    assert rules.rewiring is not None
+    return any(node not in state.edges[edge] for edge in _targets(state, rules.rewiring, rules.rewiring.accuracy == 1))
 
 
 def _reactivated(state: State, rules: Rules, rng: random.Random) -> State:

@@ -11,7 +11,7 @@ module hypersis_epidemic
   private
   public :: epidemic_t, initial_t, create_epidemic, check_initial, begin_epidemic, infect_initial
   public :: list_infected, cure_all, add_infected, infect_at_random, cure_listed
-  public :: pass_time, wait_for_event, count_change, log_infection
+  public :: pass_time, wait_for_event, count_change, log_infection, note_leg
 
   !> Who is infected at time 0.
   type :: initial_t
@@ -46,6 +46,8 @@ module hypersis_epidemic
     integer(lk) :: real_events = 0           !! infections and recoveries
     integer(lk) :: phantom_events = 0        !! events in which only time advanced
     real(dp) :: work = 0                     !! counted in steps, each weighed by its rough cost in nanoseconds
+    real(dp) :: idle_work = 0                !! since the last real event, or the last look at whether one is possible
+    logical :: frozen = .false.              !! whether it is known that none is
   end type epidemic_t
 
 contains
@@ -97,6 +99,8 @@ contains
     epidemic%run = run
     epidemic%time = 0
     epidemic%work = 1000
+    epidemic%idle_work = 0
+    epidemic%frozen = .false.
     call infect_initial(epidemic, initial)
   end subroutine begin_epidemic
 
@@ -194,6 +198,20 @@ contains
     epidemic%n_logged = epidemic%n_logged + 1
     epidemic%log(epidemic%n_logged) = infection_t(epidemic%time, node, edge, epidemic%run)
   end subroutine log_infection
+
+  !> Phantom events go on where nothing else can. So once legs without a real event have cost a few times as much as a
+  !> look at every hyperedge, one is `due`. It must draw nothing and count no work, so that it changes no other run.
+  pure subroutine note_leg(epidemic, real_events, work, n_incidences, due)
+    type(epidemic_t), intent(inout) :: epidemic
+    integer(lk), intent(in) :: real_events  !! the epidemic's count before the leg,
+    real(dp), intent(in) :: work            !! and its work
+    integer(lk), intent(in) :: n_incidences
+    logical, intent(out) :: due
+
+    epidemic%idle_work = merge(epidemic%idle_work + (epidemic%work - work), 0.0_dp, epidemic%real_events == real_events)
+    due = epidemic%idle_work > 20*real(n_incidences + size(epidemic%state), dp)
+    if (due) epidemic%idle_work = 0
+  end subroutine note_leg
 
   pure subroutine pass_time(epidemic, until)
     type(epidemic_t), intent(inout) :: epidemic

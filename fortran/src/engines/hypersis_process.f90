@@ -9,6 +9,7 @@ module hypersis_process
   use hypersis_edge_based, only: edge_based_t
   use hypersis_engine, only: engine_t, event_work, visit_work
   use hypersis_epidemic, only: epidemic_t, initial_t, add_infected, begin_epidemic, create_epidemic, cure_all, infect_at_random
+  use hypersis_epidemic, only: note_leg, pass_time
   use hypersis_general, only: general_t, set_phase
   use hypersis_graph, only: graph_t, n_incidences
   use hypersis_kinds, only: ik, lk, dp
@@ -201,6 +202,7 @@ contains
     type(process_t), intent(inout) :: process
     integer(ik), intent(in), optional :: immune_nodes(:)  !! these take the place of those that are immune
 
+    process%epidemic%frozen = .false.
     if (.not. process%engaged) return
     if (process%on_clock) then
       call process%clock%take_over(process%epidemic)
@@ -231,7 +233,8 @@ contains
     is_extinct = process%epidemic%n_infected == 0 .and. process%epidemic%can_die
   end function is_extinct
 
-  !> Runs one leg towards `t_end`. The run must not be extinct, unless immunity is left to wane.
+  !> Runs one leg towards `t_end`, or all the way if nothing more can happen.
+  !> The run must not be extinct, unless immunity is left to wane.
   subroutine advance_leg(process, t_end, status)
     type(process_t), intent(inout) :: process
     real(dp), intent(in) :: t_end
@@ -239,7 +242,13 @@ contains
 
     real(dp) :: time, work
     integer(lk) :: real_events, phantom_events
+    logical :: due
 
+    if (process%epidemic%frozen) then
+      call pass_time(process%epidemic, t_end)
+      process%epidemic%work = process%epidemic%work + event_work
+      return
+    end if
     if (.not. process%engaged) call engage(process, status)
     if (.not. process%engaged) call fail(status, status_needs_index, "the engine needs the index of the nodes")
     if (failed(status)) return
@@ -249,17 +258,28 @@ contains
       real_events = epidemic%real_events
       phantom_events = epidemic%phantom_events
       if (process%on_clock) then
-        call process%clock%advance(epidemic, t_end)
+        call run_leg(process%clock)
         process%clock_events = process%clock_events + (epidemic%real_events - real_events) &
                                + (epidemic%phantom_events - phantom_events)
       else
-        call process%list%advance(epidemic, t_end)
+        call run_leg(process%list)
       end if
       if (allocated(process%clock) .and. allocated(process%list)) then
         call reconsider(process, epidemic%time - time, real(epidemic%real_events - real_events, dp), &
                         epidemic%work - work, status)
       end if
     end associate
+
+  contains
+
+    subroutine run_leg(engine)
+      class(engine_t), intent(inout) :: engine
+
+      call engine%advance(process%epidemic, t_end)
+      call note_leg(process%epidemic, real_events, work, n_incidences(engine%graph), due)
+      if (due) process%epidemic%frozen = engine%is_frozen(process%epidemic)
+    end subroutine run_leg
+
   end subroutine advance_leg
 
   !> Over all runs: real events, phantom events, those of both on the fixed clock, the changes to it and from it,

@@ -40,6 +40,7 @@ module hypersis_general
     procedure :: take_over
     procedure :: release
     procedure :: advance
+    procedure :: is_frozen
   end type general_t
 
 contains
@@ -186,6 +187,36 @@ contains
       end if
     end do
   end subroutine advance
+
+  !> A wish to move comes to nothing if the node is already in every hyperedge that it could draw.
+  pure logical function is_frozen(self, epidemic)
+    class(general_t), intent(in) :: self
+    type(epidemic_t), intent(in) :: epidemic
+
+    real(dp) :: rates(4)
+    integer(lk) :: k
+    integer(ik) :: node, edge, n_targets, n_joined
+    logical :: leaves
+
+    is_frozen = .false.
+    if (self%model%alpha > 0 .and. epidemic%n_infected > 0) return
+    n_targets = self%targets%last(merge(open, calm, self%model%more%rewiring%accuracy < 1))
+    do node = 1, self%graph%n_nodes
+      if (node_rate(self, node) > 0) return
+      if (self%phase(node) == immune) cycle
+      leaves = .false.
+      n_joined = 0
+      do k = self%graph%last_incident(node - 1) + 1, self%graph%last_incident(node)
+        edge = self%seating%memberships(k)%group
+        rates = edge_rates(self, edge)
+        if (any(rates(:2) > 0)) return
+        leaves = leaves .or. rates(3 + epidemic%state(node)) > 0
+        if (self%adaptive) n_joined = n_joined + merge(1_ik, 0_ik, self%targets%place(edge) <= n_targets)
+      end do
+      if (leaves .and. n_joined < n_targets) return
+    end do
+    is_frozen = .true.
+  end function is_frozen
 
   !> Takes a node to its next phase.
   subroutine step_on(self, epidemic, node, edge)

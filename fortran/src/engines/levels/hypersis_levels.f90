@@ -6,8 +6,8 @@
 !> upwards, and a recovery clock from its mark downwards. So every level sees precisely the rates of its own model.
 module hypersis_levels
   use hypersis_dial, only: bank_t, dial_t, batch, create_dial, draw_ticks
-  use hypersis_epidemic, only: epidemic_t, initial_t, begin_epidemic, create_epidemic
-  use hypersis_graph, only: graph_t
+  use hypersis_epidemic, only: epidemic_t, initial_t, begin_epidemic, create_epidemic, note_leg
+  use hypersis_graph, only: graph_t, n_incidences
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_samplers, only: poisson
   use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
@@ -105,24 +105,26 @@ contains
     end do
   end subroutine start_levels
 
-  !> Runs one leg towards `t_end`.
+  !> Runs one leg towards `t_end`, or all the way if nothing more can happen.
   subroutine advance_levels(self, t_end)
     type(levels_t), intent(inout) :: self
     real(dp), intent(in) :: t_end
 
-    integer(lk) :: address(batch), n_ticks, done
+    integer(lk) :: address(batch), n_ticks, done, real_events
     integer(ik) :: tag(batch), node(batch)
-    real(dp) :: leg_end
+    real(dp) :: leg_end, work
     integer :: n, k
+    logical :: due
 
     associate (epidemic => self%epidemic, rate => self%dial%rate)
+      real_events = epidemic%real_events
+      work = epidemic%work
       leg_end = t_end
       n_ticks = 0
-      if (self%population(self%n_levels + 1) < self%graph%n_nodes) then
+      if (self%population(self%n_levels + 1) < self%graph%n_nodes .and. .not. epidemic%frozen) then
         if (rate*(t_end - epidemic%time) > leg_ticks) leg_end = min(epidemic%time + leg_ticks/rate, t_end)
         n_ticks = poisson(epidemic%rng, rate*(leg_end - epidemic%time))
       end if
-      epidemic%phantom_events = epidemic%phantom_events + n_ticks + epidemic%real_events
       do done = 0, n_ticks - 1, batch
         n = int(min(n_ticks - done, int(batch, lk)))
         call draw_ticks(self%dial, epidemic%rng, n, tag, address)
@@ -133,11 +135,41 @@ contains
           call tick(self, self%rises(tag(k)), address(k), node(k))
         end do
       end do
-      epidemic%phantom_events = epidemic%phantom_events - epidemic%real_events
+      epidemic%phantom_events = epidemic%phantom_events + n_ticks - (epidemic%real_events - real_events)
       epidemic%time = leg_end
       epidemic%work = epidemic%work + 200 + tick_work*real(n_ticks, dp)
+      call note_leg(epidemic, real_events, work, n_incidences(self%graph), due)
+      if (due .and. .not. epidemic%frozen) epidemic%frozen = is_frozen(self)
     end associate
   end subroutine advance_levels
+
+  !> Whether no tick can move a node. If one can infect any member of a hyperedge, it can that of the highest level.
+  pure logical function is_frozen(self)
+    type(levels_t), intent(in) :: self
+
+    integer(lk) :: row, k
+    integer(ik) :: c, top, n_below
+
+    is_frozen = .false.
+    associate (graph => self%graph, rises => self%rises)
+      if (any(rises%size_class == 0 .and. rises%rate > 0 .and. rises%mark >= findloc(self%population > 0, .true., 1))) return
+      do c = 1, graph%n_classes
+        do row = graph%rows(c), graph%rows(c + 1) - 1, graph%sizes(c)
+          top = 0
+          n_below = 0
+          do k = row, row + graph%sizes(c) - 1
+            associate (level => self%level(graph%members(k)))
+              if (level > top) n_below = int(k - row, ik)
+              if (level < top) n_below = n_below + 1
+              top = max(top, int(level, ik))
+            end associate
+          end do
+          if (any(rises%size_class == c .and. rises%rate > 0 .and. rises%mark < top .and. rises%theta <= n_below)) return
+        end do
+      end do
+    end associate
+    is_frozen = .true.
+  end function is_frozen
 
   pure subroutine tick(self, rise, address, node)
     type(levels_t), intent(inout) :: self
