@@ -12,10 +12,13 @@ from pyhypersis._hypergraph import Hypergraph
 
 def digest(value: Any) -> str:
     """The same on any machine. That of a hypergraph covers its structure, and not its labels or weights."""
-    state = hashlib.sha256()
+    return str(hashed(hashlib.sha256(), value).hexdigest()[:32])
+
+
+def hashed(state: Any, value: Any) -> Any:
     for part in _parts(value):
         state.update(part)
-    return state.hexdigest()[:32]
+    return state
 
 
 def _parts(value: Any) -> Iterator[Any]:

@@ -12,7 +12,7 @@ from pyhypersis._initial import Initial
 from pyhypersis._native import Handle, core
 from pyhypersis._process import BUDGET, EVENT_COUNTS, borrowed_process, by_size, census_length, event_counts, proceed
 from pyhypersis._rates import Rates
-from pyhypersis._work import Outcome, Report, Task, Worker
+from pyhypersis._work import Description, Outcome, Report, Task, Worker, describe
 
 # A node and a hyperedge are positions, and the hyperedge is -1 where none was the cause.
 INFECTION = np.dtype([("run", "i8"), ("time", "f8"), ("node", "i4"), ("edge", "i4")])
@@ -51,6 +51,15 @@ class SeriesJob:
 
     def share(self, runs_done: int, time: float, runs: range) -> float:
         return (runs_done + (time and min(time / (float(self.times[-1]) or 1), 1))) / len(runs)
+
+    def describe(self) -> Description:
+        flags = {name: getattr(self, name) or None for name in ("reactivate", "record_states", "record_infections")}
+        settings = {"call": "simulate", "algorithm": self.algorithm, "times": self.times, **flags}
+        return describe(self.graph, [self.rates], [self.initial], self.seed, **settings)
+
+    def migrate(self, outcome: Outcome) -> Outcome:
+        """Every release has stored the same arrays."""
+        return outcome
 
     def new_worker(self) -> Worker:
         if self.algorithm == "ga":

@@ -15,7 +15,6 @@ from pyhypersis._provenance import provenance
 from pyhypersis._rates import Rates
 from pyhypersis._series._final_graphs import MOST_BYTES
 from pyhypersis._series._job import Gathering, SeriesJob
-from pyhypersis._series._keeper import SeriesKeeper
 from pyhypersis._series._results import SimulationResult
 from pyhypersis._work import Execution, Task, split_runs
 
@@ -119,7 +118,7 @@ def simulate(
         "Ask for fewer runs or times" + (", or do not record the states." if record_states else "."),
     )
     gathering = Gathering(job, runs)
-    execution.run(job, [Task(0, (0,), part) for part in split_runs(runs, graph)], gathering.put, SeriesKeeper(job))
+    execution.run(job, [Task(0, (0,), part) for part in split_runs(runs, graph)], gathering.put, keeper=job)
     if rates.waning == 0 and not rates.always_ends and gathering.arrays["n_infected"][:, -1].any():
         warn("some nodes may never recover, so runs stop at the last output time, and outbreak_sizes are not all final")
 

@@ -1,8 +1,11 @@
 """Averaged runs in a checkpoint: whose they are, and how those of earlier releases are read."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
+import numpy as np
+
+from pyhypersis._stationary._averages import RECORD
 from pyhypersis._stationary._job import WindowJob
 from pyhypersis._work import Description, Outcome, describe
 
@@ -10,8 +13,6 @@ from pyhypersis._work import Description, Outcome, describe
 @dataclass(frozen=True)
 class WindowKeeper:
     """The options are as the user gave them, where the job has what this release made of them."""
-
-    LAYOUT: ClassVar[int] = 1
 
     job: WindowJob
     call: str
@@ -37,6 +38,13 @@ class WindowKeeper:
             continuation=bool(self.continuation) or None,
         )
 
-    def migrate(self, outcome: Outcome, layout: int) -> Outcome:
-        """Layout 1, that of format 1, is the present one."""
-        return outcome
+    def migrate(self, outcome: Outcome) -> Outcome:
+        """Records are read by name, so a field whose meaning or shape changes must take a new one."""
+        stored = outcome["records"]
+        records = np.zeros(stored.shape, RECORD)
+        for name in RECORD.names or ():
+            if name in (stored.dtype.names or ()):
+                records[name] = stored[name]
+            elif records[name].dtype.kind == "f":
+                records[name] = np.nan
+        return outcome | {"records": records}

@@ -2,7 +2,7 @@
 
 Format 2: ``checkpoint.json`` holds ``format``, ``version`` and the ``job``'s identity. ``piece-N.npz`` holds the arrays
 of an outcome, and a ``header`` in JSON: a digest of the ``job``; the ``start``, ``models`` and ``runs`` that it holds;
-the ``stream`` that made them; and the ``layout`` and the names of its ``arrays``. N means nothing. A folder that began
+the ``stream`` that made them; and the names of its ``arrays``. N means nothing. A folder that began
 in format 1 keeps those pieces as they are, and its manifest says under ``format_1`` how they were cut.
 """
 
@@ -70,13 +70,12 @@ class Checkpoint:
             header, outcome = self._read_piece(number)
         if header is None or header != self._headers[number]:
             raise InputError(f"{self._path(number)}: this piece changed while the job ran. Make the call again.")
-        return outcome if header["layout"] == self._keeper.LAYOUT else self._keeper.migrate(outcome, header["layout"])
+        return self._keeper.migrate(outcome)
 
     def save(self, number: int, task: Task, outcome: Outcome) -> None:
         held = {"start": task.start, "models": task.models, "runs": [task.runs.start, task.runs.stop]}
-        made = {"stream": stream_name(), "layout": self._keeper.LAYOUT, "arrays": list(outcome)}
-        header = json.dumps({"job": digest(self._manifest["job"]), **held, **made})
-        arrays: dict[str, Any] = {"header": header.encode(), **outcome}
+        header = {"job": digest(self._manifest["job"]), **held, "stream": stream_name(), "arrays": list(outcome)}
+        arrays: dict[str, Any] = {"header": json.dumps(header).encode(), **outcome}
         write_files([(self._path(number), lambda file: np.savez(file, **arrays))])
 
     def _claim(self, description: Description, runs: int) -> bool:
@@ -145,8 +144,6 @@ class Checkpoint:
             header = header if header["job"] == digest(self._manifest["job"]) else None
         if not header:
             raise InputError(f"{self._path(number)}: this piece is from another job. Remove it.")
-        if header["layout"] > self._keeper.LAYOUT:
-            raise InputError(f"{self._path(number)}: this needs a newer pyhypersis")
         return header, {name: arrays[name] for name in header["arrays"]}
 
     def _read_arrays(self, number: int) -> Outcome:

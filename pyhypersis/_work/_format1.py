@@ -1,6 +1,6 @@
-"""How checkpoints of format 1 named a job and cut it into pieces. Frozen: it imports nothing of the package.
+"""How checkpoints of format 1 named a job and cut it into pieces. Frozen: it knows no class of the package.
 
-The manifest held digests of the private classes of that release, which are rebuilt here from a description. That of the
+The manifest held digests of the private classes of that release, which are rebuilt here as dicts. That of the
 settings covers the list of pieces, and so the number of runs, which is stored nowhere and must be guessed. Piece N held
 its arrays and an ``owner``, a digest of the manifest's job and N.
 """
@@ -10,6 +10,8 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+
+from pyhypersis._digest import digest, hashed
 
 Plain = dict[str, Any]
 Lanes = list[tuple[int, list[int]]]  # an initial condition and some models, whose runs were cut alike
@@ -29,8 +31,8 @@ def identity(description: Plain) -> Plain:
     orders = np.unique(np.diff(structure[1])) - 1
     models = [_rates(*each, orders) for each in zip(description["models"], description["silent"], strict=True)]
     return {
-        "hypergraph": _digest(structure if graph.get("weights") is None else [structure, graph["weights"]]),
-        "model": _digest(models[0] if description["settings"]["call"] == "simulate" else models),
+        "hypergraph": digest(structure if graph.get("weights") is None else [structure, graph["weights"]]),
+        "model": digest(models[0] if description["settings"]["call"] == "simulate" else models),
         "seed": description["seed"],
     }
 
@@ -49,7 +51,7 @@ def find_cut(job: Plain, description: Plain, runs: int, sample: tuple[int, int] 
             for guess in _guesses(runs, shape, sample) if guessing else [runs]:
                 step = int(_step(guess, *shape))
                 if head is None or description["models"][0].get("rewiring"):
-                    head = _hashed(hashlib.sha256(b"[2"), _settings(description, coupled, guess))
+                    head = hashed(hashlib.sha256(b"[2"), _settings(description, coupled, guess))
                 state = head.copy()
                 state.update(_pieces(call, lanes, guess, step))
                 if state.hexdigest()[:32] == job["settings"]:
@@ -61,12 +63,12 @@ def find_cut(job: Plain, description: Plain, runs: int, sample: tuple[int, int] 
 
 def header(cut: Plain, number: int, owner: str) -> Plain | None:
     """What a piece of format 2 says of itself; None for a piece of another job."""
-    if owner != _digest([sorted(cut["job"].items()), number]):
+    if owner != digest([sorted(cut["job"].items()), number]):
         return None
     lane, part = divmod(number, -(-cut["runs"] // cut["step"]))
     (start, models), first = cut["lanes"][lane], part * cut["step"]
     held = {"start": start, "models": models, "runs": [first, min(first + cut["step"], cut["runs"])]}
-    return held | {"stream": cut["job"]["stream"], "layout": 1, "arrays": cut["arrays"]}
+    return held | {"stream": cut["job"]["stream"], "arrays": cut["arrays"]}
 
 
 def _is_known(settings: Plain) -> bool:
@@ -103,23 +105,24 @@ def _rates(model: Plain, silent: dict[int, tuple[float, int]], orders: Any) -> P
     beta, theta, table = np.zeros(len(orders)), np.ones(len(orders), np.int32), None
     if by_node or moves or healing or rates[counts == 0].any() or (np.bincount(faced) > 2).any():
         rows = _dense(*infection["steps"])
-        table = {"faced": faced[counts == 0], "infection": rows}
-        table |= {"recovery": _dense(*healing["steps"]) if healing else np.zeros(len(rows))}
-        table |= {"by_node": True} if by_node else {}
+        cures = _dense(*healing["steps"]) if healing else np.zeros(len(rows))
+        table = {"faced": faced[counts == 0], "infection": rows, "recovery": cures} | _on(by_node=by_node)
     else:
         acting = {order: (rate, count) for order, count, rate in zip(faced, counts, rates, strict=True) if count}
         for k, order in enumerate(orders.tolist()):
             beta[k], theta[k] = acting.get(order) or silent.get(order, (0, order + 1))
     defaults = {"accuracy": 1, "scale": 1, "infected_rate": 0}
-    more = {
+    return {
+        "orders": orders,
+        "beta": beta,
+        "theta": theta,
+        "alpha": recovery.get("rate", 0.0),
         "table": table,
         "weighted": infection.get("weighted"),
         "waning": waning.get("rate", 0.0) if recovered == "R" else None,
         "rewiring": moves and {name: value for name, value in moves.items() if value != defaults.get(name)},
         "in_steps": model.get("in_steps"),
     }
-    always = {"orders": orders, "beta": beta, "theta": theta, "alpha": recovery.get("rate", 0.0)}
-    return always | {name: more[name] for name in _given(more)}
 
 
 def _dense(faced: Any, counts: Any, rates: Any) -> Any:
@@ -144,7 +147,7 @@ def _settings(description: Plain, coupled: bool, runs: int) -> Plain:
     window = {name: given.get(name) for name in ("t_relax", "t_average", "method")}
     window["n_states"] = given.get("n_states") or min(max(400_000_000 // graph["n_nodes"], 100), 4000)
     flags = _on(coupled=coupled, detail=given["call"] == "quasistationary", by_node=given.get("activity"))
-    return {"algorithm": given["algorithm"], "initials": initials, "window": window} | flags
+    return {"algorithm": given["algorithm"], "initials": initials, "window": sorted(window.items())} | flags
 
 
 def _on(**fields: Any) -> Plain:
@@ -190,7 +193,7 @@ def _guesses(runs: int, shape: tuple[int, int, int], sample: tuple[int, int] | N
 
 
 def _pieces(call: str, lanes: Lanes, runs: int, step: int) -> bytes:
-    """What `_hashed` would make of the list of ranges, or of `Task`s, but fast enough to guess with."""
+    """What `hashed` would make of the list of ranges, or of `Task`s, but fast enough to guess with."""
     parts = [f"range({first}, {first + step})," for first in range(0, runs - step, step)]
     parts.append(f"range({len(parts) * step}, {runs}),")
     text = [f"[{len(lanes) * len(parts)}"]
@@ -199,21 +202,3 @@ def _pieces(call: str, lanes: Lanes, runs: int, step: int) -> bytes:
         after = f"[2'start',{start}," * (call != "simulate")
         text += [before, (after + before).join(parts), after]
     return "".join(text).encode()
-
-
-def _digest(value: Any) -> str:
-    return str(_hashed(hashlib.sha256(), value).hexdigest()[:32])
-
-
-def _hashed(state: Any, value: Any) -> Any:
-    """A dict stands for a dataclass."""
-    if isinstance(value, np.ndarray):
-        state.update(f"{value.dtype.name}{value.shape}".encode())
-        state.update(np.ascontiguousarray(value, value.dtype.newbyteorder("<")))
-    elif isinstance(value, list | tuple | dict):
-        state.update(f"[{len(value)}".encode())
-        for item in sorted(value.items()) if isinstance(value, dict) else value:
-            _hashed(state, item)
-    else:
-        state.update(f"{value.item() if isinstance(value, np.generic) else value!r},".encode())
-    return state

@@ -44,12 +44,10 @@ class Job(Protocol):
 class Keeper(Protocol):
     """All that a checkpoint knows of a job."""
 
-    LAYOUT: ClassVar[int]  # of the outcomes. It rises whenever their arrays change, in form or in meaning.
-
     def describe(self) -> Description: ...
 
-    def migrate(self, outcome: Outcome, layout: int) -> Outcome:
-        """From an earlier layout to the present one."""
+    def migrate(self, outcome: Outcome) -> Outcome:
+        """As this release would have it, from what any release has stored."""
         ...
 
 

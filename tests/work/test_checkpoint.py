@@ -4,7 +4,9 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
+from stored_jobs import JOBS, means
 
 import pyhypersis as hs
 
@@ -21,6 +23,21 @@ def test_a_job_resumes_to_the_identical_result_and_keeps_what_was_done(job, tmp_
     kept = contents(tmp_path)
     assert job(checkpoint=tmp_path, jobs=3).equals(whole)
     assert kept.items() < contents(tmp_path).items()
+
+
+def test_a_checkpoint_grows_to_what_a_fresh_call_with_more_runs_gives(job, tmp_path):
+    job(seed=1, runs=3, checkpoint=tmp_path)
+    kept = contents(tmp_path)
+    assert job(runs=5, checkpoint=tmp_path).equals(job(seed=1, runs=5))
+    assert kept.items() < contents(tmp_path).items()
+    assert len(contents(tmp_path)) - 1 == (len(kept) - 1) * 5 // 3
+
+
+@pytest.mark.parametrize("name", ["sir", "coupled"])
+def test_runs_that_were_cut_otherwise_count_once(name, tmp_path):
+    for runs in (65, 131, 33):  # in pieces of two, three and one
+        grown, fresh = (means(JOBS[name](seed=1, runs=runs, checkpoint=folder)) for folder in (tmp_path, None))
+        np.testing.assert_array_equal(grown, fresh)
 
 
 def test_a_process_that_was_killed_resumes(tmp_path):
