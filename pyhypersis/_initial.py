@@ -61,7 +61,7 @@ def initial_states(graph: Hypergraph, initial: Any, n_initial: Any) -> tuple[lis
         items = [given]
     else:
         items = list(given)
-        if n_initial is None and (_by_node.is_vector(graph, items) or _are_labels(items, graph)):
+        if n_initial is None and _is_one_condition(items, graph):
             items = [given if isinstance(given, pd.Series) else items]
     if not items or any(item is None or isinstance(item, str) for item in items):
         raise InputError(
@@ -82,8 +82,11 @@ def initial_states(graph: Hypergraph, initial: Any, n_initial: Any) -> tuple[lis
     return names, tuple(starts)
 
 
-def _are_labels(items: list[Any], graph: Hypergraph) -> bool:
+def _is_one_condition(items: list[Any], graph: Hypergraph) -> bool:
     """Whether a flat collection is one set of nodes, as for `simulate`, and not several fractions."""
+    pair = len(items) == 2 and all(map(_checks.is_number, items))  # the two ends, even where there are two nodes
+    if not pair and _by_node.is_vector(graph, items):
+        return True
     if not items or not all(isinstance(item, str | int | np.integer) for item in items):
         return False
     if not set(items) <= {0, 1}:
