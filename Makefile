@@ -15,6 +15,8 @@ demo: $(VENV)/.runnable
 
 test: lint test-fortran test-python
 
+# Each worker has a core, and threads for linear algebra would only spin against the others.
+test-python: export OPENBLAS_NUM_THREADS := 1
 test-python: install $(VENV)/hypernetx/.installed
 	PYTHONPATH=$(VENV)/hypernetx $(BIN)/pytest -q tests/test_objects.py tests/test_initial.py tests/test_labelled.py \
 		tests/test_preparation.py tests/io/test_write.py
@@ -45,7 +47,7 @@ dist: install
 
 figures: install
 	mkdir -p build
-	$(BIN)/pytest -q tests/test_docs.py -k figures --basetemp=build/figures
+	PYHYPERSIS_FIGURES=1 $(BIN)/pytest -q tests/test_docs.py -k figures --basetemp=build/figures
 	cp build/figures/*0/*.png docs/figures
 
 benchmarks: install

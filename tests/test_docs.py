@@ -4,8 +4,11 @@ Each page runs top to bottom in a folder of its own that holds data/: its Python
 and the ``pyhypersis`` commands of its shell blocks. To leave a block out, put on the line before it::
 
     <!-- not run: the reason -->
+
+The figures take minutes, so they are only drafted, unless PYHYPERSIS_FIGURES is set, as by ``make figures``.
 """
 
+import os
 import re
 import runpy
 import shlex
@@ -66,9 +69,18 @@ def run_page(text, name):
             run_commands(block["code"])
 
 
+def drafted(text):
+    """The same calls, with grids of three points at most, fewer nodes and short windows."""
+    text = re.sub(r"\[([\d.]+), (?:[\d.]+, ){2,}([\d.]+)\]", r"[\1, \2]", text).replace("50_000", "5000")
+    text = re.sub(r"(np\.(?:lin|geom)space\(.*?), \d+\)", r"\1, 3)", text)
+    return re.sub(r"\b(t_relax|t_average)=\d+", r"\1=1", text)
+
+
 @pytest.mark.parametrize("page", PAGES)
 def test_the_examples_of_a_page_run(page):
-    run_page((ROOT / page).read_text(encoding="utf-8"), str(ROOT / page))
+    text = (ROOT / page).read_text(encoding="utf-8")
+    as_draft = page == "docs/figures.md" and not os.environ.get("PYHYPERSIS_FIGURES")
+    run_page(drafted(text) if as_draft else text, str(ROOT / page))
 
 
 def test_a_broken_example_fails_unless_it_is_marked():

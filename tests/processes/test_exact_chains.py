@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 from cases import quietly, random_edges
 from chains import Process
-from scipy import linalg
+from scipy import linalg, sparse
+from scipy.sparse.linalg import expm_multiply
 
 import pyhypersis as hs
 
@@ -148,17 +149,18 @@ def test_history_gives_the_leading_eigenvector(name, algorithm):
 
 def test_reactivation_runs_an_adaptive_process():
     case = PROCESSES["adaptive"]
-    states, rates = case.chain[0], case.chain[1].toarray()
+    states, rates = case.chain
     infected, numbers = case.values(lambda nodes, _: nodes.count("I")), {state: k for k, state in enumerate(states)}
+    alive, landing = np.flatnonzero(infected), sparse.eye_array(len(states), format="lil")
     for dead in np.flatnonzero(infected == 0):
         for v in range(5):
-            rates[:, numbers["S" * v + "I" + "S" * (4 - v), states[dead][1]]] += rates[:, dead] / 5
-    system = rates[np.ix_(infected > 0, infected > 0)].T
-    system[0] = 1
-    chances = linalg.solve(system, np.arange(len(system)) == 0)
+            landing[dead, numbers["S" * v + "I" + "S" * (4 - v), states[dead][1]]] = 1 / 5
+    system = (rates @ landing)[alive][:, alive].T
+    chances = expm_multiply(system * 100, 1.0 * (alive == 0))
+    assert np.abs(system @ chances).sum() < 1e-9  # stationary
     options = {"t_relax": 100, "t_average": 5000, "runs": 16, "seed": 1, "method": "reactivation", **case.options}
     state = hs.quasistationary(case.graph, case.model, **options)
-    exact.assert_close(state.mean, state.sem, chances @ infected[infected > 0] / 5)
+    exact.assert_close(state.mean, state.sem, chances @ infected[alive] / 5)
 
 
 @pytest.mark.parametrize(
