@@ -117,7 +117,7 @@ def test_the_roster_is_exact_in_batches():
     chances = exact.evolve(rates - np.diag(rates.sum(1)), count == size, times)
     exact.assert_mean(result.prevalence["mean"], chances, count / size, runs)
     exact.assert_mean((result.runs**2).mean(axis=1), chances, (count / size) ** 2, runs)
-    options = {"t_relax": 100, "t_average": 3000, "runs": 8, "seed": 1, "algorithm": "roster", "activity": True}
+    options = {"t_relax": 100, "t_average": 1500, "runs": 16, "seed": 1, "algorithm": "roster", "activity": True}
     state = hs.quasistationary(list(combinations(range(size), 2)), hs.SIS(0.025), **options)
     exact.assert_close(state.mean, state.sem, exact.leading(rates - np.diag(rates.sum(1)))[1] @ count / size)
     assert state.activity.mean() == pytest.approx(state.mean)

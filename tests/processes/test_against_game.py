@@ -46,7 +46,8 @@ POISSON, MIXED = weights({"truncated_poisson": {"z": 4, "nmin": 2, "nmax": 8}}),
 )
 def test_simulations_of_50000_nodes_agree_with_game(sizes, model, scale, moves):
     graph, times = hs.generators.from_distributions(50_000, {3: 1}, sizes, seed=1), [0.5, 2, 6]
-    result = hs.simulate(graph, model, times, initial=0.8, rewiring=moves, runs=2, seed=1)
+    # A run scatters by up to 0.005, or 0.004 with rewiring, so the tolerance is at least 4.5 standard errors.
+    result = hs.simulate(graph, model, times, initial=0.8, rewiring=moves, runs=4 if moves else 6, seed=1)
     solver = GAME.from_hypergraph(graph, model, scale, moves)
     np.testing.assert_allclose(result.prevalence["mean"], solver.trajectory(0.8, times)["prevalence"], atol=0.01)
     if moves:
@@ -57,7 +58,7 @@ def test_healing_triangles_follow_the_mode_healing_and_not_the_sign_flip():
     degrees = np.random.default_rng(1).choice([70, 100, 200], 5000, p=[0.5, 0.35, 0.15])
     graph = hs.generators.links_and_triangles(degrees, seed=1)
     model = hs.SIS({1: 0.05, 2: 0}, alpha=2, healing=lambda size, infected: 0.02 * (size == 3 and infected >= 2))
-    simulated = hs.simulate(graph, model, [5], runs=4, seed=1).prevalence["mean"].item()
+    simulated = hs.simulate(graph, model, [5], runs=16, seed=1).prevalence["mean"].item()  # to within about 0.002
     solvers = [
         HyperdegreeMeanField({70: 0.5, 100: 0.35, 200: 0.15}, {1: 0.05, 2: 0.02}, "any", 2, mode=mode)
         for mode in ("healing", "sign_flip")

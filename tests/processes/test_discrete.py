@@ -57,7 +57,8 @@ def test_mmca_fits_a_dense_complex_away_from_folds():
 
     table = hs.sweep(graph, model, [2.0, 3.0], t_relax=300, t_average=1000, seed=1)
     line = hs.theory.curve(lambda value: hs.theory.MMCA(graph, model(value)), [2.0, 3.0])
-    np.testing.assert_allclose(line["prevalence"], table["mean"], atol=0.015)
+    # MMCA ignores correlations, which puts it up to 0.008 off. The mean scatters by 0.002.
+    np.testing.assert_allclose(line["prevalence"], table["mean"], atol=0.008 + exact.TOLERANCE * 0.002)
 
 
 def test_steps_cannot_be_mistaken_for_continuous_time():

@@ -12,7 +12,9 @@ TIMES = [0.5, 2, 8]
 
 
 def assert_near_simulation(solver, graph, model, initial, within, **options):
-    simulated = hs.simulate(graph, model, TIMES, initial=initial, runs=4, seed=1).prevalence["mean"]
+    # A run scatters by about 1 / sqrt(N). So 4.5 standard errors are 0.007, and the rest is for the theory's own error.
+    runs = 400_000 // graph.n_nodes
+    simulated = hs.simulate(graph, model, TIMES, initial=initial, runs=runs, seed=1).prevalence["mean"]
     predicted = solver.from_hypergraph(graph, model, **options).trajectory(initial, TIMES)["prevalence"]
     assert 0.1 < simulated.iloc[-1] < 0.9
     np.testing.assert_allclose(predicted, simulated, atol=within)

@@ -81,7 +81,8 @@ def test_the_phase_diagram_turns_bistable_at_the_onset():
     assert 0.9 * threshold < fold < 0.9999 * threshold
     for mode in ("healing", "sign_flip"):
         high = build(FEW, mode=mode).phase_diagram([0.2], [0.05])["high"].item()
-        assert high == build(FEW, mode=mode, beta2=0.2, beta3=0.05).fixed_points()["prevalence"].iloc[-1]
+        alone = build(FEW, mode=mode, beta2=0.2, beta3=0.05).fixed_points()["prevalence"].iloc[-1]
+        assert high == pytest.approx(alone, rel=1e-12)  # one root, through sums that may round differently
 
 
 def test_negative_chances_under_sign_flip_are_flagged():
