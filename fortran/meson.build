@@ -38,7 +38,10 @@ library_sources = files(
   'src/measure/hypersis_census.f90',
   'src/measure/hypersis_history.f90',
   'src/measure/hypersis_level_window.f90',
+  'src/measure/hypersis_search.f90',
   'src/measure/hypersis_series.f90',
+  'src/measure/hypersis_snapshot.f90',
+  'src/measure/hypersis_strata.f90',
   'src/measure/hypersis_tally.f90',
   'src/measure/hypersis_window.f90',
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pyhypersis import _checks
-from pyhypersis._branches import branches
+from pyhypersis._branches import branches, levels
 from pyhypersis._errors import InputError
 
 if TYPE_CHECKING:
@@ -46,7 +46,10 @@ def time_series(result: SimulationResult, ax: Axes | None = None, *, show_runs: 
 
 
 def phase_diagram(table: pd.DataFrame, ax: Axes | None = None, *, xlabel: str = "value", **style: Any) -> Axes:
-    """The mean prevalence of each branch of a sweep, with bars of two standard errors."""
+    """The prevalence of each branch of a sweep, with bars of two standard errors.
+
+    Where the runs part ways, the line follows the highest of them, and hollow marks show where the others ended.
+    """
     return _sweep(table, "mean", "sem", ax, (xlabel, "prevalence"), style)
 
 
@@ -126,8 +129,12 @@ def _sweep(table: Any, name: str, error: str, ax: Axes | None, labels: tuple[str
         }
         values = rows["value"] if numeric else list(map(_plain, rows["value"]))
         label = ", ".join(filter(None, words)) or None
-        margins = np.minimum(2 * rows[error], rows[name]), 2 * rows[error]
-        ax.errorbar(values, rows[name], margins, label=label, **(look | _normalized(style)))
+        top, sem, others = levels(rows, table.attrs.get("runs", 1)) if name == "mean" else (rows[name], rows[error], [])
+        margins = np.minimum(2 * sem, top), 2 * sem
+        line = ax.errorbar(values, top, margins, label=label, **(look | _normalized(style))).lines[0]
+        for other in others:
+            if np.isfinite(other).any():
+                ax.plot(values, other, ls="", marker=line.get_marker(), ms=6.5, mfc="none", color=line.get_color())
     if len(curves) > 1 or prefix:
         ax.legend()
     return _finish(ax, curves[0][1]["value"].to_numpy() if numeric else [], *labels)

@@ -45,6 +45,20 @@ def leading(rates):
     return values.real.max(), np.append(0, vector / vector.sum())
 
 
+def conditioned(rates, distribution):
+    """The limit of the law conditioned on survival from this distribution, which may not reach every state."""
+    reached = distribution > 0
+    for _ in range(len(rates)):
+        if np.array_equal(reached, reached := reached | (reached @ (rates > 0))):
+            break
+    reached[0] = False
+    step, limit = linalg.expm(rates[np.ix_(reached, reached)]), np.zeros(len(rates))
+    for _ in range(24):
+        step = step @ step / step.max() ** 2
+    limit[reached] = distribution[reached] @ step
+    return limit / limit.sum()
+
+
 def window_mean(rates, distribution, t_relax, t_average):
     """The distribution averaged over a window of time, by the exponential of a block matrix."""
     n = len(rates)

@@ -3,7 +3,7 @@ module py_window
   use hypersis_kinds, only: i1, ik, lk, dp
   implicit none (type, external)
   private
-  public :: new_window, free_window, begin, proceed, get_tally
+  public :: new_window, free_window, begin, proceed, lengthen, get_tally
 
 contains
 
@@ -31,7 +31,7 @@ contains
   end subroutine free_window
 
   subroutine begin(handle, process_handle, n_random, nodes, n_given, seed, run, method, start, length, by_node, n_states, &
-                   least_interval, code, message)
+                   interval, code, message)
     !f2py threadsafe
     use hypersis_epidemic, only: initial_t
     use hypersis_process, only: process_t
@@ -41,7 +41,7 @@ contains
     integer(lk), intent(in) :: handle, process_handle, seed, run
     integer(ik), intent(in) :: n_random, n_given, method, n_states
     integer(ik), intent(in) :: nodes(n_given)
-    real(dp), intent(in) :: start, length, least_interval
+    real(dp), intent(in) :: start, length, interval
     logical, intent(in) :: by_node
     integer(ik), intent(out) :: code
     character(len=600), intent(out) :: message
@@ -55,22 +55,22 @@ contains
     process => process_at(process_handle)
     call initial_from(n_random, nodes, process%epidemic, initial, status)
     if (.not. failed(status)) then
-      call open_window(window, process, initial, seed, run, method, start, length, by_node, n_states, least_interval, status)
+      call open_window(window, process, initial, seed, run, method, start, length, by_node, n_states, interval, status)
     end if
     call report(status, code, message)
   end subroutine begin
 
-  subroutine proceed(handle, process_handle, budget, blocks, n_blocks, time, finished, code, message)
+  subroutine proceed(handle, process_handle, budget, blocks, n_sums, n_blocks, share, finished, code, message)
     !f2py threadsafe
     use hypersis_process, only: process_t
     use hypersis_status, only: status_t
     use hypersis_window, only: window_t, continue_window
     use py_support, only: process_at, report, window_at
     integer(lk), intent(in) :: handle, process_handle
-    integer(ik), intent(in) :: n_blocks
+    integer(ik), intent(in) :: n_sums, n_blocks
     real(dp), intent(in) :: budget
-    real(dp), intent(inout) :: blocks(5, n_blocks)
-    real(dp), intent(out) :: time
+    real(dp), intent(inout) :: blocks(n_sums, n_blocks)
+    real(dp), intent(out) :: share
     logical, intent(out) :: finished
     integer(ik), intent(out) :: code
     character(len=600), intent(out) :: message
@@ -82,10 +82,30 @@ contains
     window => window_at(handle)
     process => process_at(process_handle)
     call continue_window(window, process, budget, blocks, status)
-    time = process%epidemic%time
+    share = process%epidemic%time/(window%search%start + window%search%length)
     finished = window%block > n_blocks
     call report(status, code, message)
   end subroutine proceed
+
+  subroutine lengthen(handle, process_handle, granted, code, message)
+    use hypersis_process, only: process_t
+    use hypersis_status, only: status_t
+    use hypersis_window, only: window_t, lengthen_window
+    use py_support, only: process_at, report, window_at
+    integer(lk), intent(in) :: handle, process_handle
+    logical, intent(out) :: granted
+    integer(ik), intent(out) :: code
+    character(len=600), intent(out) :: message
+
+    type(window_t), pointer :: window
+    type(process_t), pointer :: process
+    type(status_t) :: status
+
+    window => window_at(handle)
+    process => process_at(process_handle)
+    call lengthen_window(window, process%epidemic, granted, status)
+    call report(status, code, message)
+  end subroutine lengthen
 
   !> Of the window that has just closed: the time at each number infected, from 0, each node's time infected (from
   !> a dummy, and only if it was counted), each node's last state (likewise from a dummy; -1 if immune), and a census.

@@ -3,7 +3,6 @@ program test_windows
   use checks, only: check, finish
   use hypersis_epidemic, only: initial_t
   use hypersis_graph, only: graph_t, build_graph
-  use hypersis_history, only: stored_words
   use hypersis_kinds, only: ik, lk, dp
   use hypersis_level_window, only: level_window_t, continue_level_window, open_level_window
   use hypersis_levels, only: rise_t, create_levels
@@ -31,7 +30,8 @@ program test_windows
   method = from_history
   call build_graph(graph, 100000_ik, [0_lk, 2_lk], [1, 2], status)
   call average("auto", sis_t(1.0_dp, [1.0_dp], [1]), 3_ik)
-  call check(window%history%length > 30 .and. stored_words(window%history) <= 3*window%history%length, &
+  call check(window%history%n_parents > 30 .and. &
+             all([(size(window%history%parents(k)%infected%words) <= 3, k=1, window%history%n_parents)]), &
              "a stored state costs what is infected, not the number of nodes")
   call check(.not. failed(status), "nothing failed: "//trim(status%message))
   call finish()

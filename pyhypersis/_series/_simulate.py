@@ -6,6 +6,7 @@ from typing import Any, Literal
 from numpy.typing import ArrayLike
 
 from pyhypersis import _arguments, _checks, _initial
+from pyhypersis._arguments import Seed
 from pyhypersis._atomic import AnyPath
 from pyhypersis._coerce import as_hypergraph
 from pyhypersis._errors import InputError, warn
@@ -30,7 +31,7 @@ def simulate(
     runs: int = 1,
     initial: float | Iterable[Hashable] | None = None,
     n_initial: int | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     algorithm: str = "auto",
     reactivate: bool = False,
     rewiring: Rewiring | None = None,
@@ -59,10 +60,11 @@ def simulate(
     initial
         Who is infected at time 0: a collection of labels, or a fraction of the nodes, drawn anew for each
         run. It is rounded to the nearest count, and is at least one node if positive. Everyone by default.
+        A mapping, Series or vector may give each node's state.
     n_initial
         In place of `initial`: an exact number of random nodes.
     seed
-        From 0 to 2**63 - 1. Without one a fresh seed is drawn, which ``result.info`` reports.
+        From 0 to 2**63 - 1, or a NumPy generator to draw one from. By default a fresh one; ``result.info`` has it.
     algorithm
         ``"auto"``, ``"uniformized"``, ``"outward"``, ``"hb-oga"``, ``"hb-ioga"``, ``"nb-oga"``,
         ``"nb-ioga"``, ``"rate-classes"`` or ``"ga"``. All have the same law, and differ in speed. One that

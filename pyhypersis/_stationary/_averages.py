@@ -1,16 +1,25 @@
-"""From the blocks of a window to means, errors that allow for autocorrelation, and a test for drift."""
+"""From the blocks of a window to a record of each run, and from those to means, errors and verdicts."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from pyhypersis._stationary._noise import (
+    N_BATCHES,
+    Array,
+    has_trend,
+    is_short,
+    variance_from_batches,
+    variance_from_blocks,
+)
+
+Records = NDArray[np.void]
 
 N_BLOCKS = 128
-_N_BATCHES = 32
-_ENOUGH_RUNS = 8  # for their spread alone to give the error
-_DRIFT = 6.0  # standard errors; steady, uncorrelated batches pass it about once in 10,000 times
+ENOUGH_RUNS = 8  # for their spread alone to give the error
+_NEGLIGIBLE = 0.01  # nodes
 
 # What is kept of one run at one value, in numbers of nodes.
 RECORD = np.dtype(
@@ -23,83 +32,155 @@ RECORD = np.dtype(
         ("alive", "f8"),
         ("attack_rate", "f8"),  # these two are at the end of the window, and are not in numbers of nodes
         ("mean_degree", "f8"),
-        ("batches", "f8", _N_BATCHES),
+        ("batches", "f8", N_BATCHES),
     ]
 )
 
 
-def condense(means: Array, squares: Array, extinction_rate: Any, alive: Any) -> NDArray[np.void]:
+def condense(means: Array, squares: Array, extinction_rate: Any, alive: Any) -> Records:
     """The last axis of the first two is the block."""
     records = np.zeros(means.shape[:-1], RECORD)
     mean, square = means.mean(-1, keepdims=True), squares.mean(-1, keepdims=True)
     records["mean"], records["square"] = mean[..., 0], square[..., 0]
-    records["mean_variance"] = _variance_of_mean(means)
-    records["susceptibility_variance"] = _variance_of_mean(_linearized(means, squares, mean, square))
+    records["mean_variance"] = variance_from_blocks(means)
+    records["susceptibility_variance"] = variance_from_blocks(_linearized(means, squares, mean, square))
     records["extinction_rate"], records["alive"] = extinction_rate, alive
-    records["batches"] = means.reshape(*means.shape[:-1], _N_BATCHES, -1).mean(-1)
+    records["batches"] = means.reshape(*means.shape[:-1], N_BATCHES, -1).mean(-1)
     return records
 
 
-def pool(records: NDArray[np.void], n_nodes: int) -> dict[str, NDArray[Any]]:
-    """The columns of a sweep, from records whose first axis is the run."""
-    mean, square = records["mean"].mean(0), records["square"].mean(0)
-    each = _linearized(records["mean"], records["square"], mean, square)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        susceptibility = np.maximum(square - mean**2, 0) / mean
-        return {
-            "mean": mean / n_nodes,
-            "sem": _error(records["mean"], records["mean_variance"]) / n_nodes,
-            "susceptibility": susceptibility,
-            "susceptibility_sem": _error(each, records["susceptibility_variance"]) + 0 * susceptibility,
-            "survival": records["alive"].mean(0),
-            "lifetime": 1 / records["extinction_rate"].mean(0),
-            "drifting": _drifts(records["batches"].mean(0)),
-        }
+@dataclass(frozen=True)
+class Point:
+    """The runs from one initial state under one model. The first `runs` give the means; any others only the errors."""
+
+    records: Records
+    runs: int
+    n_nodes: int
+
+    @property
+    def asked(self) -> Records:
+        return self.records[: self.runs]
+
+    def averages(self, risk: float = 0.0) -> dict[str, Any]:
+        """`risk` bounds the chance that a run dies out, though none here did."""
+        records, asked = self.records, self.asked
+        mean, square = asked["mean"].mean(), asked["square"].mean()
+        of_mean, of_susceptibility = self._own_variances()
+        each = _linearized(records["mean"], records["square"], records["mean"].mean(), records["square"].mean())
+        with np.errstate(divide="ignore", invalid="ignore"):
+            susceptibility = max(square - mean**2, 0) / mean
+            return {
+                "mean": mean / self.n_nodes,
+                "sem": self._error(records["mean"], of_mean, risk) / self.n_nodes,
+                "susceptibility": susceptibility,
+                "susceptibility_sem": self._error(each, of_susceptibility) + 0 * susceptibility,
+                "survival": asked["alive"].mean(),
+                "lifetime": 1 / asked["extinction_rate"].mean(),
+                "drifting": drifts(asked),
+            }
+
+    def at_the_end(self, name: str) -> dict[str, float]:
+        error = self._error(self.records[name], 0.0) if len(self.records) > 1 else np.nan
+        return {name: self.asked[name].mean(), f"{name}_sem": error}
+
+    def survivors(self) -> dict[str, float]:
+        """Their mean, and the middle of each group if they fall into two."""
+        found = dict.fromkeys(("survivor_mean", "survivor_sem", "lower_branch", "upper_branch"), np.nan)
+        alive = self.records["alive"] > 0
+        living = Point(self.records[alive], int(alive[: self.runs].sum()), self.n_nodes)
+        if not living.runs:
+            return found
+        means = living.asked["mean"]
+        found["survivor_mean"] = means.mean()
+        found["survivor_sem"] = living._error(living.records["mean"], living._own_variances()[0])
+        if (upper := means > (means.min() + means.max()) / 2).any() and not upper.all():
+            low, high = np.median(means[~upper]), np.median(means[upper])
+            scatter = np.median(np.abs(means - np.where(upper, high, low)))
+            if high - low > max(6 * np.sqrt(max(np.median(_spread(living.asked)), low)), 8 * scatter):
+                found["lower_branch"], found["upper_branch"] = low, high
+        return {name: value / self.n_nodes for name, value in found.items()}
+
+    def risk(self, n_initial: int, n_moments: float) -> float:
+        """A generous chance of dying out: for want of seeds, or by a fluctuation at one of the moments."""
+        mean, spread = self.records["mean"].mean(), _spread(self.records).mean()
+        barrier = mean**2 / (2 * spread) if spread > 0 else np.inf
+        return float(early_death(mean / self.n_nodes, n_initial) + n_moments * np.exp(-barrier))
+
+    def runs_disagree(self) -> bool:
+        """Whether they lie further apart than their own errors explain, as runs do that are stuck in unlike states."""
+        means = self.asked["mean"]
+        own = max(self.asked["mean_variance"].mean(), self._own_variances()[0])
+        return bool(means.var(ddof=self.runs > 1) > (4 + 60 / max(self.runs - 1, 1)) * own + _NEGLIGIBLE**2)
+
+    def _own_variances(self) -> tuple[float, float]:
+        """Of one run's mean and susceptibility, from the course of each run. Many runs need no such thing."""
+        if len(self.records) >= ENOUGH_RUNS:
+            return 0.0, 0.0
+        plain, batches = self.records["mean_variance"].mean(), self.records["batches"]
+        of_mean = max(plain, variance_from_batches(batches)) if is_short(batches, 16) else plain
+        return of_mean, self.records["susceptibility_variance"].mean() * (of_mean / plain if plain > 0 else 1)
+
+    def _error(self, values: Array, own_variance: float, risk: float = 0.0) -> float:
+        """Half of a 95% margin for the mean of the first `runs` values.
+
+        An outcome that n runs all missed can have a chance of 1 - 0.05 ** (1 / n). The margin allows for that much more
+        of the farthest value seen, and of extinction. For Gaussian values, this does the work of Student's factor.
+        """
+        n, centre = len(values), values.mean()
+        variance = max(own_variance, values.var(ddof=n > 1))
+        unseen = 1 - 0.05 ** (1 / n)
+        margin = np.hypot(
+            2 * np.sqrt(variance / n), max(unseen * np.abs(values - centre).max(), min(unseen, risk) * centre)
+        )
+        return float(max(np.sqrt(variance / self.runs), (abs(values[: self.runs].mean() - centre) + margin) / 2))
 
 
-def at_the_end(records: NDArray[np.void], name: str) -> dict[str, Array]:
-    values = records[name]
-    error = values.std(0, ddof=1) / np.sqrt(len(values)) if len(values) > 1 else np.full(values.shape[1:], np.nan)
-    return {name: values.mean(0), f"{name}_sem": error}
+def early_death(prevalence: Any, n_initial: Any) -> Any:
+    """One random seed starts a contagion with a chance near its steady prevalence. This allows for half of that."""
+    return (1 - prevalence / 2) ** n_initial
 
 
-def runs_disagree(records: NDArray[np.void]) -> NDArray[np.bool_]:
-    """Whether they lie further apart than their own errors can explain, as runs do that are stuck in unlike states."""
-    means, runs = records["mean"], len(records)
-    allowed = (4 + 60 / max(runs - 1, 1)) * records["mean_variance"].mean(0) + 1e-12 * means.mean(0) ** 2
-    return np.asarray(means.var(0, ddof=runs > 1) > allowed)
+def drifts(records: Records) -> bool:
+    """Whether the mean of these runs has a trend that matters.
+
+    Where a window is so short that its batches follow single events, a change must pass the swing of a steady state.
+    """
+    batches, runs = records["batches"].mean(0), len(records)
+    followed = records["batches"].var(-1).mean() / max(_spread(records).mean(), 1e-300)
+    swing = 2 * min(followed, 1) ** 2 * np.sqrt(batches.max() / runs)
+    return bool(np.ptp(batches) > _NEGLIGIBLE + swing) and has_trend(np.log(batches.clip(0) + 0.5 / runs))
+
+
+def is_unsettled(record: Records) -> bool:
+    """Whether a run's window drifts, or is short for its memory."""
+    return bool(np.ptp(record["batches"]) > _NEGLIGIBLE) and (drifts(record) or is_short(record["batches"], 10))
+
+
+def wanders(record: Records, places: Array) -> bool:
+    """Whether the places of the extinctions change slowly. `places` counts them by block and place.
+
+    Two regions in which the contagion lasts almost equally long trade weight slowly. In a short window the prevalence
+    hides that under its noise.
+    """
+    counts = places.reshape(N_BATCHES, -1, places.shape[1]).sum(1)
+    shares = counts / counts.sum(1, keepdims=True).clip(1e-300)
+    return bool(np.ptp(record["batches"]) > _NEGLIGIBLE) and any(map(is_short, shares.T[:, None]))
+
+
+def distrust(record: Records) -> None:
+    """Count the window of a run of `history`, if it is unsettled, as worth no more than one of its quarters."""
+    if is_unsettled(record) and (own := record["mean_variance"].item()) > 0:
+        factor = max(record["batches"].reshape(4, -1).mean(1).var(ddof=1) / own, 1)
+        record["mean_variance"] *= factor
+        record["susceptibility_variance"] *= factor
+
+
+def _spread(records: Records) -> Array:
+    """The variance of the number infected within each run."""
+    return np.asarray((records["square"] - records["mean"] ** 2).clip(0))
 
 
 def _linearized(means: Array, squares: Array, mean: Array, square: Array) -> Array:
     """The first-order change of square / mean - mean, whose error is that of the susceptibility."""
     mean_or_1 = np.where(mean > 0, mean, 1)
     return np.asarray((squares - square) / mean_or_1 - (square / mean_or_1**2 + 1) * (means - mean))
-
-
-def _error(values: Array, variances: Array) -> Array:
-    """A few runs give a poor spread, but may disagree by more than each one's own error; so take the larger."""
-    runs = len(values)
-    within = variances.mean(0) if runs < _ENOUGH_RUNS else 0
-    between = values.var(0, ddof=1) if runs > 1 else 0
-    return np.asarray(np.sqrt(np.maximum(within, between) / runs))
-
-
-def _variance_of_mean(series: Array) -> Array:
-    """Geyer's initial monotone sequence: add autocovariances in pairs, for as long as the pairs are positive."""
-    n = series.shape[-1]
-    spectrum = np.fft.rfft(series - series.mean(-1, keepdims=True), 2 * n)
-    covariances = np.fft.irfft(np.abs(spectrum) ** 2)[..., : n // 2] / n
-    pairs = np.minimum.accumulate(covariances[..., ::2] + covariances[..., 1::2], axis=-1).clip(0)
-    total = np.maximum(2 * pairs.sum(-1) - covariances[..., 0], covariances[..., 0])
-    # Taking off the series' own mean has lowered every autocovariance by the variance that we seek.
-    return np.asarray(total / np.maximum(n + 1 - 4 * (pairs > 0).sum(-1), n / 4))
-
-
-def _drifts(batches: Array) -> NDArray[np.bool_]:
-    """Whether some cut leaves two parts of unlike means. Steps between neighbours give a noise that trends spare."""
-    n = batches.shape[-1]
-    before = np.arange(1, n)
-    mean = batches.mean(-1, keepdims=True)
-    gaps = np.abs(np.cumsum(batches - mean, -1)[..., :-1]) / np.sqrt(before * (n - before) / n)
-    noise = np.sqrt(np.mean(np.diff(batches) ** 2, -1) / 2)
-    return np.asarray(gaps.max(-1) > _DRIFT * noise + 1e-9 * mean[..., 0])

@@ -26,11 +26,12 @@ from pyhypersis._process import (
     proceed,
 )
 from pyhypersis._rates import Rates
-from pyhypersis._stationary._averages import N_BLOCKS, RECORD, condense
+from pyhypersis._stationary._averages import N_BLOCKS, RECORD, condense, distrust, is_unsettled, wanders
 from pyhypersis._stationary._coupling import rises
 from pyhypersis._work import Outcome, Report, Worker
 
 METHODS = ("history", "reactivation", "reflecting")  # numbered from 1 in hypersis_window
+_N_SUMS = 11  # n_block_sums in hypersis_window
 LONGEST_PIECE = 64  # in runs, whose blocks are all held until the piece ends
 
 
@@ -47,7 +48,7 @@ class Window:
         if not 1e-9 * start < length <= 1e100:
             raise InputError(f"t_average must be above a billionth of t_relax, and at most 1e100, but is {t_average}")
         if n_states is None:
-            n_states = min(max(400_000_000 // graph.n_nodes, 100), 4000)
+            n_states = min(max(400_000_000 // graph.n_nodes, 100), 100_000)
         n_states = _checks.whole("n_states", n_states, 1, 10**7)
         return cls(start, length, None if method is None else _checks.choice("method", method, METHODS), n_states)
 
@@ -127,12 +128,12 @@ class _SeparateWorker:
         for column, model in enumerate(task.models):
             rates = job.rates[model]
             census = np.zeros((len(task.runs), max(census_length(rates), 2)), np.int32)
-            blocks, alive = np.zeros((len(task.runs), N_BLOCKS, 5)), np.zeros(len(task.runs))
+            blocks, alive = np.zeros((len(task.runs), N_BLOCKS, _N_SUMS)), np.zeros(len(task.runs))
             for row, run in enumerate(task.runs):
                 with borrowed_process(job.graph, rates, job.algorithm) as process:
                     events -= event_counts(process)
                     self._begin(process, rates, starts[row], job.stream(task, model, run))
-                    for share in self._run(process, blocks[row]):
+                    for share in self._run(process, rates, blocks[row]):
                         report((column * len(task.runs) + row + share) / records.size)
                     lengths = (n_nodes + 1, len(activity) + 1, census.shape[1])
                     times, active, state, census[row] = core.py_window.get_tally(process.address, *lengths)
@@ -142,10 +143,12 @@ class _SeparateWorker:
                     spent += times / times.sum()
                     activity += active[1:] / times.sum()
                 if column + 1 < len(task.models):
-                    lasted = rates.spontaneous or (alive[row] and not blocks[row, :, 4].any())
+                    lasted = rates.spontaneous or (alive[row] and not blocks[row, :, 4:].any())
                     nodes = np.flatnonzero(state)
                     starts[row] = (0, nodes * state[nodes]) if lasted else fresh
             records[:, column] = self._condense(blocks, alive, rates)
+            for row in np.flatnonzero(blocks[..., 4:].any((1, 2)) & (job.window.method == "history")).tolist():
+                distrust(records[row, column : column + 1])
             records["attack_rate"][:, column] = census[:, 1] / n_nodes
             records["mean_degree"][:, column] = mean_degree(census, n_nodes)
         numbers = np.flatnonzero(spent)
@@ -158,24 +161,31 @@ class _SeparateWorker:
         plan = (method, window.t_relax, window.t_average, job.by_node, window.n_states, rates.short_time)
         call(core.py_window.begin, self._window.address, process.address, *start, *plan)
 
-    def _run(self, process: Handle, blocks: NDArray[np.float64]) -> Iterator[float]:
-        given, finished = (self._window.address, process.address, BUDGET, blocks.T), False
+    def _run(self, process: Handle, rates: Rates, blocks: NDArray[np.float64]) -> Iterator[float]:
+        """A window of `history` that has not settled is followed by a longer one, for as long as that is cheap."""
+        handles, finished, first = (self._window.address, process.address), False, True
         while not finished:
-            time, finished = proceed(self._job.graph, process, core.py_window.proceed, *given)
-            yield self._job.share(time)
+            share, finished = proceed(self._job.graph, process, core.py_window.proceed, *handles, BUDGET, blocks.T)
+            yield share
+            if finished and self._job.window.method == "history" and blocks[:, 4:].any():
+                record = self._condense(blocks[None], np.ones(1), rates)
+                if is_unsettled(record) or (first and wanders(record, blocks[:, 4:])):
+                    finished, first = not call(core.py_window.lengthen, *handles)[0], False
 
     def _condense(self, blocks: NDArray[np.float64], alive: NDArray[np.float64], rates: Rates) -> NDArray[np.void]:
         """The fixed clock counts the mean time to an extinction, so a block's own length may be a little off.
 
         Where runs restart, dividing by the time counted keeps a constant exact. Where they end, it would bias.
         """
-        length, area, square, alone, restarts = np.moveaxis(blocks, -1, 0)
+        length, area, square, alone = np.moveaxis(blocks[..., :4], -1, 0)
         block = self._job.window.t_average / N_BLOCKS
         if self._job.window.method:
             block = length.mean(-1, keepdims=True)
             # Each block's excess of time is taken off at the run's mean, which leaves that mean as it is.
             area, square = (x - (length - block) * x.mean(-1, keepdims=True) / block for x in (area, square))
-        extinctions = rates.alpha * alone if rates.recovers_plainly and not rates.spontaneous else restarts
+        extinctions = (
+            rates.alpha * alone if rates.recovers_plainly and not rates.spontaneous else blocks[..., 4:].sum(-1)
+        )
         return condense(area / block, square / block, (extinctions / block).mean(-1), alive)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pyhypersis import _checks, _initial, plot
+from pyhypersis._arguments import Seed
 from pyhypersis._atomic import AnyPath
 from pyhypersis._coerce import as_hypergraph
 from pyhypersis._errors import warn
@@ -17,11 +18,11 @@ from pyhypersis._models import Contagion, DiscreteSIS, Rewiring
 from pyhypersis._process import EVENT_COUNTS, describe_events
 from pyhypersis._provenance import provenance
 from pyhypersis._rates import Rates
-from pyhypersis._stationary._averages import RECORD, pool, runs_disagree
-from pyhypersis._stationary._job import LONGEST_PIECE, METHODS, Task, Window, WindowJob, kernel_algorithm
+from pyhypersis._stationary._job import METHODS, Window, WindowJob, kernel_algorithm
 from pyhypersis._stationary._keeper import WindowKeeper
+from pyhypersis._stationary._points import run_points
 from pyhypersis._store import Saved
-from pyhypersis._work import Execution, Outcome, split_runs
+from pyhypersis._work import Execution, Outcome
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -86,7 +87,7 @@ def quasistationary(
     rewiring: Rewiring | None = None,
     activity: bool = False,
     n_states: int | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     algorithm: str = "auto",
     jobs: int | None = None,
     progress: bool | None = None,
@@ -98,7 +99,8 @@ def quasistationary(
     Parameters
     ----------
     t_relax, t_average
-        The time that is discarded, and the length of the window after it.
+        The time that is discarded, and the length of the window after it. Where extinctions are frequent and cheap,
+        ``"history"`` lengthens both until it has seen enough of them.
     method
         On extinction, ``"history"`` jumps to a stored earlier state, ``"reactivation"`` infects one random node, and
         ``"reflecting"`` keeps the last node infected. Only the first gives the process conditioned on survival.
@@ -107,7 +109,7 @@ def quasistationary(
     activity
         Also find the share of time that each node is infected.
     n_states
-        The most states that ``"history"`` stores: by default 4,000, falling to 100 for millions of nodes.
+        The most states that ``"history"`` stores: by default 100,000, falling to 100 for millions of nodes.
     graph, model, initial, n_initial, rewiring, seed, algorithm, jobs, progress, executor, checkpoint
         As for `simulate`.
 
@@ -126,27 +128,24 @@ def quasistationary(
     window = Window.of(t_relax, t_average, method, n_states, graph)
     job = WindowJob(graph, (rates,), algorithm, (start,), window, seed, detail=True, by_node=bool(activity))
 
-    records, events = np.zeros(runs, RECORD), np.zeros(len(EVENT_COUNTS), np.int64)
+    events = np.zeros(len(EVENT_COUNTS), np.int64)
     spent, active = np.zeros(graph.n_nodes + 1), np.zeros(graph.n_nodes * job.by_node)
 
-    def collect(task: Task, outcome: Outcome) -> None:
-        records[task.runs] = outcome["records"][:, 0]
+    def collect(outcome: Outcome) -> None:
         spent[outcome["numbers"]] += outcome["spent"]
         active[:] += outcome["activity"]
         events[:] += outcome["events"]
 
-    tasks = [Task(0, (0,), part) for part in split_runs(runs, graph, longest=LONGEST_PIECE)]
-    execution.run(job, tasks, collect, WindowKeeper(job, "quasistationary", n_states))
-
-    values = {name: value.item() for name, value in pool(records, graph.n_nodes).items() if name != "survival"}
+    [point] = run_points(WindowKeeper(job, "quasistationary", n_states), [(0,)], runs, execution, collect)
+    values = {name: np.asarray(value).item() for name, value in point.averages().items() if name != "survival"}
     if values["drifting"]:
-        first, last = records["batches"].mean(0).reshape(4, -1).mean(1)[[0, -1]] / graph.n_nodes
+        first, last = point.asked["batches"].mean(0).reshape(4, -1).mean(1)[[0, -1]] / graph.n_nodes
         warn(
             f"the prevalence still drifts, from {first:.4g} in the first quarter of the window to {last:.4g} in "
             "the last, so the mean and its error are in doubt. Lengthen the relaxation, or the window."
         )
-    if runs_disagree(records):
-        low, high = records["mean"].min() / graph.n_nodes, records["mean"].max() / graph.n_nodes
+    if point.runs_disagree():
+        low, high = point.asked["mean"].min() / graph.n_nodes, point.asked["mean"].max() / graph.n_nodes
         warn(f"the runs settled in unlike states, from {low:.4g} to {high:.4g}, and their pooled values describe none")
     seen = np.flatnonzero(spent)
     numbers = pd.RangeIndex(seen[0], seen[-1] + 1, name="n_infected")

@@ -9,20 +9,24 @@ import numpy as np
 import pandas as pd
 
 from pyhypersis import _checks
+from pyhypersis._arguments import Seed
 from pyhypersis._atomic import AnyPath
 from pyhypersis._coerce import as_hypergraph
-from pyhypersis._errors import InputError, InputTypeError, warn
+from pyhypersis._errors import InputError, InputTypeError
 from pyhypersis._hypergraph import Hypergraph
 from pyhypersis._initial import initial_states
 from pyhypersis._models import Contagion, DiscreteSIS, Rewiring
-from pyhypersis._process import EVENT_COUNTS, describe_events
+from pyhypersis._models._rules import check_function
+from pyhypersis._process import describe_events
 from pyhypersis._provenance import provenance
 from pyhypersis._rates import Rates
 from pyhypersis._stationary import _coupling
-from pyhypersis._stationary._averages import RECORD, at_the_end, pool, runs_disagree
-from pyhypersis._stationary._job import LONGEST_PIECE, Task, Window, WindowJob, kernel_algorithm
+from pyhypersis._stationary._averages import RECORD
+from pyhypersis._stationary._job import Window, WindowJob, kernel_algorithm
 from pyhypersis._stationary._keeper import WindowKeeper
-from pyhypersis._work import Execution, Outcome, split_runs
+from pyhypersis._stationary._points import run_points
+from pyhypersis._stationary._table import tabulate, warn_of_doubts
+from pyhypersis._work import Execution
 
 
 def sweep(
@@ -40,7 +44,8 @@ def sweep(
     continuation: bool = False,
     coupled: bool | None = None,
     n_states: int | None = None,
-    seed: int | None = None,
+    record_runs: bool = False,
+    seed: Seed = None,
     algorithm: str = "auto",
     jobs: int | None = None,
     progress: bool | None = None,
@@ -72,6 +77,8 @@ def sweep(
     coupled
         Whether all values share one run, which is far faster. Each value keeps its exact law, but their errors are
         correlated. By default they do, where the models are ordered by their rates and it saves time.
+    record_runs
+        Add each run's mean prevalence, in the columns ``run_0``, ``run_1`` and so on.
     graph, seed, algorithm, jobs, progress, executor, checkpoint
         As for `simulate`.
 
@@ -79,8 +86,10 @@ def sweep(
     -------
     DataFrame
         A row for each ``initial`` condition and ``value``, in the order given, with the ``mean`` prevalence, the
-        ``susceptibility``, their errors, ``survival`` or ``lifetime``, and whether it is ``drifting``. A continuation
-        has a ``direction`` too. ``attrs`` holds the parameters, the seed and the versions.
+        ``susceptibility``, their errors, ``survival`` or ``lifetime``, and whether it is ``drifting``. Where runs
+        can die out, ``survivor_mean`` leaves out those that did. If the living fall into two groups, ``lower_branch``
+        and ``upper_branch`` give them. A continuation has a ``direction`` too. ``attrs`` holds the parameters, the
+        seed and the versions.
 
     Examples
     --------
@@ -97,7 +106,7 @@ def sweep(
     seed, graph = execution.seed(seed), as_hypergraph(graph)
     window = Window.of(t_relax, t_average, method, n_states, graph)
     names, starts = initial_states(graph, 0.01 if continuation and initial is n_initial is None else initial, n_initial)
-    _checks.fits_in_memory(2 * RECORD.itemsize * runs * len(starts) * len(points), "This sweep", "Ask for fewer runs.")
+    _checks.fits_in_memory(3 * RECORD.itemsize * runs * len(starts) * len(points), "This sweep", "Ask for fewer runs.")
     rates = _rates(model, rewiring, points, graph)
     if continuation and rewiring:
         raise InputError("a continuation does not carry the hypergraph along, and cannot go with rewiring")
@@ -107,29 +116,17 @@ def sweep(
     order = _shared_order(rates, graph, coupled, separate=bool(method or continuation or algorithm != "auto"))
     groups = [tuple(range(len(rates)))] if continuation else [(k,) for k in range(len(rates))]
     groups = _coupling.groups(order) if order else groups
-    parts = split_runs(runs, graph, copies=len(starts) * len(groups), longest=LONGEST_PIECE)
-    tasks = [Task(start, group, part) for start in range(len(starts)) for group in groups for part in parts]
-    records, events = np.zeros((runs, len(starts), len(rates)), RECORD), np.zeros(len(EVENT_COUNTS), np.int64)
-
-    def collect(task: Task, outcome: Outcome) -> None:
-        records[task.runs.start : task.runs.stop, task.start, list(task.models)] = outcome["records"]
-        events[:] += outcome["events"]
-
     job = WindowJob(graph, rates, algorithm, starts, window, seed, coupled=bool(order))
-    execution.run(job, tasks, collect, WindowKeeper(job, "sweep", n_states, coupled, continuation))
+    keeper, events = WindowKeeper(job, "sweep", n_states, coupled, continuation), []
+    found = run_points(keeper, groups, runs, execution, lambda outcome: events.append(outcome["events"]))
 
-    columns: dict[str, Any] = {"initial": [name for name in names for _ in points], "value": points * len(names)}
-    by_row = records.reshape(runs, -1)
-    columns |= pool(by_row, graph.n_nodes)
-    if all(each.waning == 0 for each in rates):
-        columns |= at_the_end(by_row, "attack_rate")
-    if all(each.rewiring for each in rates):
-        columns |= at_the_end(by_row, "mean_degree")
-    table = pd.DataFrame(columns).drop(columns="survival" if method else "lifetime")
+    table = tabulate(job, found, bool(record_runs))
+    table.insert(0, "value", pd.Series(points * len(names)))
     if continuation:
-        table.insert(1, "direction", np.tile(np.repeat(["up", "down"], len(points) // 2), len(names)))
+        table.insert(0, "direction", np.tile(np.repeat(["up", "down"], len(points) // 2), len(names)))
+    table.insert(0, "initial", pd.Series([name for name in names for _ in points]))
     info = {
-        **describe_events(algorithm, events, rates[0]),
+        **describe_events(algorithm, np.sum(events, axis=0), rates[0]),
         **provenance(graph, seed, runs),
         **asdict(window),
         "coupled": bool(order),
@@ -137,13 +134,8 @@ def sweep(
         "models": json.dumps([each.describe() for each in rates]),  # as text, because pandas copies attrs all the time
     }
     table.attrs.update(info.items())
-    if method and len(drifting := table["value"][table["drifting"]]):
-        warn(
-            f"the prevalence still drifts at {len(drifting)} of {len(table)} points, first at {drifting.iloc[0]}; "
-            "see the column drifting. Lengthen the relaxation, or the window."
-        )
-    if method and len(unlike := table["value"][runs_disagree(by_row)]):
-        warn(f"the runs settled in unlike states at {len(unlike)} of {len(table)} points, first at {unlike.iloc[0]}")
+    if method:
+        warn_of_doubts(table, found)
     return table
 
 
@@ -160,6 +152,9 @@ def _points(values: Any, continuation: bool) -> list[Any]:
 def _rates(model: Any, rewiring: Any, points: list[Any], graph: Hypergraph) -> tuple[Rates, ...]:
     if not callable(model):
         raise InputTypeError("model must be a function from a value to a model, such as lambda beta: SIS(beta)")
+    check_function("model", model, "value")
+    if callable(rewiring):
+        check_function("rewiring", rewiring, "value")
     rates = []
     for point in points:
         try:

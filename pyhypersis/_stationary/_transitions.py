@@ -1,13 +1,15 @@
 """Where the table of a sweep has its transitions."""
 
+from itertools import permutations
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pyhypersis import _checks
-from pyhypersis._branches import branches
+from pyhypersis._branches import branches, living
 from pyhypersis._errors import InputError, warn
+from pyhypersis._stationary._averages import early_death
 
 
 def susceptibility_peak(table: pd.DataFrame) -> pd.DataFrame:
@@ -35,8 +37,9 @@ def susceptibility_peak(table: pd.DataFrame) -> pd.DataFrame:
 def bistable_interval(table: pd.DataFrame, *, min_gap: float = 0.05) -> tuple[Any, Any] | None:
     """The first and the last value at which the branches of a sweep lie apart; None if they never do.
 
-    Apart means by `min_gap` in prevalence, and by two standard errors. If several stretches qualify, that with the
-    largest sum of gaps counts. The true ends lie up to one step further out.
+    Apart means by `min_gap` in prevalence, and by three standard errors. Runs that died out are a branch only if more
+    did than chance explains. If several stretches qualify, that with the largest sum of gaps counts. The true ends lie
+    up to one step further out.
 
     Examples
     --------
@@ -50,12 +53,33 @@ def bistable_interval(table: pd.DataFrame, *, min_gap: float = 0.05) -> tuple[An
     values = curves[0]["value"].tolist()
     if len(curves) < 2 or any(rows["value"].tolist() != values for rows in curves):
         raise InputError("a bistable interval needs two branches over the same values: sweep with initial=(0.01, 1.0)")
-    means, errors = (np.array([rows[name] for rows in curves]) for name in ("mean", "sem"))
-    columns = np.arange(len(values))
-    gap = np.ptp(means, axis=0)
-    apart = gap > np.maximum(min_gap, 2 * np.hypot(errors[means.argmax(0), columns], errors[means.argmin(0), columns]))
-    if not apart.any():
+    gap, settled = np.zeros(len(values)), np.zeros(len(values), bool)
+    for lower, upper in permutations(curves, 2):
+        found, steady = _gaps(lower, upper, table.attrs.get("runs", 1))
+        gap, settled = np.fmax(gap, found), settled | (steady & (found > min_gap))
+    stretches = np.flatnonzero(np.diff(gap > min_gap, prepend=False, append=False)).reshape(-1, 2)
+    lasting = [(first, stop) for first, stop in stretches if settled[first:stop].any()]
+    if not lasting:
+        if len(stretches):
+            warn("the branches lie apart only where they still drift, which proves nothing. Lengthen the relaxation.")
         return None
-    stretches = np.flatnonzero(np.diff(apart, prepend=False, append=False)).reshape(-1, 2)
-    first, stop = max(stretches, key=lambda ends: gap[ends[0] : ends[1]].sum())
+    first, stop = max(lasting, key=lambda ends: gap[ends[0] : ends[1]].sum())
     return values[first], values[stop - 1]
+
+
+def _gaps(lower: pd.DataFrame, upper: pd.DataFrame, runs: int) -> tuple[Any, Any]:
+    """By how much one branch surely lies below the other at each value, or else 0; and whether both have settled."""
+    from scipy.special import bdtrc
+
+    low, high = living(lower), living(upper)
+    gap = high.mean - low.mean
+    gap = np.where(gap > 3 * np.hypot(low.error, high.error), gap, 0)
+    steady = high.steady & low.steady
+    if "survival" in lower and "n_initial" in lower:
+        # Runs may die for want of seeds, and later as often as those of the upper branch do.
+        later = np.where(high.share < 1, 1 - high.share + 1 / np.sqrt(runs), 0)
+        chance = np.nan_to_num(early_death(high.mean, lower["n_initial"].to_numpy()) + later, nan=1).clip(0, 1)
+        dead = np.rint((1 - low.share) * runs).astype(int)
+        absorbed = (low.share <= 0.5) & (bdtrc(dead - 1, runs, chance) < 0.01) & (high.mean > 3 * high.error)
+        gap, steady = np.where(absorbed, high.mean, gap), np.where(absorbed, high.steady, steady)
+    return np.where(high.share > 0.5, gap, 0), steady

@@ -27,6 +27,10 @@ class Execution:
         """The seed given, or else that of the checkpoint, or else a fresh one."""
         return _arguments.seed_or_fresh(self._checkpoint.seed if given is None and self._checkpoint else given)
 
+    def here(self) -> "Execution":
+        """For a little more work: on this machine's threads, unseen and unsaved."""
+        return Execution(self._jobs, False, None, None)
+
     def run(self, job: Job, tasks: Sequence[Any], collect: Callable[[Any, Outcome], None], keeper: Keeper) -> None:
         """`collect` gets each run once and in order, so that sums round the same way wherever they ran.
 

@@ -49,6 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action=argparse.BooleanOptionalAction,
         help="whether all values share one run (default: where they can)",
     )
+    group.add_argument("--record-runs", action="store_true", help="add a column with each run's mean prevalence")
     _model.add_arguments(parser)
     _window.add_arguments(parser, None)
     _runs.add_arguments(parser, several_starts=True)
@@ -63,7 +64,7 @@ def run(args: argparse.Namespace) -> None:
 
     for value in args.values:  # checked before a large hypergraph is read
         model(value)
-    options = _window.options(args) | _runs.options(args)
+    options = _window.options(args) | _runs.options(args) | {"record_runs": args.record_runs}
     outputs = _output.Outputs(args, "plot_susceptibility")
     graph = _input.hypergraph(args)
     _model.check_orders(_at(args, args.values[0]), graph._orders.tolist())

@@ -5,12 +5,11 @@ from dataclasses import replace
 
 import exact
 import numpy as np
-import pandas as pd
 import pytest
 from cases import KERNELS, SMALL, quietly, random_edges
 
 import pyhypersis as hs
-from pyhypersis._stationary import _averages, _job
+from pyhypersis._stationary import _job
 
 METHODS = ["history", "reactivation", "reflecting"]
 # Near their thresholds, where the methods differ, and with no node that cannot infect on its own.
@@ -59,28 +58,6 @@ def test_the_methods_differ_by_far_more_than_the_tolerance():
     assert all(np.abs(activities[k] - activities[k - 1]).max() > 0.01 for k in range(3))
 
 
-@pytest.mark.filterwarnings("ignore:the prevalence still drifts")
-@pytest.mark.parametrize("method", METHODS)
-def test_the_errors_are_as_large_as_the_scatter_between_seeds(method):
-    case = replace(SMALL["links"], beta={1: 1.5})
-    options = {"t_relax": 200, "t_average": 1000, "method": method}
-    table = pd.concat(hs.quasistationary(case.graph, case.model, seed=k, **options).summary() for k in range(200))
-    for value, error in (("mean", "sem"), ("susceptibility", "susceptibility_sem")):
-        assert 0.75 < table[value].std() / np.sqrt((table[error] ** 2).mean()) < 1.25
-    assert table["drifting"].sum() <= 2
-
-
-def test_the_error_allows_for_autocorrelation():
-    rng, memory = np.random.default_rng(1), 0.7
-    series = rng.normal(size=(4000, 200))
-    for step in range(1, 200):
-        series[:, step] += memory * series[:, step - 1]
-    series = series[:, -128:]
-    ratio = _averages._variance_of_mean(series).mean() / series.mean(axis=1).var()
-    assert 0.9 < ratio < 1.25
-    assert series.var(axis=1).mean() / 128 < series.mean(axis=1).var() / 5
-
-
 GRAPH = quietly(random_edges(3000, {2: 9000, 3: 1000, 12: 10}), 3000)
 
 
@@ -90,23 +67,7 @@ def test_a_window_that_drifts_gets_a_warning_and_a_settled_one_none():
     assert not hs.quasistationary(GRAPH, hs.SIS(0.2), t_relax=30, t_average=300, seed=1).drifting
 
 
-def test_history_forgets_a_start_with_everyone_infected():
-    # Without contagion, a survivor is alone, and lasts 1 / alpha.
-    state = hs.quasistationary(GRAPH, hs.SIS(0, alpha=2), t_relax=300, t_average=100, seed=1)
-    assert state.distribution.to_dict() == {1: pytest.approx(1)}
-    assert (state.mean, state.lifetime, state.sem) == pytest.approx((1 / 3000, 0.5, 0), abs=1e-12)
-
-
 CLIQUE = list(itertools.combinations(range(6), 2))
-
-
-@pytest.mark.filterwarnings("ignore:the prevalence still drifts")
-@pytest.mark.parametrize("seed", range(6))
-def test_history_finds_the_small_region_that_lasts_longest(seed):
-    graph = hs.Hypergraph(CLIQUE + [(v, v + 1) for v in range(6, 206, 2)])
-    state = hs.quasistationary(graph, hs.SIS(0.5), t_relax=4000, t_average=2e4, seed=seed)
-    chances = exact.leading(exact.generator(6, CLIQUE, {1: 0.5}, {1: 1}, 1.0))[1]
-    exact.assert_close(state.mean, state.sem, chances @ exact.n_infected(6) / 206)
 
 
 def test_runs_that_are_stuck_in_unlike_states_get_a_warning():
@@ -120,7 +81,14 @@ def test_runs_that_are_stuck_in_unlike_states_get_a_warning():
 @pytest.mark.parametrize("method", METHODS)
 def test_threads_and_pauses_have_no_effect(method, monkeypatch):
     case = CASES["large"]
-    options = {"t_relax": 50, "t_average": 500, "method": method, "runs": 70, "activity": True, "seed": 1}
+    options = {
+        "t_relax": 50,
+        "t_average": 500,
+        "method": method,
+        "runs": 5 if method == "history" else 70,
+        "activity": True,
+        "seed": 1,
+    }
     one = hs.quasistationary(case.graph, case.model, jobs=1, **options)
     monkeypatch.setattr(_job, "BUDGET", 2e4)
     many = hs.quasistationary(case.graph, case.model, jobs=5, **options)

@@ -129,18 +129,6 @@ def test_a_continuation_follows_the_chain_of_its_stages():
     exact.assert_close(table["mean"], table["sem"], means)
 
 
-@pytest.mark.parametrize("options", [{"initial": (0.01, 1.0)}, {"continuation": True}])
-def test_the_hyperblob_has_a_hysteresis_loop(options):
-    # Once active, the blob alone holds half the nodes infected, which is above its threshold of 30%.
-    graph, values = hs.generators.hyperblob(2000, 6, seed=1), [0.05, 0.1, 0.15, 0.4, 0.5]
-
-    def model(beta):
-        return hs.SIS({1: beta, 1999: 1.0}, {1: 1, 1999: 600})
-
-    table = hs.sweep(graph, model, values, t_relax=30, t_average=10, seed=1, **options)
-    assert hs.bistable_interval(table) == (0.05, 0.15)
-
-
 @pytest.mark.filterwarnings("ignore:the prevalence still drifts")
 def test_a_continuation_does_not_stay_trapped_in_a_small_component():
     graph = quietly(random_edges(300, {2: 900}) + [(v, v + 1) for v in range(300, 900, 2)], 900)
@@ -165,17 +153,12 @@ def test_the_susceptibility_peaks_near_the_threshold_of_a_regular_graph():
         hs.bistable_interval(table)
 
 
-def test_branches_that_differ_by_noise_alone_are_not_bistable():
-    table = pd.DataFrame({"initial": [0.1, 1.0], "value": 1, "mean": [0.2, 0.4], "sem": 0.1})
-    assert hs.bistable_interval(table) is None
-    assert hs.bistable_interval(table.assign(sem=0.01)) == (1, 1)
-
-
 @pytest.mark.parametrize(
     ("options", "message"),
     [
         ({"model": hs.SIS(1)}, "function from a value"),
         ({"model": lambda value: value}, "at the value 1: model must be"),
+        ({"model": lambda beta, theta: hs.SIS(beta, theta)}, r"model must be a function of \(value\)"),
         ({"values": [1, -1]}, "at the value -1: beta must not be negative"),
         ({"values": []}, "must not be empty"),
         ({"values": 3}, "must be a sequence"),

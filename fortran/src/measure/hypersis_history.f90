@@ -1,175 +1,193 @@
-!> The earlier states of a run, to one of which it jumps on extinction (after de Oliveira and Dickman).
+!> The earlier states of a run, to one of which it jumps on extinction.
 !>
-!> States are stored at times that do not depend on the present state, in a queue. It spans a share of the run so far:
-!> the span grows without bound, so the bias of a short memory fades, and the share falls as restarts mount up, so the
-!> initial condition is forgotten. A state is a list of nodes, or a bit for each node where that is shorter.
+!> A *life* lasts from a restart to the next extinction. A *generation* is a number of lives that start from the
+!> snapshots of the generation before. The time that it spends in each state is one step of inverse power iteration,
+!> whose limit is the law conditioned on survival. Generations grow as the root of the restarts so far, which keeps the
+!> bias of a finite one below the noise, while their number grows too.
+!>
+!> With thresholds, a state with few infected may never lead back to one with many, so a plain sample can lose those
+!> for good. The starts are therefore drawn by strata, and each life has a weight.
 module hypersis_history
-  use hypersis_epidemic, only: epidemic_t, add_infected, cure_all, list_infected
+  use hypersis_epidemic, only: epidemic_t
   use hypersis_kinds, only: ik, lk, dp
-  use hypersis_random, only: one_of
+  use hypersis_random, only: rng_t, one_of, uniform
+  use hypersis_snapshot, only: snapshot_t, restore_snapshot, take_snapshot
   use hypersis_status, only: status_t, check_allocation, failed
+  use hypersis_strata, only: allot, excess
   implicit none (type, external)
   private
-  public :: history_t, create_history, remember, postpone, recall, typical_size, stored_words
+  public :: history_t, found_history, remember, begin_life, recall
 
-  integer(ik), parameter :: least_kept = 32
-
-  type :: node_set_t
-    integer(ik) :: size = 0
-    integer(ik), allocatable :: words(:)  !! the nodes; or bits, if there are fewer words than nodes in the set
-  end type node_set_t
-
-  type :: state_t
-    real(dp) :: time = 0
-    type(node_set_t) :: infected = node_set_t(), immune = node_set_t()
-  end type state_t
+  real(dp), parameter :: snapshots_per_life = 3
 
   type :: history_t
-    type(state_t), allocatable :: queue(:)  !! a ring, from 0
-    integer(ik) :: oldest = 0, length = 0
+    integer(ik) :: capacity = 2            !! the most snapshots of a generation
+    real(dp) :: boldness = 1               !! as for `allot`
+    type(snapshot_t), allocatable :: parents(:), taken(:)  !! in the last generation, and in this
+    integer(ik) :: n_parents = 0, n_taken = 0
+    real(dp), allocatable :: weights(:)    !! of a life from each parent
+    integer(ik), allocatable :: starts(:)  !! the parents of the lives to come, in no order
+    integer(ik) :: n_starts = 0
     integer(lk) :: restarts = 0
-    real(dp) :: least_interval = 0
-    real(dp) :: interval = 0
-    real(dp) :: due = 0                     !! when to store the next state
+    integer(lk) :: lives = 1               !! of this generation, so far
+    real(dp) :: began = 0                  !! when this generation did
+    real(dp) :: mean_life = 0              !! in the last generation,
+    real(dp) :: typical = 1                !! and its mean number infected
+    real(dp) :: weight = 1                 !! of this life
+    logical :: scouting = .false.          !! whether this life is from elsewhere than a parent
+    real(dp) :: interval = 0               !! between snapshots
+    real(dp) :: due = huge(1.0_dp)         !! when to take the next
   end type history_t
 
 contains
 
-  pure subroutine create_history(history, capacity, least_interval, status)
+  !> The present life, from now on, is the whole of the first generation.
+  pure subroutine found_history(history, now, interval, capacity, boldness, status)
     type(history_t), intent(out) :: history
-    integer(ik), intent(in) :: capacity
-    real(dp), intent(in) :: least_interval  !! states closer in time than this are too alike to be worth storing
+    real(dp), value :: now, interval, boldness
+    integer(ik), value :: capacity
     type(status_t), intent(inout) :: status
 
     integer :: stat
 
-    history%least_interval = least_interval
-    allocate (history%queue(0:capacity - 1), stat=stat)
+    history = history_t(capacity=max(capacity, 2_ik), boldness=boldness, began=now, interval=interval, due=now)
+    allocate (history%taken(min(history%capacity, 64)), stat=stat)
     call check_allocation(stat, "the stored states", status)
-  end subroutine create_history
+  end subroutine found_history
 
-  pure subroutine remember(history, epidemic, immune, status)
+  !> Takes the snapshot that is due. The grid is shifted at random, so each stands for one interval of time.
+  subroutine remember(history, epidemic, immune, status)
     type(history_t), intent(inout) :: history
     type(epidemic_t), intent(inout) :: epidemic
     integer(ik), intent(in) :: immune(:)
     type(status_t), intent(inout) :: status
 
-    real(dp) :: span
-    integer(ik) :: capacity
+    real(dp) :: weight
 
-    capacity = size(history%queue, kind=ik)
-    span = epidemic%time/max(2.0_dp, sqrt(real(history%restarts, dp))/4)
-    do while (history%length > 0)
-      if (history%length < capacity) then
-        if (history%length < least_kept .or. history%queue(history%oldest)%time >= epidemic%time - span) exit
-      end if
-      history%queue(history%oldest) = state_t()
-      history%oldest = mod(history%oldest + 1_ik, capacity)
-      history%length = history%length - 1
-    end do
-    call list_infected(epidemic)
-    associate (state => history%queue(mod(history%oldest + history%length, capacity)), n_nodes => size(epidemic%state) - 1)
-      state%time = epidemic%time
-      call compress(epidemic%infected(:epidemic%n_infected), n_nodes, state%infected, status)
-      call compress(immune, n_nodes, state%immune, status)
-    end associate
-    epidemic%work = epidemic%work + 100 + epidemic%n_infected + size(immune)
-    history%length = history%length + 1
-    ! At least one new state for each restart, on average.
-    history%interval = max(history%least_interval, min(span/capacity, epidemic%time/real(history%restarts + 1, dp)))
-    call postpone(history, epidemic%time)
+    history%due = epidemic%time + history%interval
+    weight = history%weight*history%interval
+    if (history%scouting) then  ! on its way down it must not swamp the rest, or fill the memory
+      if (uniform(epidemic%rng)*epidemic%n_infected > 256*history%typical) return
+      weight = weight/excess(real(epidemic%n_infected, dp), history%typical)
+    end if
+    history%n_taken = history%n_taken + 1
+    call take_snapshot(history%taken(history%n_taken), weight, epidemic, immune, status)
+    if (history%n_taken < size(history%taken)) return
+    call thin(history, uniform(epidemic%rng))
+    history%due = epidemic%time + history%interval*one_of(epidemic%rng, 2_ik)
+    history%interval = 2*history%interval
   end subroutine remember
 
-  pure subroutine postpone(history, now)
+  !> Leaves half as many snapshots at most, in their order.
+  pure subroutine thin(history, offset)
     type(history_t), intent(inout) :: history
-    real(dp), intent(in) :: now
+    real(dp), intent(in) :: offset
 
-    history%due = now + history%interval
-  end subroutine postpone
+    integer(ik), allocatable :: copies(:)
+    real(dp), allocatable :: weights(:)
+    integer(ik) :: k
 
-  !> The geometric mean of the numbers infected in the store, which a transient sways little.
-  pure integer(ik) function typical_size(history)
-    type(history_t), intent(in) :: history
+    allocate (copies(history%n_taken), weights(history%n_taken))
+    weights(:) = history%taken%weight
+    associate (taken => history%taken)
+      call allot(taken%infected%size, taken%hash, weights, history%n_taken/2, history%boldness, .false., offset, copies)
+    end associate
+    history%n_taken = 0
+    do k = 1, size(copies, kind=ik)
+      if (copies(k) == 0) cycle
+      history%n_taken = history%n_taken + 1
+      if (history%n_taken < k) history%taken(history%n_taken) = history%taken(k)
+      history%taken(history%n_taken)%weight = copies(k)*weights(k)
+    end do
+  end subroutine thin
 
-    typical_size = ceiling(exp(sum(log(real(max(history%queue%infected%size, 1_ik), dp)))/max(history%length, 1_ik)), ik)
-  end function typical_size
-
-  pure subroutine compress(nodes, n_nodes, set, status)
-    integer(ik), intent(in) :: nodes(:), n_nodes
-    type(node_set_t), intent(out) :: set
+  !> After an extinction. Unless `recall` follows, the life is a scout, and the caller gives it its state.
+  subroutine begin_life(history, epidemic, searching, status)
+    type(history_t), intent(inout) :: history
+    type(epidemic_t), intent(inout) :: epidemic
+    logical, intent(in) :: searching  !! as for `allot`
     type(status_t), intent(inout) :: status
 
-    integer :: k, stat
-
-    set%size = size(nodes, kind=ik)
-    if (set%size == 0) return
-    allocate (set%words(0:min(set%size - 1, n_nodes/32)), source=0_ik, stat=stat)
-    call check_allocation(stat, "the stored states", status)
-    if (failed(status)) return
-    if (size(set%words) == set%size) then
-      set%words(:) = nodes
-    else
-      do k = 1, set%size
-        set%words(shiftr(nodes(k), 5)) = ibset(set%words(shiftr(nodes(k), 5)), iand(nodes(k), 31))
-      end do
+    history%restarts = history%restarts + 1
+    if (history%n_starts == 0) then
+      if (epidemic%time > history%began) history%mean_life = (epidemic%time - history%began)/real(history%lives, dp)
+      history%interval = max(history%mean_life/snapshots_per_life, 1e-12_dp*epidemic%time)
+      history%began = epidemic%time
+      history%lives = 0
+      call next_generation(history, epidemic%rng, searching, status)
     end if
-  end subroutine compress
+    history%lives = history%lives + 1
+    history%scouting = .true.
+    history%weight = 1
+    history%due = epidemic%time + history%interval*uniform(epidemic%rng)
+    epidemic%work = epidemic%work + 100
+  end subroutine begin_life
 
-  pure subroutine expand(set, nodes)
-    type(node_set_t), intent(in) :: set
-    integer(ik), intent(inout) :: nodes(:)
-
-    integer(ik) :: k, word, found
-
-    if (set%size == 0) return
-    if (size(set%words) == set%size) then
-      nodes(:set%size) = set%words
-      return
-    end if
-    found = 0
-    do k = 0, size(set%words, kind=ik) - 1
-      word = set%words(k)
-      do while (word /= 0)
-        found = found + 1
-        nodes(found) = 32_ik*k + trailz(word)
-        word = ibclr(word, trailz(word))
-      end do
-    end do
-  end subroutine expand
-
-  !> Puts an extinct epidemic into a random stored state.
+  !> Puts the epidemic into the next of this generation's starts.
   subroutine recall(history, epidemic, immune)
     type(history_t), intent(inout) :: history
     type(epidemic_t), intent(inout) :: epidemic
     integer(ik), allocatable, intent(out) :: immune(:)
 
-    integer(ik) :: k
+    integer(ik) :: k, parent
 
-    call cure_all(epidemic)
-    history%restarts = history%restarts + 1
-    k = one_of(epidemic%rng, history%length)
-    associate (state => history%queue(mod(history%oldest + k - 1_ik, size(history%queue, kind=ik))))
-      call expand(state%infected, epidemic%infected)
-      do k = 1, state%infected%size
-        call add_infected(epidemic, (epidemic%infected(k)))
-      end do
-      allocate (immune(state%immune%size))
-      call expand(state%immune, immune)
-    end associate
+    k = one_of(epidemic%rng, history%n_starts)
+    parent = history%starts(k)
+    history%starts(k) = history%starts(history%n_starts)
+    history%n_starts = history%n_starts - 1
+    history%scouting = .false.
+    history%weight = history%weights(parent)
+    call restore_snapshot(history%parents(parent), epidemic, immune)
   end subroutine recall
 
-  !> The size of the stored sets of infected nodes, in words of four bytes.
-  pure integer(lk) function stored_words(history)
-    type(history_t), intent(in) :: history
+  subroutine next_generation(history, rng, searching, status)
+    type(history_t), intent(inout) :: history
+    type(rng_t), intent(inout) :: rng
+    logical, intent(in) :: searching
+    type(status_t), intent(inout) :: status
 
-    integer(ik) :: k
+    integer(ik), allocatable :: copies(:)
+    integer(ik) :: k, n
+    integer :: stat
 
-    stored_words = 0
-    do k = 0, size(history%queue, kind=ik) - 1
-      associate (set => history%queue(k)%infected)
-        if (allocated(set%words)) stored_words = stored_words + size(set%words)
-      end associate
+    if (history%n_parents == 0) call favour_the_end(history%taken(:history%n_taken))
+    if (history%n_taken > 0) then  ! or else all lives fell between the snapshots, and the old parents serve again
+      call move_alloc(history%taken, history%parents)
+      history%n_parents = history%n_taken
+    else
+      deallocate (history%taken)
+    end if
+    if (allocated(history%starts)) deallocate (history%starts, history%weights)
+    n = int(min(2.5_dp*sqrt(real(history%restarts, dp)), 1e7_dp), ik)
+    allocate (history%taken(min(history%capacity, max(64, 8*n))), history%starts(2*n), &
+              history%weights(history%n_parents), copies(history%n_parents), stat=stat)
+    call check_allocation(stat, "the stored states", status)
+    if (failed(status)) return
+    history%n_taken = 0
+    associate (parents => history%parents(:history%n_parents))
+      history%weights(:) = parents%weight*(n/sum(parents%weight))
+      history%typical = sum(history%weights*parents%infected%size)/n
+      call allot(parents%infected%size, parents%hash, history%weights, n, history%boldness, searching, uniform(rng), copies)
+    end associate
+    do k = 1, history%n_parents
+      history%starts(history%n_starts + 1:history%n_starts + copies(k)) = k
+      history%n_starts = history%n_starts + copies(k)
     end do
-  end function stored_words
+  end subroutine next_generation
+
+  !> The first generation is a guess, and may weigh its states at will. This forgets a large start sooner.
+  pure subroutine favour_the_end(snapshots)
+    type(snapshot_t), intent(inout) :: snapshots(:)
+
+    real(dp) :: total, passed
+    integer :: k
+
+    total = sum(snapshots%weight)
+    passed = 0
+    do k = 1, size(snapshots)
+      passed = passed + snapshots(k)%weight
+      snapshots(k)%weight = snapshots(k)%weight*(passed/total)**4
+    end do
+  end subroutine favour_the_end
 
 end module hypersis_history

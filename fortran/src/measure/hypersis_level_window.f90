@@ -41,7 +41,7 @@ contains
     logical, intent(out) :: finished
 
     real(dp) :: enough, due, infected
-    integer(lk) :: n_looks, block
+    integer(lk) :: n_looks, block, alike
     integer(ik) :: level
 
     associate (levels => window%levels, epidemic => window%levels%epidemic)
@@ -56,12 +56,16 @@ contains
           finished = .true.
         else
           block = window%looks_done/window%looks_per_block + 1
+          alike = 1  ! once nothing can happen, one look serves for the rest of the block
+          if (epidemic%frozen .or. all(levels%population(:levels%n_levels) == 0)) then
+            alike = block*window%looks_per_block - window%looks_done
+          end if
           infected = 0
           do level = 1, levels%n_levels
             infected = infected + levels%population(level)
-            blocks(:, block, level) = blocks(:, block, level) + [infected, infected**2]
+            blocks(:, block, level) = blocks(:, block, level) + real(alike, dp)*[infected, infected**2]
           end do
-          window%looks_done = window%looks_done + 1
+          window%looks_done = window%looks_done + alike
           epidemic%work = epidemic%work + 2*levels%n_levels
         end if
       end do

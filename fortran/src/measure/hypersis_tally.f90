@@ -9,6 +9,7 @@ module hypersis_tally
   type :: tally_t
     logical :: on = .false.
     logical :: by_node = .false.
+    real(dp) :: weight = 1                !! a unit of time counts as this much
     real(dp) :: time = 0                  !! counted so far
     real(dp) :: area = 0, square = 0      !! the integrals of the number infected, and of its square
     real(dp), allocatable :: spent(:)     !! the time spent at each number infected, from 0
@@ -36,6 +37,7 @@ contains
     integer(ik), value :: n_infected
     real(dp), value :: duration
 
+    duration = duration*tally%weight
     tally%time = tally%time + duration
     tally%spent(n_infected) = tally%spent(n_infected) + duration
     tally%area = tally%area + duration*n_infected
@@ -52,7 +54,7 @@ contains
     integer(ik) :: visits(-256:256), k, shift, lowest, highest
 
     do k = 1, merge(size(steps), 0, tally%by_node)
-      tally%activity(nodes(k)) = tally%activity(nodes(k)) - steps(k)*(tally%time + k*gap)
+      tally%activity(nodes(k)) = tally%activity(nodes(k)) - steps(k)*(tally%time + k*gap*tally%weight)
     end do
     visits(-size(steps):size(steps)) = 0
     shift = 0

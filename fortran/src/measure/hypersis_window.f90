@@ -1,43 +1,37 @@
 !> Time averages of one run over a window, block by block, with a rule for what follows extinction.
 !> The work can be paused, so that a caller stays responsive.
-!>
-!> A store of states can lose the region of a hypergraph in which the contagion lasts longest, and never find it again.
-!> So in the first quarter of the relaxation, some restarts are from the initial state. Such a *scout* is stored only once
-!> it has shrunk to the usual size of the stored states, or it would swamp them with its transient.
 module hypersis_window
   use hypersis_census, only: immune_nodes
   use hypersis_epidemic, only: epidemic_t, initial_t, infect_initial, list_infected, pass_time
-  use hypersis_history, only: history_t, create_history, postpone, recall, remember, typical_size
+  use hypersis_history, only: history_t, begin_life, found_history, recall, remember
   use hypersis_kinds, only: ik, lk, dp
   use hypersis_process, only: process_t, advance_leg, is_extinct, resume, revive, start_run
+  use hypersis_search, only: search_t, begin_search, end_life, generosity, is_surprise, try_longer
   use hypersis_status, only: status_t, fail, failed, status_bad_argument
   use hypersis_tally, only: clear_tally
   implicit none (type, external)
   private
-  public :: window_t, open_window, continue_window
+  public :: window_t, open_window, continue_window, lengthen_window
 
   !> On extinction: stay so, jump to a stored state, infect a random node, or undo the last recovery.
   integer(ik), parameter, public :: absorbing = 0, from_history = 1, reactivation = 2, reflecting = 3
   !> The sums of a block: its length, the integrals of the number infected and of its square, the time spent with
-  !> one node infected, and the restarts.
-  integer, parameter, public :: n_block_sums = 5
-
-  integer, parameter :: most_scouts = 64
+  !> one node infected, and the restarts, by the place of the last recovery: its node's number modulo `n_places`.
+  integer, parameter :: n_places = 7
+  integer, parameter, public :: n_block_sums = 4 + n_places
 
   type :: window_t
     integer(ik) :: method = absorbing
-    real(dp) :: start = 0, length = 1
+    type(search_t) :: search  !! has the start and the length of the window
     integer(ik) :: block = 0  !! the one being filled; 0 during the relaxation
-    real(dp) :: restarts = 0, alone = 0
+    real(dp) :: restarts(0:n_places - 1) = 0, alone = 0
     type(history_t) :: history
     type(initial_t) :: initial
-    real(dp) :: scout_due = 0
-    integer(ik) :: scout_limit = huge(1_ik)  !! while a scout is out, larger states are not stored
   end type window_t
 
 contains
 
-  subroutine open_window(window, process, initial, seed, run, method, start, length, by_node, n_states, least_interval, status)
+  subroutine open_window(window, process, initial, seed, run, method, start, length, by_node, n_states, interval, status)
     type(window_t), intent(out) :: window
     type(process_t), intent(inout) :: process
     type(initial_t), intent(in) :: initial
@@ -46,17 +40,15 @@ contains
     real(dp), intent(in) :: start, length
     logical, intent(in) :: by_node
     integer(ik), intent(in) :: n_states      !! the most that `from_history` stores,
-    real(dp), intent(in) :: least_interval   !! and no closer in time than this
+    real(dp), intent(in) :: interval         !! and the time between the first of them
     type(status_t), intent(inout) :: status
 
     window%method = method
-    window%start = start
     window%initial = initial
-    window%length = length
+    window%search = search_t(start, length, start, length)
     call clear_tally(process%epidemic%tally, ubound(process%epidemic%state, dim=1, kind=ik), by_node, status)
-    if (method == from_history) call create_history(window%history, n_states, least_interval, status)
-    if (method /= from_history) window%history%due = huge(start)
     if (.not. failed(status)) call start_run(process, initial, seed, run, status)
+    if (method == from_history) call found(window, process%epidemic, interval, n_states/2, status)
     if (method /= absorbing .and. is_extinct(process)) then
       call fail(status, status_bad_argument, "a quasistationary run needs at least one infected node to start from")
     end if
@@ -75,9 +67,9 @@ contains
     associate (epidemic => process%epidemic, tally => process%epidemic%tally)
       enough = epidemic%work + budget
       do while (window%block <= size(blocks, 2) .and. epidemic%work < enough .and. .not. failed(status))
-        block_end = window%start + window%length*window%block/size(blocks, 2)
+        block_end = window%search%start + window%search%length*window%block/size(blocks, 2)
         if (is_extinct(process) .and. window%method /= absorbing) then
-          call restart(window, process)
+          call restart(window, process, status)
         else if (epidemic%time >= block_end) then
           if (window%block > 0) then
             blocks(:, window%block) = [tally%time - sum(blocks(1, :window%block - 1)), tally%area, tally%square, &
@@ -90,12 +82,11 @@ contains
           window%block = window%block + 1
           tally%on = window%block <= size(blocks, 2)
           if (.not. tally%on) call credit_infected(epidemic, tally%time)
+        else if (is_surprise(window%search, window%history, epidemic%time)) then
+          call found(window, epidemic, window%history%interval, window%history%capacity, status)
         else if (epidemic%time >= window%history%due) then
-          if (epidemic%n_infected <= window%scout_limit .or. epidemic%time >= window%start) then
-            call remember(window%history, epidemic, immune_nodes(process), status)
-          else
-            call postpone(window%history, epidemic%time)
-          end if
+          call remember(window%history, epidemic, immune_nodes(process), status)
+          if (epidemic%frozen) window%history%due = huge(1.0_dp)  ! it will never restart
         else if (is_extinct(process)) then
           call pass_time(epidemic, block_end)
         else
@@ -105,32 +96,72 @@ contains
     end associate
   end subroutine continue_window
 
-  subroutine restart(window, process)
+  !> Counts a window that has closed as relaxation, and opens a longer one, if the run is cheap.
+  pure subroutine lengthen_window(window, epidemic, granted, status)
+    type(window_t), intent(inout) :: window
+    type(epidemic_t), intent(inout) :: epidemic
+    logical, intent(out) :: granted
+    type(status_t), intent(inout) :: status
+
+    call try_longer(window%search, epidemic, granted)
+    if (granted) call start_again(window, epidemic, status)
+  end subroutine lengthen_window
+
+  subroutine restart(window, process, status)
     type(window_t), intent(inout) :: window
     type(process_t), intent(inout) :: process
+    type(status_t), intent(inout) :: status
 
     integer(ik), allocatable :: immune(:)
 
+    associate (restarts => window%restarts(modulo(process%epidemic%last_cured, n_places)))
+      restarts = restarts + process%epidemic%tally%weight
+    end associate
     select case (window%method)
     case (from_history)
-      window%scout_limit = huge(1_ik)
-      if (process%epidemic%time >= window%scout_due .and. process%epidemic%time < window%start/4) then
-        window%scout_due = process%epidemic%time + window%start/(4*most_scouts)
-        window%scout_limit = typical_size(window%history)
+      call end_life(window%search, window%history, process%epidemic)
+      if (window%search%on) call start_again(window, process%epidemic, status)
+      call begin_life(window%history, process%epidemic, window%search%on, status)
+      if (failed(status)) return
+      if (window%search%scouting) then
         call infect_initial(process%epidemic, window%initial)
         allocate (immune(0))
       else
         call recall(window%history, process%epidemic, immune)
       end if
+      process%epidemic%tally%weight = window%history%weight
       call resume(process, immune)
     case (reflecting)
       call revive(process, (process%epidemic%last_cured))
     case default
       call revive(process)
     end select
-    window%restarts = window%restarts + 1
     call credit_infected(process%epidemic, -process%epidemic%tally%time)
   end subroutine restart
+
+  !> Makes this life the first, and searches anew.
+  pure subroutine found(window, epidemic, interval, capacity, status)
+    type(window_t), intent(inout) :: window
+    type(epidemic_t), intent(inout) :: epidemic
+    real(dp), value :: interval
+    integer(ik), value :: capacity
+    type(status_t), intent(inout) :: status
+
+    call found_history(window%history, epidemic%time, interval, capacity, max(0.1_dp, generosity(epidemic)), status)
+    call begin_search(window%search, epidemic)
+    call start_again(window, epidemic, status)
+  end subroutine found
+
+  !> Goes back to the relaxation, if the window has opened.
+  pure subroutine start_again(window, epidemic, status)
+    type(window_t), intent(inout) :: window
+    type(epidemic_t), intent(inout) :: epidemic
+    type(status_t), intent(inout) :: status
+
+    if (window%block > 0) call clear_tally(epidemic%tally, size(epidemic%state, kind=ik) - 1, (epidemic%tally%by_node), status)
+    epidemic%tally%weight = window%history%weight
+    window%block = 0
+  end subroutine start_again
 
   pure subroutine credit_infected(epidemic, time)
     type(epidemic_t), intent(inout) :: epidemic

@@ -1,0 +1,98 @@
+!> A state of a run, put by for later. A set of nodes is a list, or a bit for each node where that is shorter.
+module hypersis_snapshot
+  use hypersis_epidemic, only: epidemic_t, add_infected, cure_all, list_infected
+  use hypersis_kinds, only: ik, dp
+  use hypersis_status, only: status_t, check_allocation, failed
+  implicit none (type, external)
+  private
+  public :: snapshot_t, take_snapshot, restore_snapshot
+
+  type :: node_set_t
+    integer(ik) :: size = 0
+    integer(ik), allocatable :: words(:)  !! the nodes; or bits, if there are fewer words than nodes in the set
+  end type node_set_t
+
+  type :: snapshot_t
+    real(dp) :: weight = 0
+    integer(ik) :: hash = 0  !! of the infected nodes
+    type(node_set_t) :: infected = node_set_t(), immune = node_set_t()
+  end type snapshot_t
+
+contains
+
+  pure subroutine take_snapshot(snapshot, weight, epidemic, immune, status)
+    type(snapshot_t), intent(inout) :: snapshot
+    real(dp), intent(in) :: weight
+    type(epidemic_t), intent(inout) :: epidemic
+    integer(ik), intent(in) :: immune(:)
+    type(status_t), intent(inout) :: status
+
+    snapshot%weight = weight
+    call list_infected(epidemic)
+    snapshot%hash = iparity(epidemic%infected(:epidemic%n_infected))
+    call compress(epidemic%infected(:epidemic%n_infected), size(epidemic%state) - 1, snapshot%infected, status)
+    call compress(immune, size(epidemic%state) - 1, snapshot%immune, status)
+    epidemic%work = epidemic%work + 100 + epidemic%n_infected + size(immune)
+  end subroutine take_snapshot
+
+  !> No engine is told.
+  pure subroutine restore_snapshot(snapshot, epidemic, immune)
+    type(snapshot_t), intent(in) :: snapshot
+    type(epidemic_t), intent(inout) :: epidemic
+    integer(ik), allocatable, intent(out) :: immune(:)
+
+    integer(ik) :: k
+
+    call cure_all(epidemic)
+    call expand(snapshot%infected, epidemic%infected)
+    do k = 1, snapshot%infected%size
+      call add_infected(epidemic, (epidemic%infected(k)))
+    end do
+    allocate (immune(snapshot%immune%size))
+    call expand(snapshot%immune, immune)
+  end subroutine restore_snapshot
+
+  pure subroutine compress(nodes, n_nodes, set, status)
+    integer(ik), intent(in) :: nodes(:), n_nodes
+    type(node_set_t), intent(out) :: set
+    type(status_t), intent(inout) :: status
+
+    integer :: k, stat
+
+    set%size = size(nodes, kind=ik)
+    if (set%size == 0) return
+    allocate (set%words(0:min(set%size - 1, n_nodes/32)), source=0_ik, stat=stat)
+    call check_allocation(stat, "the stored states", status)
+    if (failed(status)) return
+    if (size(set%words) == set%size) then
+      set%words(:) = nodes
+    else
+      do k = 1, set%size
+        set%words(shiftr(nodes(k), 5)) = ibset(set%words(shiftr(nodes(k), 5)), iand(nodes(k), 31))
+      end do
+    end if
+  end subroutine compress
+
+  pure subroutine expand(set, nodes)
+    type(node_set_t), intent(in) :: set
+    integer(ik), intent(inout) :: nodes(:)
+
+    integer(ik) :: k, word, found
+
+    if (set%size == 0) return
+    if (size(set%words) == set%size) then
+      nodes(:set%size) = set%words
+      return
+    end if
+    found = 0
+    do k = 0, size(set%words, kind=ik) - 1
+      word = set%words(k)
+      do while (word /= 0)
+        found = found + 1
+        nodes(found) = 32_ik*k + trailz(word)
+        word = ibclr(word, trailz(word))
+      end do
+    end do
+  end subroutine expand
+
+end module hypersis_snapshot
