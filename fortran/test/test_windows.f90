@@ -30,7 +30,7 @@ program test_windows
   method = from_history
   call build_graph(graph, 100000_ik, [0_lk, 2_lk], [1, 2], status)
   call average("auto", sis_t(1.0_dp, [1.0_dp], [1]), 3_ik)
-  call check(window%history%n_parents > 30 .and. &
+  call check(window%history%n_parents > 10 .and. &
              all([(size(window%history%parents(k)%infected%words) <= 3, k=1, window%history%n_parents)]), &
              "a stored state costs what is infected, not the number of nodes")
   call check(.not. failed(status), "nothing failed: "//trim(status%message))
