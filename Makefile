@@ -18,8 +18,8 @@ test: lint test-fortran test-python
 # Each worker has a core, and threads for linear algebra would only spin against the others.
 test-python: export OPENBLAS_NUM_THREADS := 1
 test-python: install $(VENV)/hypernetx/.installed
-	PYTHONPATH=$(VENV)/hypernetx $(BIN)/pytest -q tests/test_objects.py tests/test_initial.py tests/test_labelled.py \
-		tests/test_preparation.py tests/io/test_write.py
+	PYTHONPATH=$(VENV)/hypernetx $(BIN)/pytest -q tests/graph/test_objects.py tests/engines/test_initial.py tests/graph/test_labelled.py \
+		tests/graph/test_preparation.py tests/io/test_write.py
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 # HyperNetX needs pandas 2, so both stand apart from the rest. The tests that run there check pandas 2 as well.

@@ -3,19 +3,25 @@
 The names in ``__all__`` are the public interface. Modules whose names start with ``_`` are private.
 """
 
-from pyhypersis import _startup  # noqa: F401  (before anything slow)
+from pyhypersis._base import _startup  # noqa: F401  (before anything slow)
 
 # isort: split
 
 from importlib.metadata import version as _version
 
 from pyhypersis import generators, plot, theory
-from pyhypersis._errors import HypersisError, HypersisWarning
-from pyhypersis._hypergraph import Hypergraph
+from pyhypersis._base._errors import HypersisError, HypersisWarning
+from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis._models import SIR, SIRS, SIS, DiscreteSIS, Rewiring
-from pyhypersis._series import SimulationResult, simulate
-from pyhypersis._stationary import QuasistationaryResult, bistable_interval, quasistationary, susceptibility_peak, sweep
-from pyhypersis._store import load, save
+from pyhypersis._runs._series import SimulationResult, simulate
+from pyhypersis._runs._stationary import (
+    QuasistationaryResult,
+    bistable_interval,
+    quasistationary,
+    susceptibility_peak,
+    sweep,
+)
+from pyhypersis._runs._store import load, save
 from pyhypersis.io import read, write
 
 __version__ = _version("pyhypersis")

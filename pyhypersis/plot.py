@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from pyhypersis import _checks
-from pyhypersis._branches import branches, levels
-from pyhypersis._errors import InputError
+from pyhypersis._base import _checks
+from pyhypersis._base._branches import branches, levels
+from pyhypersis._base._errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pyhypersis import _checks
-from pyhypersis._errors import InputError
+from pyhypersis._base import _checks
+from pyhypersis._base._errors import InputError
 from pyhypersis._models import _rules
 from pyhypersis._models._rules import ByOrder, GroupRate, NodeRates, Rate, Threshold
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from pyhypersis import _checks
+from pyhypersis._base import _checks
 from pyhypersis._models import _rules
 from pyhypersis._models._rules import ByOrder, Threshold
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from pyhypersis import _checks
-from pyhypersis._errors import InputError
+from pyhypersis._base import _checks
+from pyhypersis._base._errors import InputError
 from pyhypersis._models import _rules
 
 

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pyhypersis import _checks, _labelled
-from pyhypersis._errors import InputError, InputTypeError, warn
+from pyhypersis._base import _checks, _labelled
+from pyhypersis._base._errors import InputError, InputTypeError, warn
 
 GREATEST_RATE = 1e100  # greatest_rate in hypersis_model
 

@@ -19,9 +19,9 @@ from typing import Any
 
 import numpy as np
 
-from pyhypersis._atomic import check_writable, write_files
-from pyhypersis._digest import digest
-from pyhypersis._errors import FileError, InputError, InputTypeError, file_error, warn
+from pyhypersis._base._atomic import check_writable, write_files
+from pyhypersis._base._digest import digest
+from pyhypersis._base._errors import FileError, InputError, InputTypeError, file_error, warn
 from pyhypersis._work import _format1
 from pyhypersis._work._description import Description, identity
 from pyhypersis._work._job import Keeper, Outcome, Task

@@ -21,10 +21,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pyhypersis._digest import digest
-from pyhypersis._hypergraph import Hypergraph
-from pyhypersis._initial import Initial
-from pyhypersis._rates import Rates
+from pyhypersis._base._digest import digest
+from pyhypersis._engines._initial import Initial
+from pyhypersis._engines._tables import Rates
+from pyhypersis._graph._hypergraph import Hypergraph
 
 Description = dict[str, Any]
 _Row = tuple[int, Any, Any]  # how many others a node faces, the counts at which its rate changes, and the new rates

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from pyhypersis._digest import digest, hashed
+from pyhypersis._base._digest import digest, hashed
 
 Plain = dict[str, Any]
 Lanes = list[tuple[int, list[int]]]  # an initial condition and some models, whose runs were cut alike

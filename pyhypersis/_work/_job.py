@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Protocol
 
 from numpy.typing import NDArray
 
-from pyhypersis._hypergraph import Hypergraph
+from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis._work._description import Description
 
 Outcome = dict[str, NDArray[Any]]

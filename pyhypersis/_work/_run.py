@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import Any
 
-from pyhypersis import _arguments
-from pyhypersis._errors import InputTypeError
+from pyhypersis._base import _arguments
+from pyhypersis._base._errors import InputTypeError
 from pyhypersis._work._checkpoint import Checkpoint
 from pyhypersis._work._executors import run_on_executor
 from pyhypersis._work._job import Job, Keeper, Outcome

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pyhypersis._digest import digest
+from pyhypersis._base._digest import digest
 
 # Raise this whenever a change alters what a seed gives. The probe below is the safety net: it also catches a compiler
 # or a library of mathematics that rounds otherwise, but sees only small hypergraphs.
@@ -18,7 +18,7 @@ STREAM = 2
 @cache
 def stream_name() -> str:
     import pyhypersis as hs
-    from pyhypersis._arguments import ALGORITHMS
+    from pyhypersis._base._arguments import ALGORITHMS
 
     sizes = [2] * 50 + [3] * 20 + [5, 7, 12, 30]
     graph = hs.Hypergraph(

@@ -5,8 +5,9 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-from pyhypersis import Hypergraph, _arguments, generators
-from pyhypersis._errors import InputError
+from pyhypersis import Hypergraph, generators
+from pyhypersis._base import _arguments
+from pyhypersis._base._errors import InputError
 from pyhypersis.cli import _graph_output
 from pyhypersis.cli._messages import flag
 from pyhypersis.cli._parser import number, numbers

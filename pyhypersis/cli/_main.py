@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Sequence
 
 from pyhypersis import HypersisError, HypersisWarning, __version__
-from pyhypersis._startup import raising_interrupts
+from pyhypersis._base._startup import raising_interrupts
 from pyhypersis.cli import _convert, _generate, _info, _quasistationary, _simulate, _sweep
 from pyhypersis.cli._messages import in_flags, tell
 from pyhypersis.cli._parser import Parser, UsageError

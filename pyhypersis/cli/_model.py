@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from pyhypersis import SIS
-from pyhypersis._errors import InputError, warn
+from pyhypersis._base._errors import InputError, warn
 from pyhypersis.cli._parser import UsageError, number
 
 _ELSE = "else"

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, BinaryIO
 
 import pandas as pd
 
-from pyhypersis._atomic import check_writable, compressed, write_files
-from pyhypersis._csv import write_csv
-from pyhypersis._errors import FileError, HypersisError, InputError
-from pyhypersis._store import writer
+from pyhypersis._base._atomic import check_writable, compressed, write_files
+from pyhypersis._base._csv import write_csv
+from pyhypersis._base._errors import FileError, HypersisError, InputError
+from pyhypersis._runs._store import writer
 from pyhypersis.cli._messages import flag, tell
 from pyhypersis.cli._stdout import print_bytes, print_text
 from pyhypersis.cli._terminal import layout

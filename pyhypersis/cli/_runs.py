@@ -5,9 +5,10 @@ import csv
 from collections.abc import Hashable
 from typing import Any
 
-from pyhypersis import Hypergraph, _arguments, _checks
-from pyhypersis._errors import InputError
-from pyhypersis._process import check_algorithm
+from pyhypersis import Hypergraph
+from pyhypersis._base import _arguments, _checks
+from pyhypersis._base._errors import InputError
+from pyhypersis._engines._process import check_algorithm
 from pyhypersis.cli._messages import tell
 from pyhypersis.cli._parser import number, numbers
 

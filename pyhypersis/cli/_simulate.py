@@ -7,7 +7,8 @@ from functools import partial
 
 import pandas as pd
 
-from pyhypersis import SimulationResult, _arguments, _checks, simulate
+from pyhypersis import SimulationResult, simulate
+from pyhypersis._base import _arguments, _checks
 from pyhypersis.cli import _input, _model, _output, _runs
 from pyhypersis.cli._messages import flag
 from pyhypersis.cli._parser import UsageError, number, numbers

@@ -4,8 +4,8 @@ import io
 import os
 import sys
 
-from pyhypersis._atomic import Writer
-from pyhypersis._errors import file_error
+from pyhypersis._base._atomic import Writer
+from pyhypersis._base._errors import file_error
 
 
 def print_text(text: str) -> None:

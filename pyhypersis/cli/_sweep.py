@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from pyhypersis import SIS, plot, sweep
-from pyhypersis._errors import InputError
+from pyhypersis._base._errors import InputError
 from pyhypersis.cli import _input, _model, _output, _runs, _window
 from pyhypersis.cli._messages import flag
 from pyhypersis.cli._parser import UsageError, number, numbers

@@ -3,8 +3,8 @@
 import argparse
 from typing import Any
 
-from pyhypersis import _checks
-from pyhypersis._stationary._job import METHODS
+from pyhypersis._base import _checks
+from pyhypersis._runs._stationary._job import METHODS
 from pyhypersis.cli._parser import number
 
 

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyhypersis import Hypergraph, _checks, generators, read
-from pyhypersis._errors import InputError, warn
-from pyhypersis._libraries import import_xgi
+from pyhypersis import Hypergraph, generators, read
+from pyhypersis._base import _checks
+from pyhypersis._base._errors import InputError, warn
+from pyhypersis._graph._libraries import import_xgi
 
 # The least and the most items after the name.
 _FORMS = {

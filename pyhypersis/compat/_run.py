@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 import pyhypersis as hs
-from pyhypersis import _checks
-from pyhypersis._arguments import Seed
-from pyhypersis._atomic import check_writable, write_files
-from pyhypersis._errors import InputError, file_error
+from pyhypersis._base import _checks
+from pyhypersis._base._arguments import Seed
+from pyhypersis._base._atomic import check_writable, write_files
+from pyhypersis._base._errors import InputError, file_error
 from pyhypersis.compat._networks import numbered
 from pyhypersis.compat._types import SimulationArgs, SimulationResult, TemporalResult, Unchosen
 

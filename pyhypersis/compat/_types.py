@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pyhypersis._arguments import Seed
+from pyhypersis._base._arguments import Seed
 
 
 class Unchosen(str):

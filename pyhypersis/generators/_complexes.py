@@ -7,10 +7,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from pyhypersis import _checks
-from pyhypersis._arguments import Seed
-from pyhypersis._errors import InputError, InputTypeError
-from pyhypersis._hypergraph import Hypergraph
+from pyhypersis._base import _checks
+from pyhypersis._base._arguments import Seed
+from pyhypersis._base._errors import InputError, InputTypeError
+from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis.generators._parts import Builder, Integers, as_part
 
 

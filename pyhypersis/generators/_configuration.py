@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyhypersis import _checks, _labelled
-from pyhypersis._arguments import Seed
-from pyhypersis._errors import InputError, InputTypeError
-from pyhypersis._hypergraph import MOST, Hypergraph
+from pyhypersis._base import _checks, _labelled
+from pyhypersis._base._arguments import Seed
+from pyhypersis._base._errors import InputError, InputTypeError
+from pyhypersis._graph._hypergraph import MOST, Hypergraph
 from pyhypersis.generators._parts import Builder, sequence
 
 

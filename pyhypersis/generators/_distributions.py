@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from pyhypersis import _checks, _labelled
-from pyhypersis._arguments import Seed
-from pyhypersis._errors import InputError
-from pyhypersis._hypergraph import MOST, Hypergraph
+from pyhypersis._base import _checks, _labelled
+from pyhypersis._base._arguments import Seed
+from pyhypersis._base._errors import InputError
+from pyhypersis._graph._hypergraph import MOST, Hypergraph
 from pyhypersis.generators._parts import Builder, Integers, sequence
 
 Draw = Callable[[int], Integers]

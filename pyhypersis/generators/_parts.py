@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pyhypersis import _checks, _labelled
-from pyhypersis._arguments import Seed, seed_or_fresh
-from pyhypersis._errors import InputError, InputTypeError
-from pyhypersis._hypergraph import MOST, Hypergraph
-from pyhypersis._native import call, core
+from pyhypersis._base import _checks, _labelled
+from pyhypersis._base._arguments import Seed, seed_or_fresh
+from pyhypersis._base._errors import InputError, InputTypeError
+from pyhypersis._base._native import call, core
+from pyhypersis._graph._hypergraph import MOST, Hypergraph
 from pyhypersis._work import interruptible
 
 Integers = NDArray[np.integer]

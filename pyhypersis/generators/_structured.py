@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pyhypersis import _checks
-from pyhypersis._arguments import Seed
-from pyhypersis._errors import InputError
-from pyhypersis._hypergraph import MOST, Hypergraph
+from pyhypersis._base import _checks
+from pyhypersis._base._arguments import Seed
+from pyhypersis._base._errors import InputError
+from pyhypersis._graph._hypergraph import MOST, Hypergraph
 from pyhypersis.generators._parts import Builder, Integers, as_part, sequence
 
 

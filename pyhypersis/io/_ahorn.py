@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from pyhypersis import _checks
-from pyhypersis._errors import InputError
-from pyhypersis._labels import from_text
+from pyhypersis._base import _checks
+from pyhypersis._base._errors import InputError
+from pyhypersis._base._labels import from_text
 from pyhypersis.io._parse import Parsed
 from pyhypersis.io._request import Request
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pyhypersis._errors import InputError, MissingFileError
-from pyhypersis._labels import from_text
+from pyhypersis._base._errors import InputError, MissingFileError
+from pyhypersis._base._labels import from_text
 from pyhypersis.io._parse import Parsed
 from pyhypersis.io._request import Request, Rows
 

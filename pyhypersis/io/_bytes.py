@@ -13,8 +13,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from pyhypersis import _checks
-from pyhypersis._errors import InputError, file_error, warn
+from pyhypersis._base import _checks
+from pyhypersis._base._errors import InputError, file_error, warn
 
 _COMPRESSIONS: dict[str, tuple[bytes, Callable[[io.BytesIO], Any]]] = {
     "gzip": (rb"\x1f\x8b", gzip.open),

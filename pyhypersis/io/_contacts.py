@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from pyhypersis._errors import HypersisWarning, InputError
+from pyhypersis._base._errors import HypersisWarning, InputError
 from pyhypersis.io._parse import Parsed
 from pyhypersis.io._request import Request, Rows
 

@@ -4,7 +4,7 @@ import os
 import re
 from dataclasses import replace
 
-from pyhypersis._errors import InputError, warn
+from pyhypersis._base._errors import InputError, warn
 from pyhypersis.io import _ahorn, _benson, _contacts, _hmetis, _konect
 from pyhypersis.io._parse import LookalikeError, Options, Parsed, parse
 from pyhypersis.io._request import Request

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from pyhypersis._errors import InputError, warn
+from pyhypersis._base._errors import InputError, warn
 from pyhypersis.io._parse import Parsed
 from pyhypersis.io._request import MOST_DECLARED, Request, Rows
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pyhypersis._errors import InputError, warn
-from pyhypersis._labels import extend_ids, label_index
-from pyhypersis._native import Handle, check, core
+from pyhypersis._base._errors import InputError, warn
+from pyhypersis._base._labels import extend_ids, label_index
+from pyhypersis._base._native import Handle, check, core
 
 _INTEGER, _LONG_INTEGER, _STRING = range(3)  # the kinds of label in hypersis_labels
 

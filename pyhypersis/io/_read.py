@@ -6,9 +6,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from pyhypersis import _checks
-from pyhypersis._errors import InputError, InputTypeError
-from pyhypersis._hypergraph import Duplicates, Hypergraph
+from pyhypersis._base import _checks
+from pyhypersis._base._errors import InputError, InputTypeError
+from pyhypersis._graph._hypergraph import Duplicates, Hypergraph
 from pyhypersis.io._detect import parse_any
 from pyhypersis.io._parse import Options
 from pyhypersis.io._request import Request

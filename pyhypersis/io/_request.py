@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pyhypersis._errors import InputError, warn
-from pyhypersis._labels import from_text
+from pyhypersis._base._errors import InputError, warn
+from pyhypersis._base._labels import from_text
 from pyhypersis.io._bytes import as_utf8, load
 from pyhypersis.io._parse import Options, parse
 

@@ -8,10 +8,10 @@ from typing import Any, BinaryIO
 import numpy as np
 import pandas as pd
 
-from pyhypersis import _checks
-from pyhypersis._atomic import COMPRESSORS, compressed, write_files
-from pyhypersis._errors import InputError
-from pyhypersis._hypergraph import Hypergraph
+from pyhypersis._base import _checks
+from pyhypersis._base._atomic import COMPRESSORS, compressed, write_files
+from pyhypersis._base._errors import InputError
+from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis.io._read import file_name
 from pyhypersis.io._write_table import table_text
 
@@ -45,7 +45,7 @@ def write(graph: Any, path: str | os.PathLike[str], format: str | None = None) -
     ...     path.read_text()
     '1 2\\n2 3 4\\n'
     """
-    from pyhypersis._coerce import as_hypergraph  # which imports this package
+    from pyhypersis.io._coerce import as_hypergraph  # which imports this package
 
     name = file_name(path)
     format, delimiter = format_for(name, format)

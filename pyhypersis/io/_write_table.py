@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyhypersis._csv import as_text
-from pyhypersis._errors import HypersisError, HypersisWarning, InputError, warn
-from pyhypersis._hypergraph import Hypergraph
+from pyhypersis._base._csv import as_text
+from pyhypersis._base._errors import HypersisError, HypersisWarning, InputError, warn
+from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis.io._parse import Options, Parsed, parse
 
 _BARE = re.compile(r"\w[\w.:/@+-]*|-\d+")

@@ -3,7 +3,7 @@
 Every solver has ``trajectory``, ``stationary``, ``growth_rate``, ``from_hypergraph`` and ``plot_curve``.
 """
 
-from pyhypersis._errors import ConvergenceError
+from pyhypersis._base._errors import ConvergenceError
 from pyhypersis.theory._game import GAME
 from pyhypersis.theory._hyperdegree import HyperdegreeMeanField
 from pyhypersis.theory._mean_field import MeanField

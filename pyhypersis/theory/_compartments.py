@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pyhypersis import _checks
+from pyhypersis._base import _checks
 from pyhypersis.theory._flow import Array
 
 Integers = NDArray[np.int64]

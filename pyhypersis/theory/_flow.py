@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pyhypersis._errors import ConvergenceError
+from pyhypersis._base._errors import ConvergenceError
 
 Array = NDArray[np.float64]
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyhypersis import _arguments, _checks, _labelled
-from pyhypersis._errors import InputError, InputTypeError, warn
+from pyhypersis._base import _arguments, _checks, _labelled
+from pyhypersis._base._errors import InputError, InputTypeError, warn
 from pyhypersis._models import SIS, _rules
 from pyhypersis.theory import _onset
 from pyhypersis.theory._flow import Array, Flow

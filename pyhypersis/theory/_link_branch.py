@@ -10,8 +10,8 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from pyhypersis._digest import digest
-from pyhypersis._errors import ConvergenceError
+from pyhypersis._base._digest import digest
+from pyhypersis._base._errors import ConvergenceError
 from pyhypersis.theory._flow import Array
 from pyhypersis.theory._line import Line, unit_grid
 from pyhypersis.theory._tails import Tails

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyhypersis import _arguments, _checks
-from pyhypersis._errors import InputError, InputTypeError
+from pyhypersis._base import _arguments, _checks
+from pyhypersis._base._errors import InputError, InputTypeError
 from pyhypersis._models import SIS, _rules
 from pyhypersis.theory._flow import Array, Flow
 from pyhypersis.theory._line import Line, unit_grid

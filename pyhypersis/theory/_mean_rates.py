@@ -6,7 +6,7 @@ returns infection and recovery in groups, then infection and recovery of nodes. 
 
 import numpy as np
 
-from pyhypersis import _checks
+from pyhypersis._base import _checks
 from pyhypersis._models import SIS
 from pyhypersis.theory._compartments import Compartments, ratio
 from pyhypersis.theory._flow import Array

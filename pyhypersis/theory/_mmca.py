@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from pyhypersis import _arguments, _by_node, _checks
-from pyhypersis._errors import ConvergenceError, InputError
+from pyhypersis._base import _arguments, _checks
+from pyhypersis._base._errors import ConvergenceError, InputError
+from pyhypersis._graph import _by_node
 from pyhypersis._models import DiscreteSIS
 from pyhypersis.theory._flow import Array
 from pyhypersis.theory._second_order import SecondOrder, in_steps, second_order

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from pyhypersis._errors import InputError
+from pyhypersis._base._errors import InputError
 from pyhypersis.theory._flow import Array
 from pyhypersis.theory._line import Line, unit_grid
 from pyhypersis.theory._tails import Tails

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyhypersis import _checks
-from pyhypersis._errors import InputError, InputTypeError
+from pyhypersis._base import _checks
+from pyhypersis._base._errors import InputError, InputTypeError
 from pyhypersis._models import DiscreteSIS, _rules
 
 

@@ -11,12 +11,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pyhypersis import _checks, _labelled, plot
-from pyhypersis._coerce import as_hypergraph
-from pyhypersis._errors import ConvergenceError, InputError, InputTypeError, warn
-from pyhypersis._hypergraph import Hypergraph
+from pyhypersis import plot
+from pyhypersis._base import _checks, _labelled
+from pyhypersis._base._errors import ConvergenceError, InputError, InputTypeError, warn
+from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis._models import SIS, DiscreteSIS
 from pyhypersis._models._rules import check_function
+from pyhypersis.io._coerce import as_hypergraph
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

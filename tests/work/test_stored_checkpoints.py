@@ -10,7 +10,7 @@ import pytest
 from stored_jobs import EDGES, JOBS, means, sizes
 
 import pyhypersis as hs
-from pyhypersis._stationary import _keeper
+from pyhypersis._runs._stationary import _keeper
 from pyhypersis._work import _checkpoint, _description
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyhypersis.HypersisWarning")  # of windows as short as these

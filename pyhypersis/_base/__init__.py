@@ -1,0 +1,1 @@
+"""What every layer needs: errors, checks, whole files, digests and the extension."""

@@ -1,0 +1,69 @@
+"""The errors that a user can cause, and the one kind of warning."""
+
+import os
+import sys
+import warnings
+
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+
+
+class HypersisError(Exception):
+    """Base of every error that bad input can cause. Each is also the fitting built-in error."""
+
+
+class HypersisWarning(UserWarning):
+    """Something was cleaned, approximated or left out, and the result may not be what you meant."""
+
+
+class InputError(HypersisError, ValueError):
+    """An argument or the content of a file is not valid."""
+
+
+class InputTypeError(InputError, TypeError):
+    """An argument is of a kind that makes no sense in its place."""
+
+
+class FileError(HypersisError, OSError):
+    """A file cannot be read or written."""
+
+
+class MissingFileError(FileError, FileNotFoundError):
+    """A file or its folder does not exist."""
+
+
+class ForbiddenFileError(FileError, PermissionError):
+    """The permissions of a file or its folder forbid the access."""
+
+
+class FolderError(FileError, IsADirectoryError):
+    """A folder stands where a file is wanted."""
+
+
+class TooLargeError(InputError, MemoryError):
+    """The request would not fit in memory."""
+
+
+class ConvergenceError(HypersisError, RuntimeError):
+    """A solver did not reach an answer."""
+
+
+class MissingLibraryError(HypersisError, ImportError):
+    """An optional library is not installed."""
+
+
+def file_error(path: object, error: OSError) -> FileError:
+    """Our counterpart of an error of the operating system, naming the file as the user did."""
+    kinds: dict[type[OSError], type[FileError]] = {
+        FileNotFoundError: MissingFileError,
+        PermissionError: ForbiddenFileError,
+        IsADirectoryError: FolderError,
+    }
+    return kinds.get(type(error), FileError)(f"{path}: {error.strerror or error}")
+
+
+def warn(message: str) -> None:
+    """Issue a `HypersisWarning` that points at the first caller outside the package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, HypersisWarning, stacklevel=level)

@@ -1,0 +1,1 @@
+"""The hypergraph, and how the objects that users bring become one."""

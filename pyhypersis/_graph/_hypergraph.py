@@ -1,0 +1,282 @@
+"""The hypergraph: the user's labels over flat arrays."""
+
+from __future__ import annotations
+
+import copy
+import itertools
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from functools import cached_property
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from pyhypersis._base import _checks
+from pyhypersis._base._errors import InputError, warn
+from pyhypersis._graph import _preparation, _weights
+from pyhypersis._graph._cleaning import clean, describe
+from pyhypersis._graph._libraries import to_xgi
+from pyhypersis._graph._objects import unpack
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
+
+Duplicates = Literal["keep", "drop"]
+
+MOST = 2**31 - 2  # of nodes, and of hyperedges: the core numbers both in 32 bits
+
+
+class Hypergraph:
+    """An undirected hypergraph with labelled nodes. It never changes once built.
+
+    A member repeated in a hyperedge counts once. Hyperedges of fewer than two nodes are dropped, and
+    their nodes stay. One warning gives these counts, and that of the duplicate hyperedges.
+
+    Parameters
+    ----------
+    edges
+        The hyperedges, each a collection of hashable labels; or a mapping or Series of them, by id; or
+        an object of XGI, HyperNetX, hypergraphx or NetworkX; a DataFrame of memberships, with the columns
+        ``node`` and ``edge``; or a SciPy sparse incidence matrix, with a row for each node.
+    nodes
+        Labels that come first in `nodes`, in this order. This is how isolated nodes are given.
+        For a matrix, the labels of its rows.
+    duplicates
+        With ``"keep"`` each of several equal hyperedges acts; with ``"drop"`` only the first stays.
+    weights
+        A number for each hyperedge, in place of any that the object has. A sequence goes by position, and a mapping
+        or Series by id, or by tuples of members.
+    directed
+        With ``"merge"`` a directed object is taken, and each hyperedge joins its head and tail.
+    bipartite
+        Take a NetworkX graph as memberships: its nodes with the attribute ``bipartite=1`` are the hyperedges.
+        ``"edges"`` says the same, and ``"nodes"`` that they are the nodes, as in HyperNetX's graphs.
+
+    Examples
+    --------
+    >>> graph = Hypergraph([["a", "b"], ["a", "c", "d"]], nodes=["a", "b", "c", "d", "loner"])
+    >>> graph.n_nodes, graph.n_edges
+    (5, 2)
+    >>> list(graph.edges())
+    [('a', 'b'), ('a', 'c', 'd')]
+    """
+
+    # Hyperedge e holds the nodes _members[_offsets[e]:_offsets[e + 1]], as positions in _nodes.
+    _offsets: NDArray[np.int64]
+    _members: NDArray[np.int32]
+
+    def __init__(
+        self,
+        edges: Any,
+        nodes: Iterable[Hashable] | None = None,
+        *,
+        duplicates: Duplicates = "keep",
+        weights: ArrayLike | Mapping[Any, float] | None = None,
+        directed: Literal["merge"] | None = None,
+        bipartite: bool | Literal["edges", "nodes"] = False,
+    ) -> None:
+        given = unpack(edges, nodes, _checks.merges(directed), bipartite, own_weights=weights is None)
+        in_order = given.weights if weights is None else _weights.aligned(weights, given)
+        self._build(given.nodes, given.offsets, given.members, given.edge_ids, in_order, duplicates, {}, False)
+
+    @classmethod
+    def _from_arrays(
+        cls,
+        nodes: pd.Index,
+        offsets: NDArray[np.integer],
+        members: NDArray[np.integer],
+        *,
+        edge_ids: pd.Index | None = None,
+        weights: ArrayLike | None = None,
+        duplicates: Duplicates = "keep",
+        source: Mapping[str, Any] | None = None,
+        quiet: bool = False,
+    ) -> Self:
+        """Build from distinct labels and from hyperedges not yet cleaned, with members counted from 0."""
+        graph = cls.__new__(cls)
+        graph._build(nodes, offsets, members, edge_ids, weights, duplicates, source or {}, quiet)
+        return graph
+
+    def _build(
+        self,
+        nodes: pd.Index,
+        offsets: NDArray[np.integer],
+        members: NDArray[np.integer],
+        edge_ids: pd.Index | None,
+        weights: ArrayLike | None,
+        duplicates: Duplicates,
+        source: Mapping[str, Any],
+        quiet: bool,
+    ) -> None:
+        drop = _checks.choice("duplicates", duplicates, ("keep", "drop")) == "drop"
+        if max(len(nodes), len(offsets) - 1) > MOST:
+            raise InputError(f"a hypergraph can have at most {MOST:,} nodes, and as many hyperedges")
+        if edge_ids is None:
+            edge_ids = pd.RangeIndex(len(offsets) - 1)
+        self._offsets, self._members, kept, self._cleaning = clean(len(nodes), offsets, members, drop)
+        self._nodes = nodes.rename("node")
+        self._edge_ids = (edge_ids if kept.all() else edge_ids[kept]).rename("edge")
+        self._weights = None if weights is None else _weights.checked(weights, len(kept))[kept]
+        self._source = dict(source)
+        if not quiet and (notes := describe(self._cleaning, drop)):
+            warn(f"{source['path']}: {notes}" if "path" in source else notes)
+
+    @property
+    def n_nodes(self) -> int:
+        """The number of nodes, isolated ones included."""
+        return len(self._nodes)
+
+    @property
+    def n_edges(self) -> int:
+        """The number of hyperedges, after cleaning."""
+        return len(self._offsets) - 1
+
+    @property
+    def nodes(self) -> pd.Index:
+        """The labels of the nodes."""
+        return self._nodes.view()
+
+    @property
+    def edge_ids(self) -> pd.Index:
+        """The id of each hyperedge: the one it was given, or else its position in the input, from 0."""
+        return self._edge_ids.view()
+
+    @property
+    def weights(self) -> pd.Series[float] | None:
+        """The weight of each hyperedge, by id; None if it was given none."""
+        return None if self._weights is None else pd.Series(self._weights, self.edge_ids, name="weight", copy=True)
+
+    @property
+    def source(self) -> Mapping[str, Any]:
+        """For a hypergraph from a file, its ``path`` and ``format``, and what else the reader chose.
+
+        For a generated one, the ``generator`` and the ``seed``.
+        """
+        return MappingProxyType(self._source)
+
+    @property
+    def cleaning(self) -> Mapping[str, int]:
+        """How many hyperedges of the input had ``repeated_members``, or were ``singletons``, ``empty``
+        or ``duplicates`` of an earlier one."""
+        return MappingProxyType(self._cleaning)
+
+    def edges(self) -> Iterator[tuple[Any, ...]]:
+        """Iterate over the hyperedges as tuples of labels, in the order of `edge_ids`."""
+        labels = self._nodes.to_numpy(dtype=object)
+        for first in range(0, self.n_edges, 4096):
+            bounds = self._offsets[first : first + 4097]
+            flat = labels[self._members[bounds[0] : bounds[-1]]].tolist()
+            for start, stop in itertools.pairwise((bounds - bounds[0]).tolist()):
+                yield tuple(flat[start:stop])
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each order: its ``size``, ``n_edges``, and the ``mean_degree`` and ``max_degree``.
+
+        Examples
+        --------
+        >>> Hypergraph([[1, 2], [2, 3], [1, 2, 4]]).summary()  # doctest: +NORMALIZE_WHITESPACE
+               size  n_edges  mean_degree  max_degree
+        order
+        1         2        2         1.00           2
+        2         3        1         0.75           1
+        """
+        from scipy import sparse
+
+        orders, column, counts = self._order_columns()
+        ones = np.ones(len(column), dtype=np.int64)
+        degrees = sparse.coo_array((ones, (column, self._members)), shape=(len(orders), self.n_nodes))
+        table = {
+            "size": orders + 1,
+            "n_edges": counts,
+            "mean_degree": counts * (orders + 1) / max(self.n_nodes, 1),
+            "max_degree": degrees.tocsr().max(axis=1).toarray().ravel() if len(orders) else counts,
+        }
+        return pd.DataFrame(table, index=pd.Index(orders, name="order"))
+
+    def degrees(self) -> pd.DataFrame:
+        """The number of hyperedges that hold each node (rows), by order (columns)."""
+        orders, column, _ = self._order_columns()
+        cells = self.n_nodes * len(orders)
+        _checks.fits_in_memory(8 * cells, "The table of degrees", "summary() gives the degrees by order.")
+        table = np.bincount(self._members.astype(np.int64) * len(orders) + column, minlength=cells)
+        columns = pd.Index(orders, name="order")
+        return pd.DataFrame(table.reshape(self.n_nodes, len(orders)), self.nodes, columns, copy=False)
+
+    def restrict_orders(
+        self, orders: Iterable[int] | None = None, *, min_order: int = 1, max_order: int | None = None
+    ) -> Hypergraph:
+        """Keep the hyperedges of these orders, or of this range of orders. All nodes stay.
+
+        Examples
+        --------
+        >>> list(Hypergraph([[1, 2], [1, 2, 3], [1, 2, 3, 4]]).restrict_orders(max_order=2).edges())
+        [(1, 2), (1, 2, 3)]
+        """
+        return _preparation.restrict_orders(self, orders, min_order, max_order)
+
+    def largest_component(self) -> Hypergraph:
+        """The connected part with the most nodes; the first of them, if several tie."""
+        return _preparation.largest_component(self)
+
+    def drop_duplicates(self) -> Hypergraph:
+        """Keep only the first of equal hyperedges, with its id and its weight."""
+        return _preparation.drop_duplicates(self)
+
+    def simplicial_closure(self, *, max_order: int | None = None) -> Hypergraph:
+        """Add every missing subset of two or more nodes of a hyperedge, with a fresh id and weight 1.
+
+        With `max_order`, larger hyperedges give way to their faces of that order.
+
+        Examples
+        --------
+        >>> sorted(Hypergraph([[1, 2, 3], [1, 2]]).simplicial_closure().edges())
+        [(1, 2), (1, 2, 3), (1, 3), (2, 3)]
+        """
+        return _preparation.simplicial_closure(self, max_order)
+
+    def to_pandas(self) -> pd.DataFrame:
+        """A row for each membership: ``edge``, ``node`` and, if there are weights, the hyperedge's ``weight``.
+
+        Isolated nodes have no row; ``Hypergraph(table, graph.nodes)`` gets them back.
+        """
+        owners = self._owners()
+        table = pd.DataFrame({"edge": self._edge_ids[owners], "node": self._nodes[self._members]})
+        return table if self._weights is None else table.assign(weight=self._weights[owners])
+
+    def to_scipy(self) -> csc_array[np.int64]:
+        """The incidence matrix, with rows in the order of `nodes` and columns in that of `edge_ids`."""
+        from scipy import sparse
+
+        content = (np.ones(len(self._members), np.int64), self._members, self._offsets)
+        return sparse.csc_array(content, shape=(self.n_nodes, self.n_edges), copy=True)
+
+    def to_xgi(self) -> Any:
+        """An ``xgi.Hypergraph`` with the same labels and ids, and weights as the attribute ``weight``."""
+        return to_xgi(self)
+
+    def _unlabelled(self) -> Hypergraph:
+        """All that a worker needs, sharing the arrays."""
+        bare = copy.copy(self)
+        bare._nodes, bare._edge_ids, bare._source = pd.RangeIndex(self.n_nodes), pd.RangeIndex(self.n_edges), {}
+        return bare
+
+    def _owners(self) -> NDArray[np.int64]:
+        """The hyperedge of each incidence."""
+        return np.repeat(np.arange(self.n_edges), np.diff(self._offsets))
+
+    @cached_property
+    def _orders(self) -> NDArray[np.int64]:
+        """The orders present, rising."""
+        return np.flatnonzero(np.bincount(np.diff(self._offsets))) - 1
+
+    def _order_columns(self) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:
+        """The orders present, the rank among them of each incidence, and their numbers of hyperedges."""
+        sizes = np.diff(self._offsets)
+        counts = np.bincount(sizes)
+        present = np.flatnonzero(counts)
+        return present - 1, np.repeat(np.searchsorted(present, sizes), sizes), counts[present]
+
+    def __repr__(self) -> str:
+        return f"<Hypergraph: {self.n_nodes:,} nodes, {self.n_edges:,} hyperedges>"

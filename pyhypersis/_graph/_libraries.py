@@ -1,0 +1,172 @@
+"""The objects of XGI, NetworkX, HyperNetX and hypergraphx, as plain collections; and the way back to XGI.
+
+No library is imported to recognise its objects: whoever has one has imported it already.
+"""
+
+from __future__ import annotations
+
+import importlib
+import sys
+from collections.abc import Hashable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from pyhypersis._base import _checks
+from pyhypersis._base._errors import InputError, InputTypeError, MissingLibraryError
+from pyhypersis._base._labelled import library
+
+if TYPE_CHECKING:
+    from pyhypersis._graph._hypergraph import Hypergraph
+
+
+class Listed(NamedTuple):
+    edges: Any  # a collection of hyperedges, or a mapping from their ids
+    nodes: Iterable[Hashable] = ()
+    weights: list[float] | None = None
+
+
+def listed(given: Any, merge: bool, bipartite: Any) -> Listed | None:
+    """None if it belongs to none of the libraries. A view of edges has only the nodes in them."""
+    if _is(given, "networkx", "Graph"):
+        _require_undirected(given.is_directed(), merge)
+        if bipartite:
+            return _from_memberships_graph(given, bipartite)
+        return _from_links(given.edges(data="weight"))._replace(nodes=given.nodes)
+    if bipartite:
+        raise InputError(f"bipartite={bipartite!r} is for NetworkX graphs")
+    if _is(given, "xgi", "Hypergraph") or _is(given, "xgi", "DiHypergraph"):
+        edges, _, weights = _from_xgi_edges(given.edges, merge)
+        return Listed(_in_order(edges, given.nodes), given.nodes, weights)
+    if _is(given, "hypernetx", "Hypergraph"):
+        edges, by_edge = given.incidence_dict, given.edges.to_dataframe["weight"].to_dict()
+        return Listed(edges, given.nodes, _weights(map(by_edge.get, edges), ones_are_none=True))
+    if any(kind.__module__.partition(".")[0] == "hypergraphx" for kind in type(given).__mro__):
+        return _from_hypergraphx(given, merge)
+    if not is_view(given):
+        return None
+    kind = type(given).__name__
+    if library(given) == "xgi" and kind.endswith("EdgeView"):
+        return _from_xgi_edges(given, merge)
+    if library(given) == "networkx" and "Edge" in kind:
+        links = given.data("weight") if hasattr(given, "data") else given
+        if links._data is False:  # bare pairs, as in a list
+            return Listed([link[:2] for link in links])
+        _require_undirected(kind.startswith(("In", "Out")), merge)
+        return _from_links(links)
+    raise InputTypeError(f"a {kind} does not hold hyperedges. Pass the graph or hypergraph that it comes from.")
+
+
+def is_view(given: object) -> bool:
+    """Whether it shows one side of a graph: its nodes, its edges, or some value for each."""
+    views = ("networkx.classes.reportviews", "xgi.core.views", "xgi.stats", "hypernetx.classes.hyp_view")
+    return type(given).__module__.startswith(views)
+
+
+def import_xgi(purpose: str) -> Any:
+    try:
+        return importlib.import_module("xgi")
+    except ImportError:
+        raise MissingLibraryError(f"{purpose} needs XGI. Run: pip install xgi") from None
+
+
+def to_xgi(graph: Hypergraph) -> Any:
+    result, ids = import_xgi("to_xgi").Hypergraph(), graph.edge_ids.tolist()
+    for node in graph.nodes.tolist():  # add_nodes_from would take a tuple for a node and its attributes
+        result.add_node(node)
+    result.add_edges_from(dict(zip(ids, map(list, graph.edges()), strict=True)))
+    if graph._weights is not None:
+        result.set_edge_attributes(dict(zip(ids, graph._weights.tolist(), strict=True)), name="weight")
+    return result
+
+
+def _is(given: object, library: str, name: str) -> bool:
+    return library in sys.modules and isinstance(given, getattr(sys.modules[library], name, ()))
+
+
+def _require_undirected(directed: bool, merge: bool) -> None:
+    if directed and not merge:
+        raise InputError(
+            "the object is directed, and the model is not. To join each head and tail, "
+            'pass Hypergraph(it, directed="merge").'
+        )
+
+
+def _in_order(edges: Mapping[Any, Any], nodes: Iterable[Hashable]) -> dict[Any, list[Any]]:
+    """The order within a set of strings changes from one Python process to the next."""
+    rank = {node: position for position, node in enumerate(nodes)}
+    return {edge: sorted(members, key=rank.__getitem__) for edge, members in edges.items()}
+
+
+def _weights(given: Iterable[Any], ones_are_none: bool = False) -> list[float] | None:
+    """A weight that is no number counts as 1. `ones_are_none` is for libraries that fill in that default."""
+
+    def number(weight: Any) -> float | None:
+        try:
+            return None if weight is None else float(weight)  # files often leave numbers as text
+        except (TypeError, ValueError):
+            return None
+
+    weights = list(map(number, given))
+    if set(weights) <= ({None, 1} if ones_are_none else {None}):
+        return None
+    return [1.0 if weight is None else weight for weight in weights]
+
+
+def _from_xgi_edges(view: Any, merge: bool) -> Listed:
+    _require_undirected(type(view).__name__.startswith("Di"), merge)
+    edges = view.members(dtype=dict)
+    return Listed(edges, (), _weights(view[edge].get("weight") for edge in edges))
+
+
+def _from_links(view: Any) -> Listed:
+    """Each link ends in its weight, or in all its attributes."""
+    links = list(view)
+    weights = (last.get("weight") if isinstance(last, dict) else last for *_, last in links)
+    return Listed([link[:2] for link in links], (), _weights(weights))
+
+
+def _from_memberships_graph(graph: Any, bipartite: Any) -> Listed:
+    side = dict(graph.nodes(data="bipartite"))
+    for node, value in side.items():
+        if value not in (0, 1):
+            raise InputError(f"node {node!r} needs the attribute bipartite: 0 for a node, 1 for a hyperedge")
+    mark = _mark_of_hyperedges(graph, bipartite)
+    edges: dict[Any, list[Any]] = {node: [] for node, value in side.items() if value == mark}
+    for one, other in graph.edges():
+        if side[one] == side[other]:
+            raise InputError(f"the graph is not bipartite: {one!r} and {other!r} are linked, on one side")
+        edges[one if one in edges else other].append(other if one in edges else one)
+    nodes = [node for node in side if node not in edges]
+    return Listed(edges, nodes, _weights(graph.nodes[edge].get("weight") for edge in edges))
+
+
+def _mark_of_hyperedges(graph: Any, bipartite: Any) -> int:
+    """XGI marks them with 1 and HyperNetX with 0, and only with `keep_data` does its graph say who made it."""
+    if isinstance(bipartite, str):
+        return int(_checks.choice("bipartite", bipartite, ("edges", "nodes")) == "edges")
+    attributes = list(graph.nodes.values())
+    if all(each.get("_level") == each["bipartite"] for each in attributes):
+        return 0
+    if "hypernetx" not in sys.modules or graph.graph or any(data for *_, data in graph.edges(data=True)):
+        return 1
+    bare = [{"bipartite": mark} for mark in sorted(each["bipartite"] for each in attributes)]
+    if attributes == bare and list(graph) != list(range(len(graph))):  # XGI numbers the two sides as one
+        raise InputError(
+            "this graph may come from HyperNetX, which marks the nodes with bipartite=1, and not the hyperedges. "
+            'Say which have the 1: bipartite="nodes" if it does, and otherwise bipartite="edges".'
+        )
+    return 1
+
+
+def _from_hypergraphx(graph: Any, merge: bool) -> Listed:
+    edges = graph.get_edges()
+    if _is(graph, "hypergraphx", "DirectedHypergraph"):
+        _require_undirected(True, merge)
+        members = [(*sources, *targets) for sources, targets in edges]
+    elif _is(graph, "hypergraphx", "Hypergraph"):
+        members = edges
+    else:
+        raise InputTypeError(
+            f"a {type(graph).__name__} is not one static hypergraph. Pass the Hypergraph of one time or layer, "
+            "or an aggregate."
+        )
+    return Listed(members, graph.get_nodes(), _weights(map(graph.get_weight, edges), ones_are_none=True))

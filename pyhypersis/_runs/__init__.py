@@ -1,0 +1,1 @@
+"""The questions that runs answer, their results, and how those are stored."""

@@ -1,0 +1,130 @@
+"""What is recorded of some runs, and the kernels' recording of it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyhypersis._base import _checks
+from pyhypersis._base._native import Handle, core
+from pyhypersis._engines._initial import Initial
+from pyhypersis._engines._process import (
+    BUDGET,
+    EVENT_COUNTS,
+    borrowed_process,
+    by_size,
+    census_length,
+    event_counts,
+    proceed,
+)
+from pyhypersis._engines._tables import Rates
+from pyhypersis._graph._hypergraph import Hypergraph
+from pyhypersis._work import Description, Outcome, Report, Task, Worker, describe
+
+# A node and a hyperedge are positions, and the hyperedge is -1 where none was the cause.
+INFECTION = np.dtype([("run", "i8"), ("time", "f8"), ("node", "i4"), ("edge", "i4")])
+
+
+@dataclass(frozen=True)
+class SeriesJob:
+    """All that fixes the outcome of run r, for every r."""
+
+    graph: Hypergraph
+    rates: Rates
+    algorithm: str
+    initial: Initial
+    times: NDArray[np.float64]
+    seed: int
+    record_states: bool
+    reactivate: bool = False
+    record_infections: bool = False
+    graphs_kept: int = 0  # the first so many runs keep their last hypergraph
+
+    @property
+    def state_bytes(self) -> int:
+        return (self.graph.n_nodes + 7) // 8 * self.record_states
+
+    def blank(self, runs: range) -> Outcome:
+        """The arrays that have a first axis of runs. An outcome also has `events` and `infections`."""
+        shape = (len(runs), len(self.times))
+        kept = len(range(runs.start, min(runs.stop, self.graphs_kept)))
+        return {
+            "n_infected": np.zeros(shape, np.int32),
+            "extinction": np.full(len(runs), np.nan),  # NaN for a run that has not died out
+            "states": np.zeros((*shape, self.state_bytes), np.uint8),  # a bit for each node, lowest first
+            "census": np.zeros((len(runs), len(self.times) + 1, census_length(self.rates)), np.int32),
+            "memberships": np.zeros((kept, len(self.graph._members)), np.int32),  # the hyperedges of each node in turn
+        }
+
+    def share(self, runs_done: int, time: float, runs: range) -> float:
+        return (runs_done + (time and min(time / (float(self.times[-1]) or 1), 1))) / len(runs)
+
+    def describe(self) -> Description:
+        flags = {name: getattr(self, name) or None for name in ("reactivate", "record_states", "record_infections")}
+        settings = {"call": "simulate", "algorithm": self.algorithm, "times": self.times, **flags}
+        return describe(self.graph, [self.rates], [self.initial], self.seed, **settings)
+
+    def migrate(self, outcome: Outcome) -> Outcome:
+        """Every release has stored the same arrays."""
+        return outcome
+
+    def new_worker(self) -> Worker:
+        if self.algorithm == "ga":
+            from pyhypersis._runs._series._reference_runs import run_reference
+
+            return lambda task, report: run_reference(self, task.runs, report)
+        return self._run_kernel
+
+    def _run_kernel(self, task: Task, report: Report) -> Outcome:
+        with borrowed_process(self.graph, self.rates, self.algorithm, self.record_infections) as process:
+            return self._run(process, task.runs, report)
+
+    def _run(self, process: Handle, runs: range, report: Report) -> Outcome:
+        found, cursor, logs = self.blank(runs), np.zeros(2, np.int32), [np.zeros(0, INFECTION)]
+        start = (
+            self.initial.n_random,
+            self.initial.nodes + 1,
+            self.reactivate,
+            self.rates.always_ends,
+            self.seed,
+            runs.start,
+        )
+        filled = [found[name].T for name in ("n_infected", "extinction", "states", "census", "memberships")]
+        filled[2] = filled[2].view(np.int8)
+        before = event_counts(process)
+        while cursor[0] < len(runs):
+            given = (process.address, *start, self.times, BUDGET, cursor, *filled)
+            time, n_logged = proceed(self.graph, process, core.py_process.continue_series, *given)
+            if n_logged:
+                logs.append(np.rec.fromarrays(core.py_process.empty_log(process.address, n_logged), INFECTION))
+                check_log(sum(map(len, logs)))
+            report(self.share(int(cursor[0]), time, runs))
+        found["extinction"][found["extinction"] < 0] = np.nan
+        infections = np.concatenate(logs).view(np.ndarray).astype(INFECTION)
+        if len(infections) or found["memberships"].size:
+            positions = np.append(-1, by_size(self.graph)).astype(np.int32)
+            found["memberships"], infections["edge"] = positions[found["memberships"]], positions[infections["edge"]]
+            infections["node"] -= 1
+        return found | {"events": event_counts(process) - before, "infections": infections}
+
+
+class Gathering:
+    """The outcomes of all pieces, put together."""
+
+    def __init__(self, job: SeriesJob, runs: int) -> None:
+        self.arrays, self.events = job.blank(range(runs)), np.zeros(len(EVENT_COUNTS), np.int64)
+        self.logs: list[NDArray[Any]] = []
+        self._n_logged = 0
+
+    def put(self, task: Task, part: Outcome) -> None:
+        for name, array in self.arrays.items():
+            array[task.runs.start : task.runs.stop] = part[name]
+        self.events += part["events"]
+        self.logs.append(part["infections"])
+        self._n_logged += len(part["infections"])
+        check_log(self._n_logged)
+
+
+def check_log(length: int) -> None:
+    _checks.fits_in_memory(100 * length, f"A log of over {length:,} infections", "Ask for fewer runs, or less time.")

@@ -1,0 +1,135 @@
+"""`simulate`: many runs, recorded on a grid of times."""
+
+from collections.abc import Hashable, Iterable
+from typing import Any, Literal
+
+from numpy.typing import ArrayLike
+
+from pyhypersis._base import _arguments, _checks
+from pyhypersis._base._arguments import Seed
+from pyhypersis._base._atomic import AnyPath
+from pyhypersis._base._errors import InputError, warn
+from pyhypersis._engines import _initial
+from pyhypersis._engines._process import census_length, check_algorithm, check_engine, describe_events
+from pyhypersis._engines._tables import Rates
+from pyhypersis._models import Contagion, DiscreteSIS, Rewiring
+from pyhypersis._runs._provenance import provenance
+from pyhypersis._runs._series._final_graphs import MOST_BYTES
+from pyhypersis._runs._series._job import Gathering, SeriesJob
+from pyhypersis._runs._series._results import SimulationResult
+from pyhypersis._work import Execution, Task, split_runs
+from pyhypersis.io._coerce import as_hypergraph
+
+
+def simulate(
+    graph: Any,
+    model: Contagion | DiscreteSIS,
+    times: ArrayLike | None = None,
+    *,
+    t_max: float | None = None,
+    n_times: int | None = None,
+    grid: Literal["uniform", "log"] | None = None,
+    runs: int = 1,
+    initial: float | Iterable[Hashable] | None = None,
+    n_initial: int | None = None,
+    seed: Seed = None,
+    algorithm: str = "auto",
+    reactivate: bool = False,
+    rewiring: Rewiring | None = None,
+    record_states: bool = False,
+    record_infections: bool = False,
+    jobs: int | None = None,
+    progress: bool | None = None,
+    executor: Any = None,
+    checkpoint: AnyPath | None = None,
+) -> SimulationResult:
+    """Simulate a model exactly, and record each run's state at the given times.
+
+    Parameters
+    ----------
+    graph
+        A `Hypergraph`, the path of a file, or a list of hyperedges.
+    model
+        `SIS`, `SIR`, `SIRS` or `DiscreteSIS`, for which times are whole steps.
+    times
+        The output times, strictly increasing. Every run starts at time 0, whatever the first of them is.
+    t_max, n_times, grid
+        In place of `times`: `n_times` (101) times up to `t_max`. A ``"uniform"`` grid starts at 0, and a
+        ``"log"`` one at 0.1 or ``t_max / 1000``, whichever is less.
+    runs
+        The number of independent runs.
+    initial
+        Who is infected at time 0: a collection of labels, or a fraction of the nodes, drawn anew for each
+        run. It is rounded to the nearest count, and is at least one node if positive. Everyone by default.
+        A mapping, Series or vector may give each node's state.
+    n_initial
+        In place of `initial`: an exact number of random nodes.
+    seed
+        From 0 to 2**63 - 1, or a NumPy generator to draw one from. By default a fresh one; ``result.info`` has it.
+    algorithm
+        ``"auto"``, ``"uniformized"``, ``"outward"``, ``"hb-oga"``, ``"hb-ioga"``, ``"nb-oga"``,
+        ``"nb-ioga"``, ``"rate-classes"`` or ``"ga"``. All have the same law, and differ in speed. One that
+        cannot run the model says which can.
+    reactivate
+        Whenever all nodes have recovered, infect a random one at once, so that no run dies out.
+    rewiring
+        Lets nodes move between hyperedges. `graph` itself is not changed.
+    record_states
+        Keep who is infected at each time, for ``result.infected`` and ``result.active_edges``.
+    record_infections
+        Keep who was infected when, and through which hyperedge, for ``result.infections``.
+    jobs
+        The number of threads; all cores by default. It has no effect on the result.
+    progress
+        Whether to show a bar. By default one appears after a second, in a terminal or a notebook.
+    executor
+        A `concurrent.futures` executor or a Dask ``Client``, in place of local threads. The result is the same.
+    checkpoint
+        A folder in which finished pieces are kept. The same call resumes from it, with its seed if none is given,
+        and one with more `runs` extends it.
+
+    Examples
+    --------
+    >>> from pyhypersis import SIS
+    >>> result = simulate([["a", "b"], ["a", "c", "d"]], SIS(beta=2.0), times=[0, 1, 2], runs=100, seed=1)
+    >>> list(result.prevalence.columns), result.runs.shape
+    (['mean', 'std', 'sem', 'survival'], (3, 100))
+    """
+    as_grid = _arguments.step_grid if isinstance(model, DiscreteSIS) else _arguments.time_grid
+    output_times = as_grid(times, t_max, n_times, grid)
+    runs = _checks.whole("runs", runs, 1)
+    execution = Execution(jobs, progress, executor, checkpoint)
+    algorithm, seed = check_algorithm(algorithm), execution.seed(seed)
+    graph = as_hypergraph(graph)
+    rates = Rates.of(model, graph, rewiring)
+    check_engine(algorithm, rates, record_infections)
+    if reactivate and rates.spontaneous:
+        raise InputError("reactivate has no meaning here: this model infects with nobody infected, and never dies out")
+    if reactivate and rates.waning == 0:
+        raise InputError("reactivate would infect nodes that are immune for good. For many outbreaks, ask for runs.")
+    start = _initial.initial_state(graph, initial, n_initial)
+    graph_bytes = 4 * len(graph._members)
+    kept = 0 if not rewiring else runs if record_states else min(runs, max(MOST_BYTES // graph_bytes, 1))
+    recorded = (bool(record_states), bool(reactivate), bool(record_infections), kept)
+    job = SeriesJob(graph, rates, algorithm, start, output_times, seed, *recorded)
+
+    # Counts, prevalences and the temporaries of their statistics; states twice, while pieces are gathered.
+    per_time = 24 + 2 * job.state_bytes + 16 * census_length(rates)
+    _checks.fits_in_memory(
+        (runs + 2) * (len(output_times) + 1) * per_time + 2 * kept * graph_bytes,
+        f"The output of {runs:,} runs at {len(output_times):,} times",
+        "Ask for fewer runs or times" + (", or do not record the states." if record_states else "."),
+    )
+    gathering = Gathering(job, runs)
+    execution.run(job, [Task(0, (0,), part) for part in split_runs(runs, graph)], gathering.put, keeper=job)
+    if rates.waning == 0 and not rates.always_ends and gathering.arrays["n_infected"][:, -1].any():
+        warn("some nodes may never recover, so runs stop at the last output time, and outbreak_sizes are not all final")
+
+    info = {
+        **describe_events(algorithm, gathering.events, rates, record_infections),
+        **provenance(graph, seed, runs),
+        **start.describe(graph),
+        "model": rates.describe(),
+        "reactivate": job.reactivate,
+    }
+    return SimulationResult._of(job, gathering, info)

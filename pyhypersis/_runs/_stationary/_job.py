@@ -1,0 +1,213 @@
+"""Runs that are averaged over a window of time, at one or many values of a parameter."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyhypersis._base import _checks
+from pyhypersis._base._errors import InputError
+from pyhypersis._base._native import Handle, call, core
+from pyhypersis._engines._initial import Initial
+from pyhypersis._engines._process import (
+    BUDGET,
+    EVENT_COUNTS,
+    borrowed_process,
+    census_length,
+    check_algorithm,
+    check_engine,
+    event_counts,
+    graph_handle,
+    mean_degree,
+    proceed,
+)
+from pyhypersis._engines._tables import Rates
+from pyhypersis._graph._hypergraph import Hypergraph
+from pyhypersis._runs._stationary._averages import N_BLOCKS, RECORD, condense, distrust, is_unsettled, wanders
+from pyhypersis._runs._stationary._coupling import rises
+from pyhypersis._work import Outcome, Report, Worker
+
+METHODS = ("history", "reactivation", "reflecting")  # numbered from 1 in hypersis_window
+_N_SUMS = 11  # n_block_sums in hypersis_window
+LONGEST_PIECE = 64  # in runs, whose blocks are all held until the piece ends
+
+
+@dataclass(frozen=True)
+class Window:
+    t_relax: float
+    t_average: float
+    method: str | None  # None lets a run stay extinct
+    n_states: int
+
+    @classmethod
+    def of(cls, t_relax: Any, t_average: Any, method: Any, n_states: Any, graph: Hypergraph) -> Self:
+        start, length = _checks.real("t_relax", t_relax, 0, 1e100), _checks.positive("t_average", t_average)
+        if not 1e-9 * start < length <= 1e100:
+            raise InputError(f"t_average must be above a billionth of t_relax, and at most 1e100, but is {t_average}")
+        if n_states is None:
+            n_states = min(max(400_000_000 // graph.n_nodes, 100), 100_000)
+        n_states = _checks.whole("n_states", n_states, 1, 10**7)
+        return cls(start, length, None if method is None else _checks.choice("method", method, METHODS), n_states)
+
+
+@dataclass(frozen=True)
+class Task:
+    """A piece: some runs from one initial state. Each goes through these models in turn, or all at once if coupled."""
+
+    start: int
+    models: tuple[int, ...]
+    runs: range
+
+
+def kernel_algorithm(algorithm: Any) -> str:
+    if (name := check_algorithm(algorithm)) == "ga":
+        raise InputError('algorithm="ga" is the reference for simulate, and takes no time averages. Use "auto".')
+    return name
+
+
+@dataclass(frozen=True)
+class WindowJob:
+    """An outcome has `records`, by run and model, and `events`.
+
+    With `detail` it has, summed over the runs, the share of time `spent` at each of the `numbers` infected, and each
+    node's `activity` if `by_node`.
+    """
+
+    graph: Hypergraph
+    rates: tuple[Rates, ...]
+    algorithm: str
+    initials: tuple[Initial, ...]
+    window: Window
+    seed: int
+    coupled: bool = False
+    detail: bool = False
+    by_node: bool = False
+
+    def __post_init__(self) -> None:
+        for rates in self.rates:
+            check_engine(self.algorithm, rates)
+            if not self.window.method or rates.spontaneous:
+                continue
+            if any(initial.count == 0 for initial in self.initials):
+                raise InputError("a quasistationary run needs at least one infected node to start from")
+            if rates.waning == 0:
+                raise InputError("with lasting immunity there is no stationary state. simulate gives outbreak_sizes.")
+            everyone = any(initial.count == self.graph.n_nodes for initial in self.initials)
+            if rates.in_steps and rates.alpha == 1 and everyone and self.window.method == "history":
+                raise InputError("with p_recover=1, a start with everyone infected dies in one step. Use initial=0.5.")
+            if rates.rewiring and self.window.method == "history":
+                raise InputError('method="history" stores no hypergraphs. With rewiring, use method="reactivation".')
+
+    def new_worker(self) -> Worker:
+        return _CoupledWorker(self) if self.coupled else _SeparateWorker(self)
+
+    def stream(self, task: Task, model: int, run: int) -> int:
+        return (task.start * len(self.rates) + model) << 32 | run
+
+    def share(self, time: float) -> float:
+        return time / (self.window.t_relax + self.window.t_average)
+
+
+class _SeparateWorker:
+    """A run starts each model from the last state of the one before, or afresh if that died out or had to restart."""
+
+    def __init__(self, job: WindowJob) -> None:
+        self._job = job
+        self._window = Handle(core.py_window.new_window(), core.py_window.free_window)
+
+    def __call__(self, task: Task, report: Report) -> Outcome:
+        job, n_nodes = self._job, self._job.graph.n_nodes
+        records = np.zeros((len(task.runs), len(task.models)), RECORD)
+        spent, activity = np.zeros((n_nodes + 1) * job.detail), np.zeros(n_nodes * job.by_node)
+        events = np.zeros(len(EVENT_COUNTS), np.int64)
+        fresh: tuple[int, Any] = (job.initials[task.start].n_random, job.initials[task.start].nodes + 1)
+        starts = [fresh] * len(task.runs)  # nodes count from 1, with a minus sign if immune
+        for column, model in enumerate(task.models):
+            rates = job.rates[model]
+            census = np.zeros((len(task.runs), max(census_length(rates), 2)), np.int32)
+            blocks, alive = np.zeros((len(task.runs), N_BLOCKS, _N_SUMS)), np.zeros(len(task.runs))
+            for row, run in enumerate(task.runs):
+                with borrowed_process(job.graph, rates, job.algorithm) as process:
+                    events -= event_counts(process)
+                    self._begin(process, rates, starts[row], job.stream(task, model, run))
+                    for share in self._run(process, rates, blocks[row]):
+                        report((column * len(task.runs) + row + share) / records.size)
+                    lengths = (n_nodes + 1, len(activity) + 1, census.shape[1])
+                    times, active, state, census[row] = core.py_window.get_tally(process.address, *lengths)
+                    events += event_counts(process)
+                alive[row] = (state > 0).any()
+                if job.detail:
+                    spent += times / times.sum()
+                    activity += active[1:] / times.sum()
+                if column + 1 < len(task.models):
+                    lasted = rates.spontaneous or (alive[row] and not blocks[row, :, 4:].any())
+                    nodes = np.flatnonzero(state)
+                    starts[row] = (0, nodes * state[nodes]) if lasted else fresh
+            records[:, column] = self._condense(blocks, alive, rates)
+            for row in np.flatnonzero(blocks[..., 4:].any((1, 2)) & (job.window.method == "history")).tolist():
+                distrust(records[row, column : column + 1])
+            records["attack_rate"][:, column] = census[:, 1] / n_nodes
+            records["mean_degree"][:, column] = mean_degree(census, n_nodes)
+        numbers = np.flatnonzero(spent)
+        return {"records": records, "events": events, "numbers": numbers, "spent": spent[numbers], "activity": activity}
+
+    def _begin(self, process: Handle, rates: Rates, initial: tuple[int, Any], stream: int) -> None:
+        job, window = self._job, self._job.window
+        method = METHODS.index(window.method) + 1 if window.method and not rates.spontaneous else 0
+        start = (*initial, job.seed, stream)
+        plan = (method, window.t_relax, window.t_average, job.by_node, window.n_states, rates.short_time)
+        call(core.py_window.begin, self._window.address, process.address, *start, *plan)
+
+    def _run(self, process: Handle, rates: Rates, blocks: NDArray[np.float64]) -> Iterator[float]:
+        """A window of `history` that has not settled is followed by a longer one, for as long as that is cheap."""
+        handles, finished, first = (self._window.address, process.address), False, True
+        while not finished:
+            share, finished = proceed(self._job.graph, process, core.py_window.proceed, *handles, BUDGET, blocks.T)
+            yield share
+            if finished and self._job.window.method == "history" and blocks[:, 4:].any():
+                record = self._condense(blocks[None], np.ones(1), rates)
+                if is_unsettled(record) or (first and wanders(record, blocks[:, 4:])):
+                    finished, first = not call(core.py_window.lengthen, *handles)[0], False
+
+    def _condense(self, blocks: NDArray[np.float64], alive: NDArray[np.float64], rates: Rates) -> NDArray[np.void]:
+        """The fixed clock counts the mean time to an extinction, so a block's own length may be a little off.
+
+        Where runs restart, dividing by the time counted keeps a constant exact. Where they end, it would bias.
+        """
+        length, area, square, alone = np.moveaxis(blocks[..., :4], -1, 0)
+        block = self._job.window.t_average / N_BLOCKS
+        if self._job.window.method:
+            block = length.mean(-1, keepdims=True)
+            # Each block's excess of time is taken off at the run's mean, which leaves that mean as it is.
+            area, square = (x - (length - block) * x.mean(-1, keepdims=True) / block for x in (area, square))
+        extinctions = (
+            rates.alpha * alone if rates.recovers_plainly and not rates.spontaneous else blocks[..., 4:].sum(-1)
+        )
+        return condense(area / block, square / block, (extinctions / block).mean(-1), alive)
+
+
+class _CoupledWorker:
+    def __init__(self, job: WindowJob) -> None:
+        self._job = job
+
+    def __call__(self, task: Task, report: Report) -> Outcome:
+        job, window, initial = self._job, self._job.window, self._job.initials[task.start]
+        models, shared = [job.rates[model] for model in task.models], graph_handle(job.graph, indexed=True)
+        [address] = call(core.py_levels.new_levels, shared.address, len(models), *rises(models))
+        levels = Handle(address, core.py_levels.free_levels, shared)
+        looks = math.ceil(min(window.t_average / N_BLOCKS / models[0].short_time, 2**20)) or 1
+        blocks = np.zeros((len(task.runs), len(models), N_BLOCKS, 2))
+        alive, events = np.zeros(blocks.shape[:2]), np.zeros(len(EVENT_COUNTS), np.int64)
+        for row, run in enumerate(task.runs):
+            start = (initial.n_random, initial.nodes + 1, job.seed, job.stream(task, task.models[0], run))
+            call(core.py_levels.begin_levels, levels.address, *start, window.t_relax, window.t_average, looks)
+            finished = False
+            while not finished:
+                time, finished, first, counts = core.py_levels.proceed_levels(levels.address, BUDGET, blocks[row].T)
+                report((row + job.share(time)) / len(task.runs))
+            alive[row, first - 1 :] = 1
+            events[:3] += (*counts, counts.sum())
+        return {"records": condense(blocks[..., 0], blocks[..., 1], 0, alive), "events": events}

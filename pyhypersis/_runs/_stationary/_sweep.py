@@ -1,0 +1,179 @@
+"""`sweep`: the mean prevalence at many values of a parameter."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from pyhypersis._base import _checks
+from pyhypersis._base._arguments import Seed
+from pyhypersis._base._atomic import AnyPath
+from pyhypersis._base._errors import InputError, InputTypeError
+from pyhypersis._engines._initial import initial_states
+from pyhypersis._engines._process import describe_events
+from pyhypersis._engines._tables import Rates
+from pyhypersis._graph._hypergraph import Hypergraph
+from pyhypersis._models import Contagion, DiscreteSIS, Rewiring
+from pyhypersis._models._rules import check_function
+from pyhypersis._runs._provenance import provenance
+from pyhypersis._runs._stationary import _coupling
+from pyhypersis._runs._stationary._averages import RECORD
+from pyhypersis._runs._stationary._job import Window, WindowJob, kernel_algorithm
+from pyhypersis._runs._stationary._keeper import WindowKeeper
+from pyhypersis._runs._stationary._points import run_points
+from pyhypersis._runs._stationary._table import tabulate, warn_of_doubts
+from pyhypersis._work import Execution
+from pyhypersis.io._coerce import as_hypergraph
+
+
+def sweep(
+    graph: Any,
+    model: Callable[[Any], Contagion | DiscreteSIS],
+    values: Iterable[Any],
+    *,
+    t_relax: float,
+    t_average: float,
+    initial: Any = None,
+    n_initial: int | Iterable[int] | None = None,
+    runs: int = 1,
+    method: Literal["history", "reactivation", "reflecting"] | None = None,
+    rewiring: Rewiring | Callable[[Any], Rewiring] | None = None,
+    continuation: bool = False,
+    coupled: bool | None = None,
+    n_states: int | None = None,
+    record_runs: bool = False,
+    seed: Seed = None,
+    algorithm: str = "auto",
+    jobs: int | None = None,
+    progress: bool | None = None,
+    executor: Any = None,
+    checkpoint: AnyPath | None = None,
+) -> pd.DataFrame:
+    """Average the prevalence over a window of time, at each value of a parameter.
+
+    Parameters
+    ----------
+    model
+        A function from a value to a model, such as `SIS.linear`.
+    values
+        Those of the parameter.
+    t_relax, t_average
+        The time that is discarded, and the length of the window after it.
+    initial, n_initial
+        A fraction of the nodes, or several initial conditions, each a fraction or a collection of labels; or one or
+        several counts. Everyone by default, and 1% for a continuation.
+    runs
+        Independent runs for each initial condition.
+    method, n_states
+        With a method of `quasistationary`, runs restart when they die out. Otherwise they count as 0 from then on.
+    rewiring
+        As for `simulate`, or a function from a value to such a rule.
+    continuation
+        Go up through the values and back down, starting each from the last state of the one before, or from the
+        initial condition if that died out.
+    coupled
+        Whether all values share one run, which is far faster. Each value keeps its exact law, but their errors are
+        correlated. By default they do, where the models are ordered by their rates and it saves time.
+    record_runs
+        Add each run's mean prevalence, in the columns ``run_0``, ``run_1`` and so on.
+    graph, seed, algorithm, jobs, progress, executor, checkpoint
+        As for `simulate`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each ``initial`` condition and ``value``, in the order given, with the ``mean`` prevalence, the
+        ``susceptibility``, their errors, ``survival`` or ``lifetime``, and whether it is ``drifting``. Where runs
+        can die out, ``survivor_mean`` leaves out those that did. If the living fall into two groups, ``lower_branch``
+        and ``upper_branch`` give them. A continuation has a ``direction`` too. ``attrs`` holds the parameters, the
+        seed and the versions.
+
+    Examples
+    --------
+    >>> from pyhypersis import SIS
+    >>> table = sweep([range(400)], SIS, [1.0, 3.0], t_relax=10, t_average=200, seed=1)
+    >>> table[["initial", "value", "mean"]].round(2)
+       initial  value  mean
+    0      1.0    1.0  0.50
+    1      1.0    3.0  0.75
+    """
+    runs, algorithm = _checks.whole("runs", runs, 1, 2**31), kernel_algorithm(algorithm)
+    points = _points(values, continuation)
+    execution = Execution(jobs, progress, executor, checkpoint)
+    seed, graph = execution.seed(seed), as_hypergraph(graph)
+    window = Window.of(t_relax, t_average, method, n_states, graph)
+    names, starts = initial_states(graph, 0.01 if continuation and initial is n_initial is None else initial, n_initial)
+    _checks.fits_in_memory(3 * RECORD.itemsize * runs * len(starts) * len(points), "This sweep", "Ask for fewer runs.")
+    rates = _rates(model, rewiring, points, graph)
+    if continuation and rewiring:
+        raise InputError("a continuation does not carry the hypergraph along, and cannot go with rewiring")
+    if continuation:
+        points, rates = points + points[::-1], rates + rates[::-1]
+
+    order = _shared_order(rates, graph, coupled, separate=bool(method or continuation or algorithm != "auto"))
+    groups = [tuple(range(len(rates)))] if continuation else [(k,) for k in range(len(rates))]
+    groups = _coupling.groups(order) if order else groups
+    job = WindowJob(graph, rates, algorithm, starts, window, seed, coupled=bool(order))
+    keeper, events = WindowKeeper(job, "sweep", n_states, coupled, continuation), []
+    found = run_points(keeper, groups, runs, execution, lambda outcome: events.append(outcome["events"]))
+
+    table = tabulate(job, found, bool(record_runs))
+    table.insert(0, "value", pd.Series(points * len(names)))
+    if continuation:
+        table.insert(0, "direction", np.tile(np.repeat(["up", "down"], len(points) // 2), len(names)))
+    table.insert(0, "initial", pd.Series([name for name in names for _ in points]))
+    info = {
+        **describe_events(algorithm, np.sum(events, axis=0), rates[0]),
+        **provenance(graph, seed, runs),
+        **asdict(window),
+        "coupled": bool(order),
+        "initial_is": "fraction or labels" if n_initial is None else "count",
+        "models": json.dumps([each.describe() for each in rates]),  # as text, because pandas copies attrs all the time
+    }
+    table.attrs.update(info.items())
+    if method:
+        warn_of_doubts(table, found)
+    return table
+
+
+def _points(values: Any, continuation: bool) -> list[Any]:
+    if isinstance(values, str | bytes | Mapping) or not np.iterable(values):
+        raise InputTypeError(f"values must be a sequence, such as [0.1, 0.2], not {values!r}")
+    if not (points := list(values)):
+        raise InputError("values must not be empty")
+    if continuation and not all(map(_checks.is_number, points)):
+        raise InputTypeError("values must be numbers, for a continuation to go up and down through them")
+    return sorted(points) if continuation else points
+
+
+def _rates(model: Any, rewiring: Any, points: list[Any], graph: Hypergraph) -> tuple[Rates, ...]:
+    if not callable(model):
+        raise InputTypeError("model must be a function from a value to a model, such as lambda beta: SIS(beta)")
+    check_function("model", model, "value")
+    if callable(rewiring):
+        check_function("rewiring", rewiring, "value")
+    rates = []
+    for point in points:
+        try:
+            rates.append(Rates.of(model(point), graph, rewiring(point) if callable(rewiring) else rewiring))
+        except InputError as error:
+            raise type(error)(f"at the value {point}: {error}") from None
+    return tuple(rates)
+
+
+def _shared_order(rates: tuple[Rates, ...], graph: Hypergraph, coupled: Any, separate: bool) -> list[int] | None:
+    """The order of the models if they are to share a run."""
+    if coupled is not None and not coupled:
+        return None
+    order = None if separate else _coupling.ordered(rates)
+    if coupled and separate:
+        raise InputError("coupled=True cannot go with a quasistationary method, a continuation or an algorithm")
+    if coupled and not order:
+        raise InputError(
+            "coupled=True needs ordered models: unweighted SIS, with rates of infection whose steps at each threshold "
+            "rise together, while the rate of recovery does not rise"
+        )
+    return order if order and (coupled or _coupling.pays([rates[k] for k in order], graph)) else None

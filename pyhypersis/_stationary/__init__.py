@@ -1,7 +1,0 @@
-"""Time averages: quasistationary states, and sweeps over a parameter."""
-
-from pyhypersis._stationary._quasistationary import QuasistationaryResult, quasistationary
-from pyhypersis._stationary._sweep import sweep
-from pyhypersis._stationary._transitions import bistable_interval, susceptibility_peak
-
-__all__ = ["QuasistationaryResult", "bistable_interval", "quasistationary", "susceptibility_peak", "sweep"]
