@@ -23,7 +23,7 @@ def hashed(state: Any, value: Any) -> Any:
 
 def _parts(value: Any) -> Iterator[Any]:
     if isinstance(value, Hypergraph):
-        value = [value.n_nodes, value._offsets, value._members]
+        value = [value.n_nodes, value._arrays.offsets, value._arrays.members]
     elif dataclasses.is_dataclass(value):
         value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
     if isinstance(value, dict):  # None is left out, so that a new option does not disown older checkpoints

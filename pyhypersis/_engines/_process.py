@@ -76,7 +76,7 @@ def graph_handle(graph: Hypergraph, indexed: bool = False) -> Handle:
     """
     with _graphs_lock:
         if graph not in _graphs:
-            [address] = call(core.py_graph.new_graph, graph.n_nodes, graph._offsets, graph._members)
+            [address] = call(core.py_graph.new_graph, graph.n_nodes, graph._arrays.offsets, graph._arrays.members)
             _graphs[graph] = Handle(address, core.py_graph.free_graph)
         if indexed:
             call(core.py_graph.index_graph, _graphs[graph].address)
@@ -108,7 +108,7 @@ def _new_process(graph: Hypergraph, rates: Rates, algorithm: str, logged: bool =
         core.py_process.new_process,
         shared.address,
         *(rates.alpha, rates.beta, rates.theta, table.faced, table.infection, table.recovery),
-        graph._weights[by_size(graph)] if rates.weighted and graph._weights is not None else nothing,
+        graph._arrays.weights[by_size(graph)] if rates.weighted and graph._arrays.weights is not None else nothing,
         [table.by_node, rates.waning is not None, rates.in_steps, logged],
         rates.waning or 0,
         [moves.rate, moves.infected_rate, moves.accuracy],
@@ -138,7 +138,7 @@ def _index(graph: Hypergraph, process: Handle) -> None:
 
 def by_size(graph: Hypergraph) -> NDArray[np.intp]:
     """The positions of the hyperedges, in the order in which the core numbers them."""
-    return np.argsort(np.diff(graph._offsets), kind="stable")
+    return np.argsort(graph._arrays.sizes(), kind="stable")
 
 
 def census_length(rates: Rates) -> int:

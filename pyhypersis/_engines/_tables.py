@@ -69,7 +69,7 @@ class Rates:
             raise InputTypeError(f"model must be a model, such as SIS(beta=0.1), not {model!r}")
         if graph.n_nodes == 0:
             raise InputError("the hypergraph has no nodes")
-        orders = graph._orders
+        orders = graph._arrays.orders
         if rewiring is not None:
             rewiring = _checked_rewiring(rewiring, model, graph)
         if isinstance(model, DiscreteSIS):
@@ -145,12 +145,16 @@ def _floored(rates: Array) -> Array:
 
 def _faced(graph: Hypergraph, by_node: bool, rewiring: Rewiring | None) -> NDArray[np.int64]:
     """The orders, or the degrees, that can occur. No hyperedge shrinks below the scale."""
-    sizes = np.diff(graph._offsets)
+    sizes = graph._arrays.sizes()
     if not rewiring:
-        degrees = np.bincount(graph._members, np.repeat(sizes - 1, sizes), graph.n_nodes) if by_node else graph._orders
+        degrees = (
+            np.bincount(graph._arrays.members, np.repeat(sizes - 1, sizes), graph.n_nodes)
+            if by_node
+            else graph._arrays.orders
+        )
         return np.unique(degrees).astype(np.int64)
-    least, most = min(rewiring.scale - 1, int(graph._orders[0])), rewiring._cap(0) - 1
-    counts = np.unique(np.bincount(graph._members, minlength=graph.n_nodes)).tolist() if by_node else [1]
+    least, most = min(rewiring.scale - 1, int(graph._arrays.orders[0])), rewiring._cap(0) - 1
+    counts = np.unique(graph._arrays.degrees()).tolist() if by_node else [1]
     _checks.fits_in_memory(16 * most * sum(counts), "The table of rates", "Lower max_size.")
     return np.unique(np.concatenate([np.arange(count * least, count * most + 1) for count in counts]))
 
@@ -172,14 +176,14 @@ def _checked_rewiring(rewiring: Any, model: Any, graph: Hypergraph) -> Rewiring:
         raise InputError("rewiring has rates in continuous time, and cannot go with a model in steps")
     if graph.n_edges == 0:
         raise InputError("rewiring needs hyperedges, and the hypergraph has none")
-    return replace(rewiring, max_size=min(rewiring._cap(int(graph._orders[-1]) + 1), graph.n_nodes))
+    return replace(rewiring, max_size=min(rewiring._cap(int(graph._arrays.orders[-1]) + 1), graph.n_nodes))
 
 
 def _check_weights(graph: Hypergraph) -> None:
-    if graph._weights is None:
+    if graph._arrays.weights is None:
         raise InputError("the model is weighted, but the hypergraph has no weights. Give Hypergraph(..., weights=).")
-    if len(bad := np.flatnonzero((graph._weights < 0) | (graph._weights > GREATEST_RATE))):
+    if len(bad := np.flatnonzero((graph._arrays.weights < 0) | (graph._arrays.weights > GREATEST_RATE))):
         raise InputError(
             f"weights must be from 0 to 1e100 to multiply rates, but hyperedge {graph.edge_ids[bad].tolist()[0]!r} "
-            f"has {graph._weights[bad[0]]}"
+            f"has {graph._arrays.weights[bad[0]]}"
         )

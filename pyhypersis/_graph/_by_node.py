@@ -154,7 +154,7 @@ def _are_nodes(graph: Hypergraph, labels: list[Any]) -> bool:
 
 
 def _are_degrees(graph: Hypergraph, series: pd.Series[Any]) -> bool:
-    degrees = np.bincount(graph._members, minlength=graph.n_nodes)
+    degrees = graph._arrays.degrees()
     return bool(degrees[_positions(graph, series.index.tolist())].tolist() == series.tolist())
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import copy
 import itertools
 from collections.abc import Hashable, Iterable, Iterator, Mapping
-from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Literal, Self
 
@@ -16,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from pyhypersis._base import _checks
 from pyhypersis._base._errors import InputError, warn
 from pyhypersis._graph import _preparation, _weights
+from pyhypersis._graph._arrays import Arrays
 from pyhypersis._graph._cleaning import clean, describe
 from pyhypersis._graph._libraries import to_xgi
 from pyhypersis._graph._objects import unpack
@@ -63,9 +63,7 @@ class Hypergraph:
     [('a', 'b'), ('a', 'c', 'd')]
     """
 
-    # Hyperedge e holds the nodes _members[_offsets[e]:_offsets[e + 1]], as positions in _nodes.
-    _offsets: NDArray[np.int64]
-    _members: NDArray[np.int32]
+    _arrays: Arrays  # the one way in for the rest of the package; a node's number is its position in `nodes`
 
     def __init__(
         self,
@@ -115,10 +113,11 @@ class Hypergraph:
             raise InputError(f"a hypergraph can have at most {MOST:,} nodes, and as many hyperedges")
         if edge_ids is None:
             edge_ids = pd.RangeIndex(len(offsets) - 1)
-        self._offsets, self._members, kept, self._cleaning = clean(len(nodes), offsets, members, drop)
+        offsets, members, kept, self._cleaning = clean(len(nodes), offsets, members, drop)
         self._nodes = nodes.rename("node")
         self._edge_ids = (edge_ids if kept.all() else edge_ids[kept]).rename("edge")
-        self._weights = None if weights is None else _weights.checked(weights, len(kept))[kept]
+        weights = None if weights is None else _weights.checked(weights, len(kept))[kept]
+        self._arrays = Arrays(len(nodes), offsets, members, weights)
         self._source = dict(source)
         if not quiet and (notes := describe(self._cleaning, drop)):
             warn(f"{source['path']}: {notes}" if "path" in source else notes)
@@ -131,7 +130,7 @@ class Hypergraph:
     @property
     def n_edges(self) -> int:
         """The number of hyperedges, after cleaning."""
-        return len(self._offsets) - 1
+        return self._arrays.n_edges
 
     @property
     def nodes(self) -> pd.Index:
@@ -146,7 +145,8 @@ class Hypergraph:
     @property
     def weights(self) -> pd.Series[float] | None:
         """The weight of each hyperedge, by id; None if it was given none."""
-        return None if self._weights is None else pd.Series(self._weights, self.edge_ids, name="weight", copy=True)
+        weights = self._arrays.weights
+        return None if weights is None else pd.Series(weights, self.edge_ids, name="weight", copy=True)
 
     @property
     def source(self) -> Mapping[str, Any]:
@@ -166,8 +166,8 @@ class Hypergraph:
         """Iterate over the hyperedges as tuples of labels, in the order of `edge_ids`."""
         labels = self._nodes.to_numpy(dtype=object)
         for first in range(0, self.n_edges, 4096):
-            bounds = self._offsets[first : first + 4097]
-            flat = labels[self._members[bounds[0] : bounds[-1]]].tolist()
+            bounds = self._arrays.offsets[first : first + 4097]
+            flat = labels[self._arrays.members[bounds[0] : bounds[-1]]].tolist()
             for start, stop in itertools.pairwise((bounds - bounds[0]).tolist()):
                 yield tuple(flat[start:stop])
 
@@ -186,7 +186,7 @@ class Hypergraph:
 
         orders, column, counts = self._order_columns()
         ones = np.ones(len(column), dtype=np.int64)
-        degrees = sparse.coo_array((ones, (column, self._members)), shape=(len(orders), self.n_nodes))
+        degrees = sparse.coo_array((ones, (column, self._arrays.members)), shape=(len(orders), self.n_nodes))
         table = {
             "size": orders + 1,
             "n_edges": counts,
@@ -200,7 +200,7 @@ class Hypergraph:
         orders, column, _ = self._order_columns()
         cells = self.n_nodes * len(orders)
         _checks.fits_in_memory(8 * cells, "The table of degrees", "summary() gives the degrees by order.")
-        table = np.bincount(self._members.astype(np.int64) * len(orders) + column, minlength=cells)
+        table = np.bincount(self._arrays.members.astype(np.int64) * len(orders) + column, minlength=cells)
         columns = pd.Index(orders, name="order")
         return pd.DataFrame(table.reshape(self.n_nodes, len(orders)), self.nodes, columns, copy=False)
 
@@ -241,15 +241,15 @@ class Hypergraph:
 
         Isolated nodes have no row; ``Hypergraph(table, graph.nodes)`` gets them back.
         """
-        owners = self._owners()
-        table = pd.DataFrame({"edge": self._edge_ids[owners], "node": self._nodes[self._members]})
-        return table if self._weights is None else table.assign(weight=self._weights[owners])
+        owners = self._arrays.owners()
+        table = pd.DataFrame({"edge": self._edge_ids[owners], "node": self._nodes[self._arrays.members]})
+        return table if self._arrays.weights is None else table.assign(weight=self._arrays.weights[owners])
 
     def to_scipy(self) -> csc_array[np.int64]:
         """The incidence matrix, with rows in the order of `nodes` and columns in that of `edge_ids`."""
         from scipy import sparse
 
-        content = (np.ones(len(self._members), np.int64), self._members, self._offsets)
+        content = (np.ones(len(self._arrays.members), np.int64), self._arrays.members, self._arrays.offsets)
         return sparse.csc_array(content, shape=(self.n_nodes, self.n_edges), copy=True)
 
     def to_xgi(self) -> Any:
@@ -262,18 +262,9 @@ class Hypergraph:
         bare._nodes, bare._edge_ids, bare._source = pd.RangeIndex(self.n_nodes), pd.RangeIndex(self.n_edges), {}
         return bare
 
-    def _owners(self) -> NDArray[np.int64]:
-        """The hyperedge of each incidence."""
-        return np.repeat(np.arange(self.n_edges), np.diff(self._offsets))
-
-    @cached_property
-    def _orders(self) -> NDArray[np.int64]:
-        """The orders present, rising."""
-        return np.flatnonzero(np.bincount(np.diff(self._offsets))) - 1
-
     def _order_columns(self) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:
         """The orders present, the rank among them of each incidence, and their numbers of hyperedges."""
-        sizes = np.diff(self._offsets)
+        sizes = self._arrays.sizes()
         counts = np.bincount(sizes)
         present = np.flatnonzero(counts)
         return present - 1, np.repeat(np.searchsorted(present, sizes), sizes), counts[present]

@@ -73,8 +73,8 @@ def to_xgi(graph: Hypergraph) -> Any:
     for node in graph.nodes.tolist():  # add_nodes_from would take a tuple for a node and its attributes
         result.add_node(node)
     result.add_edges_from(dict(zip(ids, map(list, graph.edges()), strict=True)))
-    if graph._weights is not None:
-        result.set_edge_attributes(dict(zip(ids, graph._weights.tolist(), strict=True)), name="weight")
+    if graph._arrays.weights is not None:
+        result.set_edge_attributes(dict(zip(ids, graph._arrays.weights.tolist(), strict=True)), name="weight")
     return result
 
 

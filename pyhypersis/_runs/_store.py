@@ -135,7 +135,7 @@ def _take_apart(value: Any) -> tuple[str, dict[str, Any]]:
         cells = value.to_numpy(np.float64) if floats else [_cells(column) for _, column in value.items()]
         return "table", {"cells": cells, "index": value.index, "columns": value.columns, "attrs": value.attrs}
     if isinstance(value, Hypergraph):
-        arrays = {"offsets": value._offsets, "members": value._members, "weights": value._weights}
+        arrays = {"offsets": value._arrays.offsets, "members": value._arrays.members, "weights": value._arrays.weights}
         return "hypergraph", {"nodes": value.nodes, "edge_ids": value.edge_ids, **arrays}
     if type(value) in Stored._kinds.values():
         return type(value).__name__, {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}

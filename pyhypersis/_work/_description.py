@@ -33,10 +33,10 @@ _Row = tuple[int, Any, Any]  # how many others a node faces, the counts at which
 def describe(
     graph: Hypergraph, models: Sequence[Rates], initials: Sequence[Initial], seed: int, **settings: Any
 ) -> Description:
-    structure = {"n_nodes": graph.n_nodes, "offsets": graph._offsets, "members": graph._members}
+    structure = {"n_nodes": graph.n_nodes, "offsets": graph._arrays.offsets, "members": graph._arrays.members}
     initial = [{"I": each.nodes if len(each.nodes) else each.n_random or None} for each in initials]
     return {
-        "hypergraph": structure | {"weights": graph._weights if any(each.weighted for each in models) else None},
+        "hypergraph": structure | {"weights": graph._arrays.weights if any(each.weighted for each in models) else None},
         "models": [_model(each) for each in models],
         "settings": settings | {"initial": initial},
         "seed": seed,

@@ -40,16 +40,16 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _totals(graph: Hypergraph) -> pd.DataFrame:
-    degrees = np.bincount(graph._members, minlength=graph.n_nodes)
+    degrees = graph._arrays.degrees()
     cleaning = graph.cleaning
     return _output.quantities(
         {
             **_input.source(graph),
             "nodes": graph.n_nodes,
             "hyperedges": graph.n_edges,
-            "incidences": len(graph._members),
-            "max_size": int(np.diff(graph._offsets).max(initial=0)),
-            "mean_degree": len(graph._members) / max(graph.n_nodes, 1),
+            "incidences": len(graph._arrays.members),
+            "max_size": int(graph._arrays.sizes().max(initial=0)),
+            "mean_degree": len(graph._arrays.members) / max(graph.n_nodes, 1),
             "max_degree": int(degrees.max(initial=0)),
             "isolated_nodes": int(np.count_nonzero(degrees == 0)),
             "singletons_dropped": cleaning["singletons"],

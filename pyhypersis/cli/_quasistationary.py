@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> None:
     model, options = _model.model(args), _window.options(args) | _runs.options(args)
     outputs = _output.Outputs(args, "save_distribution", "save_activity")
     graph = _input.hypergraph(args)
-    _model.check_orders(args, graph._orders.tolist())
+    _model.check_orders(args, graph._arrays.orders.tolist())
     options |= _runs.initial(args, graph)
     result = quasistationary(graph, model, activity=args.save_activity is not None, **options)
     _runs.report_fresh_seed(args, result.info["seed"])

@@ -75,7 +75,7 @@ def run(args: argparse.Namespace) -> None:
     outputs = _output.Outputs(args, *_SAVED)
 
     graph = _input.hypergraph(args)
-    _model.check_orders(args, graph._orders.tolist())
+    _model.check_orders(args, graph._arrays.orders.tolist())
     record_states = args.save_infected is not None or args.save_active_edges is not None
     result = simulate(
         graph,

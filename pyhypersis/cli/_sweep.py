@@ -67,8 +67,8 @@ def run(args: argparse.Namespace) -> None:
     options = _window.options(args) | _runs.options(args) | {"record_runs": args.record_runs}
     outputs = _output.Outputs(args, "plot_susceptibility")
     graph = _input.hypergraph(args)
-    _model.check_orders(_at(args, args.values[0]), graph._orders.tolist())
-    if ":" in args.vary and int(args.vary[5:]) not in graph._orders:
+    _model.check_orders(_at(args, args.values[0]), graph._arrays.orders.tolist())
+    if ":" in args.vary and int(args.vary[5:]) not in graph._arrays.orders:
         raise InputError(f"--vary {args.vary} names an order that the hypergraph lacks. A link has order 1.")
     options |= _runs.initial(args, graph)
     if args.initial_nodes is not None:

@@ -33,12 +33,12 @@ def numbered(network: Any) -> tuple[Hypergraph, dict[Any, int]]:
         raise InputError(f"a network of the form {form!r} has {least} to {most} more items, not {len(items)}")
     graph = _load(form, *items)
 
-    used = np.flatnonzero(np.bincount(graph._members, minlength=graph.n_nodes))
+    used = np.flatnonzero(graph._arrays.degrees())
     if len(used) == 0:
         raise InputError("the hypergraph has no hyperedge of two or more nodes")
     if len(used) < graph.n_nodes:
         warn(f"N is {len(used):,}, not {graph.n_nodes:,}: nodes in no hyperedge of two or more nodes are left out")
-    order = used if form in ("edgelist", "bipartite") else pd.unique(graph._members)
+    order = used if form in ("edgelist", "bipartite") else pd.unique(graph._arrays.members)
     if form in ("fortran-edgelist", "PL") and graph.nodes.dtype == np.int64:  # ids from 1 to N stay as they are
         order = used[graph.nodes[used].argsort()]
     number = np.zeros(graph.n_nodes, np.int64)
@@ -46,8 +46,8 @@ def numbered(network: Any) -> tuple[Hypergraph, dict[Any, int]]:
     labels = graph.nodes[order].tolist()
     if form not in ("hif", "xgi", "networkx"):
         labels = [str(label + 1 if form == "PL" else label) for label in labels]
-    members = np.searchsorted(used, graph._members)
-    renamed = Hypergraph._from_arrays(pd.Index(number[used]), graph._offsets, members, quiet=True)
+    members = np.searchsorted(used, graph._arrays.members)
+    renamed = Hypergraph._from_arrays(pd.Index(number[used]), graph._arrays.offsets, members, quiet=True)
     return renamed, dict(zip(labels, range(1, len(labels) + 1), strict=True))
 
 

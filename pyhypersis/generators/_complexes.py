@@ -41,7 +41,7 @@ def random_simplicial_complex(n_nodes: int, mean_degrees: Mapping[int, float], *
     builder.make_room(sum(p * math.comb(n, w + 1) * (w + 1) * (2**w - 1) for w, p in chances.items()))
     selected = builder.graph([as_part(_select(builder, w + 1, p)) for w, p in chances.items()])
     closed = selected.simplicial_closure()
-    return builder.graph([(np.diff(closed._offsets), closed._members)])
+    return builder.graph([(closed._arrays.sizes(), closed._arrays.members)])
 
 
 def selection_chances(n_nodes: int, targets: Mapping[int, float]) -> dict[int, float]:

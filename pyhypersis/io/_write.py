@@ -82,13 +82,17 @@ def _hif(graph: Hypergraph, path: str) -> Iterator[bytes]:
     yield ",\n".join([f'{{"node": {node}}}' for node in nodes]).encode()
     yield b'\n],\n"edges": [\n'
     weights: Any = [""] * len(edges)
-    if graph._weights is not None:  # HyperNetX reads the field, and XGI the attribute
-        weights = [f', "weight": {weight}, "attrs": {{"weight": {weight}}}' for weight in graph._weights.tolist()]
+    if graph._arrays.weights is not None:  # HyperNetX reads the field, and XGI the attribute
+        weights = [
+            f', "weight": {weight}, "attrs": {{"weight": {weight}}}' for weight in graph._arrays.weights.tolist()
+        ]
     yield ",\n".join([f'{{"edge": {edge}{weight}}}' for edge, weight in zip(edges, weights, strict=True)]).encode()
     yield b'\n],\n"incidences": [\n'
-    owners, step = graph._owners(), 2**16
+    owners, step = graph._arrays.owners(), 2**16
     for first in range(0, len(owners), step):
-        pairs = zip(edges[owners[first : first + step]], nodes[graph._members[first : first + step]], strict=True)
+        pairs = zip(
+            edges[owners[first : first + step]], nodes[graph._arrays.members[first : first + step]], strict=True
+        )
         records = ",\n".join([f'{{"edge": {edge}, "node": {node}}}' for edge, node in pairs])
         yield (",\n" * (first > 0) + records).encode()
     yield b"\n]\n}\n"

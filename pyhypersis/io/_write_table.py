@@ -20,15 +20,15 @@ def table_text(graph: Hypergraph, path: str, format: str, delimiter: str) -> byt
     if graph.n_nodes == 0:
         raise InputError(f"{path}: a list cannot hold a hypergraph with no nodes. {_ADVICE}")
     nodes = _cells(graph.nodes, path, delimiter)
-    isolated = np.flatnonzero(np.bincount(graph._members, minlength=graph.n_nodes) == 0)
+    isolated = np.flatnonzero(graph._arrays.degrees() == 0)
     if format == "edgelist":
-        pieces = np.full(2 * len(graph._members), delimiter, dtype=object)
-        pieces[::2] = nodes[graph._members]
-        pieces[2 * graph._offsets[1:] - 1] = "\n"
+        pieces = np.full(2 * len(graph._arrays.members), delimiter, dtype=object)
+        pieces[::2] = nodes[graph._arrays.members]
+        pieces[2 * graph._arrays.offsets[1:] - 1] = "\n"
         text = "".join(pieces.tolist()) + "".join(nodes[isolated] + "\n")
     else:
         ends = delimiter + _cells(graph.edge_ids, path, delimiter) + "\n"
-        rows = np.column_stack([nodes[graph._members], ends[graph._owners()]])
+        rows = np.column_stack([nodes[graph._arrays.members], ends[graph._arrays.owners()]])
         text = f"node{delimiter}edge\n" + "".join(rows.ravel().tolist()) + "".join(nodes[isolated] + f'{delimiter}""\n')
     content = text.encode(errors="replace")
 
@@ -36,11 +36,11 @@ def table_text(graph: Hypergraph, path: str, format: str, delimiter: str) -> byt
     if len(isolated):
         how = "a line with one label" if format == "edgelist" else "a row with no hyperedge"
         lost.append(f"each of {len(isolated):,} isolated nodes is {how}, which other programs may misread")
-    if graph._weights is not None:
+    if graph._arrays.weights is not None:
         lost.append("the weights are left out")
     if format == "edgelist" and graph.edge_ids.dtype != np.int64:
         lost.append("the ids of the hyperedges are left out")
-    lost += _read_back(content, graph, np.append(graph._members, isolated), path, format, delimiter)
+    lost += _read_back(content, graph, np.append(graph._arrays.members, isolated), path, format, delimiter)
     if lost:
         warn(f"{path}: {'; '.join(lost)}. HIF holds everything.")
     return content
@@ -69,7 +69,7 @@ def _read_back(
     """What a reader would get wrong. `order` lists the nodes as they were written."""
     listed = format == "edgelist"
     used = pd.unique(order)
-    n_edges = graph.n_edges + listed * (len(order) - len(graph._members))
+    n_edges = graph.n_edges + listed * (len(order) - len(graph._arrays.members))
 
     def attempt(options: Options) -> Parsed | None:
         try:

@@ -88,7 +88,7 @@ class GAME(Solver):
     ) -> Self:
         """Only its distributions of sizes and memberships count."""
         graph = with_edges(graph)
-        samples = np.diff(graph._offsets), np.bincount(graph._members, minlength=graph.n_nodes)
+        samples = graph._arrays.sizes(), graph._arrays.degrees()
         sizes, memberships = (dict(zip(*np.unique(each, return_counts=True), strict=True)) for each in samples)
         return cls(sizes, memberships, model, scale, rewiring)
 

@@ -81,13 +81,13 @@ class HyperdegreeMeanField(Solver):
     def from_hypergraph(cls, graph: Any, model: SIS) -> Self:
         """Nodes are classed by their degrees at every order, so correlations count as they are."""
         model, graph = continuous(model, "HyperdegreeMeanField"), with_edges(graph)
-        infection, healing = tails_of(model, graph._orders)
+        infection, healing = tails_of(model, graph._arrays.orders)
         if infection(0.0) > 0:
             raise InputError(
                 "HyperdegreeMeanField cannot describe infection with nobody infected. MeanField and GAME can."
             )
         classes = graph.degrees().value_counts(normalize=True, sort=False)
-        table = model.table(graph._orders) if model._has_threshold else pd.DataFrame(index=graph._orders)
+        table = model.table(graph._arrays.orders) if model._has_threshold else pd.DataFrame(index=graph._arrays.orders)
         solver = cls.__new__(cls)
         solver._mode = "mixed" if len(healing.order) else "contagion"
         solver._set(classes.to_numpy(), classes.index.to_frame().to_numpy(), table, infection, healing, model.alpha)

@@ -56,8 +56,8 @@ class MeanField(Solver):
     def from_hypergraph(cls, graph: Any, model: SIS) -> Self:
         """For any rates of hyperedges, healing included."""
         model, graph = continuous(model, "MeanField"), with_edges(graph)
-        solver, orders = cls({1: 0}, model.alpha), graph._orders
-        per_node = np.bincount(np.diff(graph._offsets))[orders + 1] * (orders + 1) / graph.n_nodes / model.alpha
+        solver, orders = cls({1: 0}, model.alpha), graph._arrays.orders
+        per_node = np.bincount(graph._arrays.sizes())[orders + 1] * (orders + 1) / graph.n_nodes / model.alpha
         solver._infection, solver._healing = (
             tails.where(slice(None), per_node[np.searchsorted(orders, tails.order)])
             for tails in tails_of(model, orders)

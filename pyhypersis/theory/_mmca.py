@@ -45,12 +45,12 @@ class MMCA(Solver):
     def __init__(self, graph: Any, model: DiscreteSIS, *, max_steps: int = 50_000) -> None:
         self._model, self._graph = in_steps(model), with_edges(graph)
         self._max_steps = _checks.whole("max_steps", max_steps, 1)
-        graph, sizes = self._graph, np.diff(self._graph._offsets)
+        graph, sizes = self._graph, self._graph._arrays.sizes()
         self._orders = {}
-        for order, chance, theta in model.table(graph._orders).itertuples():
-            rows = graph._offsets[:-1][sizes == order + 1] + np.arange(order + 1)[:, None]
+        for order, chance, theta in model.table(graph._arrays.orders).itertuples():
+            rows = graph._arrays.offsets[:-1][sizes == order + 1] + np.arange(order + 1)[:, None]
             if theta <= order:
-                self._orders[order] = _Order(graph._members[rows].astype(np.intp), chance, theta)
+                self._orders[order] = _Order(graph._arrays.members[rows].astype(np.intp), chance, theta)
 
     @classmethod
     def from_hypergraph(cls, graph: Any, model: DiscreteSIS, **options: Any) -> Self:

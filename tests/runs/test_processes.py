@@ -108,7 +108,7 @@ def test_an_adaptive_outbreak_runs_to_its_end_or_says_that_it_may_have_none():
 
 
 def test_only_the_first_runs_keep_large_hypergraphs(monkeypatch):
-    monkeypatch.setattr(_simulate, "MOST_BYTES", 4 * len(GRAPH._members) * 3)
+    monkeypatch.setattr(_simulate, "MOST_BYTES", 4 * len(GRAPH._arrays.members) * 3)
     result = hs.simulate(GRAPH, hs.SIS(1), [1], rewiring=hs.Rewiring(1), runs=130, seed=1)
     assert result.final_graph(2).n_nodes == 120
     with pytest.raises(hs.HypersisError, match="only the first 3 runs"):

@@ -24,7 +24,7 @@ class FinalGraphs(Stored):
                 "With record_states=True all do."
             )
         start, edges = self.start, self.memberships[run]
-        members = np.sort(start._members)[np.argsort(edges, kind="stable")]
+        members = np.sort(start._arrays.members)[np.argsort(edges, kind="stable")]
         offsets = np.append(0, np.bincount(edges, minlength=start.n_edges).cumsum())
         given = (start.nodes, offsets, members)
-        return Hypergraph._from_arrays(*given, edge_ids=start.edge_ids, weights=start._weights, quiet=True)
+        return Hypergraph._from_arrays(*given, edge_ids=start.edge_ids, weights=start._arrays.weights, quiet=True)

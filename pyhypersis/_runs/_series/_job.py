@@ -54,7 +54,9 @@ class SeriesJob:
             "extinction": np.full(len(runs), np.nan),  # NaN for a run that has not died out
             "states": np.zeros((*shape, self.state_bytes), np.uint8),  # a bit for each node, lowest first
             "census": np.zeros((len(runs), len(self.times) + 1, census_length(self.rates)), np.int32),
-            "memberships": np.zeros((kept, len(self.graph._members)), np.int32),  # the hyperedges of each node in turn
+            "memberships": np.zeros(
+                (kept, len(self.graph._arrays.members)), np.int32
+            ),  # the hyperedges of each node in turn
         }
 
     def share(self, runs_done: int, time: float, runs: range) -> float:

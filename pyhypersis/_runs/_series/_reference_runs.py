@@ -16,7 +16,7 @@ from pyhypersis._work import Outcome, Report
 
 def run_reference(job: SeriesJob, runs: range, report: Report) -> Outcome:
     found, rules, n_nodes = job.blank(runs), _rules(job), job.graph.n_nodes
-    members, offsets = job.graph._members.tolist(), job.graph._offsets.tolist()
+    members, offsets = job.graph._arrays.members.tolist(), job.graph._arrays.offsets.tolist()
     edges = tuple(tuple(members[start:stop]) for start, stop in itertools.pairwise(offsets))
     times = [*job.times.tolist(), math.inf if job.rates.always_ends else job.times[-1]]
     can_die, events, log = not job.rates.spontaneous, np.zeros(len(EVENT_COUNTS), np.int64), []
@@ -59,7 +59,7 @@ def _record(job: SeriesJob, found: Outcome, row: int, column: int, state: State,
 
 
 def _rules(job: SeriesJob) -> Rules:
-    rates, weights = job.rates, job.graph._weights
+    rates, weights = job.rates, job.graph._arrays.weights
     if rates.table:
         rows = rates.table.rows()
     else:

@@ -108,7 +108,7 @@ def simulate(
     if reactivate and rates.waning == 0:
         raise InputError("reactivate would infect nodes that are immune for good. For many outbreaks, ask for runs.")
     start = _initial.initial_state(graph, initial, n_initial)
-    graph_bytes = 4 * len(graph._members)
+    graph_bytes = 4 * len(graph._arrays.members)
     kept = 0 if not rewiring else runs if record_states else min(runs, max(MOST_BYTES // graph_bytes, 1))
     recorded = (bool(record_states), bool(reactivate), bool(record_infections), kept)
     job = SeriesJob(graph, rates, algorithm, start, output_times, seed, *recorded)

@@ -38,10 +38,12 @@ class States(Stored):
                 "active_edges needs a fixed hypergraph whose hyperedges infect from some threshold upwards"
             )
         graph = self.graph
-        theta = self.theta[np.searchsorted(graph._orders, np.diff(graph._offsets) - 1)]
+        theta = self.theta[np.searchsorted(graph._arrays.orders, graph._arrays.sizes() - 1)]
         found, n_rows = [], 0
         for first, block in self._blocks():
-            counts = np.add.reduceat(block[:, graph._members], graph._offsets[:-1], axis=1, dtype=np.int64)
+            counts = np.add.reduceat(
+                block[:, graph._arrays.members], graph._arrays.offsets[:-1], axis=1, dtype=np.int64
+            )
             snapshot, edge = np.nonzero(counts >= theta)
             found.append((first + snapshot, edge, counts[snapshot, edge]))
             n_rows += len(edge)
@@ -54,7 +56,7 @@ class States(Stored):
     def _blocks(self) -> Iterator[tuple[int, NDArray[np.uint8]]]:
         """The snapshots, run after run, unpacked a few at a time, with the number of the first."""
         packed = self.bits.reshape(-1, self.bits.shape[2])
-        step = max(1, 2**22 // (self.graph.n_nodes + len(self.graph._members)))
+        step = max(1, 2**22 // (self.graph.n_nodes + len(self.graph._arrays.members)))
         for first in range(0, len(packed), step):
             yield first, np.unpackbits(packed[first : first + step], axis=1, bitorder="little")
 

@@ -55,8 +55,8 @@ def groups(order: list[int]) -> list[tuple[int, ...]]:
 def pays(models: Sequence[Rates], graph: Hypergraph) -> bool:
     """The shared clock ticks at the highest rates, even in hyperedges that have nobody left to infect."""
     size_class, _, _, rate = rises(models)
-    sizes = graph._orders + 1
-    clocks = np.array([graph.n_nodes, *np.bincount(np.diff(graph._offsets))[sizes] * sizes])
+    sizes = graph._arrays.orders + 1
+    clocks = np.array([graph.n_nodes, *np.bincount(graph._arrays.sizes())[sizes] * sizes])
     recoveries = graph.n_nodes * len(models) * models[-1].alpha
     return len(models) > 1 and bool(rate @ clocks[size_class] <= _WORTHWHILE * recoveries)
 

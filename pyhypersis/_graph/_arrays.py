@@ -1,0 +1,41 @@
+"""The flat arrays of a hypergraph, without its labels."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, eq=False)
+class Arrays:
+    """Hyperedge e holds the nodes ``members[offsets[e]:offsets[e + 1]]``, which are numbered from 0.
+
+    Hypergraphs and jobs share these arrays, so nobody may write to them.
+    """
+
+    n_nodes: int
+    offsets: NDArray[np.int64]
+    members: NDArray[np.int32]
+    weights: NDArray[np.float64] | None = None
+
+    @property
+    def n_edges(self) -> int:
+        return len(self.offsets) - 1
+
+    @cached_property
+    def orders(self) -> NDArray[np.int64]:
+        """The orders present, rising."""
+        return np.flatnonzero(np.bincount(self.sizes())) - 1
+
+    def sizes(self) -> NDArray[np.int64]:
+        """The size of each hyperedge."""
+        return np.diff(self.offsets)
+
+    def owners(self) -> NDArray[np.int64]:
+        """The hyperedge of each incidence."""
+        return np.repeat(np.arange(self.n_edges), self.sizes())
+
+    def degrees(self) -> NDArray[np.int64]:
+        """The number of hyperedges that hold each node."""
+        return np.bincount(self.members, minlength=self.n_nodes)
