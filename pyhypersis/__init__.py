@@ -12,7 +12,7 @@ from importlib.metadata import version as _version
 from pyhypersis import generators, plot, theory
 from pyhypersis._base._errors import HypersisError, HypersisWarning
 from pyhypersis._graph._hypergraph import Hypergraph
-from pyhypersis._models import SIR, SIRS, SIS, DiscreteSIS, Rewiring
+from pyhypersis._models import SEIR, SIR, SIRS, SIS, Contagion, DiscreteSIR, DiscreteSIS, Model, Rewiring, Transition
 from pyhypersis._runs._series import SimulationResult, simulate
 from pyhypersis._runs._stationary import (
     QuasistationaryResult,
@@ -27,16 +27,21 @@ from pyhypersis.io import read, write
 __version__ = _version("pyhypersis")
 
 __all__ = [
+    "SEIR",
     "SIR",
     "SIRS",
     "SIS",
+    "Contagion",
+    "DiscreteSIR",
     "DiscreteSIS",
     "Hypergraph",
     "HypersisError",
     "HypersisWarning",
+    "Model",
     "QuasistationaryResult",
     "Rewiring",
     "SimulationResult",
+    "Transition",
     "bistable_interval",
     "generators",
     "load",

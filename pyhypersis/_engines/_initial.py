@@ -1,4 +1,4 @@
-"""Who is infected at time 0."""
+"""Who is in which compartment at time 0."""
 
 import math
 from dataclasses import dataclass, field
@@ -12,32 +12,49 @@ from pyhypersis._base import _checks, _labelled
 from pyhypersis._base._errors import InputError
 from pyhypersis._graph import _by_node
 from pyhypersis._graph._hypergraph import Hypergraph
+from pyhypersis._models import Model
 
 
 @dataclass(frozen=True)
 class Initial:
-    """Who is infected at time 0: `n_random` nodes drawn for each run, or the `nodes` at these positions."""
+    """Nodes that neither field places are in the model's first compartment."""
 
-    n_random: int = 0
-    nodes: NDArray[np.int32] = field(default_factory=lambda: np.zeros(0, np.int32))
+    drawn: dict[str, int] = field(default_factory=dict)  # so many for each run, among those that are not named
+    named: dict[str, NDArray[np.int32]] = field(default_factory=dict)  # their positions, rising
+
+    def counts(self, model: Model, n_nodes: int) -> dict[str, int]:
+        """How many start in each compartment."""
+        counts = {name: self.drawn.get(name, 0) + len(self.named.get(name, ())) for name in model.compartments}
+        counts[model.compartments[0]] += n_nodes - sum(counts.values())
+        return counts
+
+    def describe(self, graph: Hypergraph, model: Model) -> dict[str, Any]:
+        counts, seeds = self.counts(model, graph.n_nodes), self.named.get(model.infected[0], ())
+        labels = {"initial_nodes": tuple(graph.nodes[seeds].tolist())} if len(seeds) else {}
+        return {"n_initial": sum(counts[name] for name in model.infected), **labels}
+
+    @property
+    def n_random(self) -> int:
+        return self.drawn.get("I", 0)
+
+    @property
+    def nodes(self) -> NDArray[np.int32]:
+        return self.named.get("I", np.zeros(0, np.int32))
 
     @property
     def count(self) -> int:
         return self.n_random + len(self.nodes)
 
-    def describe(self, graph: Hypergraph) -> dict[str, Any]:
-        labels = {"initial_nodes": tuple(graph.nodes[self.nodes].tolist())} if len(self.nodes) else {}
-        return {"n_initial": self.count, **labels}
 
-
-def initial_state(graph: Hypergraph, initial: Any, n_initial: Any = None) -> Initial:
+def initial_state(graph: Hypergraph, model: Model, initial: Any, n_initial: Any = None) -> Initial:
     """Everyone, if neither is given."""
+    seeded = model.infected[0]
     if n_initial is not None:
         if initial is not None:
             raise InputError("give initial or n_initial, not both")
-        return Initial(_checks.whole("n_initial", n_initial, 0, graph.n_nodes))
+        return Initial({seeded: _checks.whole("n_initial", n_initial, 0, graph.n_nodes)})
     if initial is None:
-        return Initial(graph.n_nodes)
+        return Initial({seeded: graph.n_nodes})
     if _checks.is_number(initial):
         fraction = _checks.real("initial", initial)
         if fraction > 1:
@@ -45,11 +62,13 @@ def initial_state(graph: Hypergraph, initial: Any, n_initial: Any = None) -> Ini
                 f"initial is a fraction of the nodes, at most 1, but is {initial}. "
                 f"For a count use n_initial={initial}, and for one label initial=[{initial}]."
             )
-        return Initial(max(math.floor(fraction * graph.n_nodes + 0.5), int(fraction > 0)))
-    return Initial(nodes=np.flatnonzero(_by_node.chances(graph, initial, certain=True)).astype(np.int32))
+        return Initial({seeded: max(math.floor(fraction * graph.n_nodes + 0.5), int(fraction > 0))})
+    return Initial(named={seeded: np.flatnonzero(_by_node.chances(graph, initial, certain=True)).astype(np.int32)})
 
 
-def initial_states(graph: Hypergraph, initial: Any, n_initial: Any) -> tuple[list[Any], tuple[Initial, ...]]:
+def initial_states(
+    graph: Hypergraph, model: Model, initial: Any, n_initial: Any
+) -> tuple[list[Any], tuple[Initial, ...]]:
     """The name of each initial condition in the table, and the condition."""
     if initial is not None and n_initial is not None:
         raise InputError("give initial or n_initial, not both")
@@ -70,12 +89,12 @@ def initial_states(graph: Hypergraph, initial: Any, n_initial: Any) -> tuple[lis
             "For one set of labels, write initial=[[label, ...]]."
         )
     if n_initial is not None:
-        starts = [initial_state(graph, None, item) for item in items]
-        names: list[Any] = [start.count for start in starts]
+        starts = [initial_state(graph, model, None, item) for item in items]
+        names: list[Any] = [start.drawn[model.infected[0]] for start in starts]
     else:
-        starts = [initial_state(graph, item) for item in items]
+        starts = [initial_state(graph, model, item) for item in items]
         names = [
-            float(item) if _checks.is_number(item) else tuple(graph.nodes[start.nodes].tolist())
+            float(item) if _checks.is_number(item) else tuple(graph.nodes[start.named[model.infected[0]]].tolist())
             for item, start in zip(items, starts, strict=True)
         ]
     if len(set(names)) < len(names):

@@ -11,7 +11,7 @@ from pyhypersis._base import _checks
 from pyhypersis._base._digest import digest
 from pyhypersis._base._errors import InputError, InputTypeError
 from pyhypersis._graph._hypergraph import Hypergraph
-from pyhypersis._models import SIR, SIRS, Contagion, DiscreteSIS, Rewiring
+from pyhypersis._models import SIR, SIRS, SIS, Classic, DiscreteSIS, Rewiring
 from pyhypersis._models._rules import GREATEST_RATE
 
 Array = NDArray[np.float64]
@@ -30,7 +30,7 @@ class Table:
     by_node: bool = False
 
     @classmethod
-    def of(cls, model: Contagion, faced: NDArray[np.int64]) -> Self:
+    def of(cls, model: Classic, faced: NDArray[np.int64]) -> Self:
         if (entries := int((faced + 1).sum())) > _MOST_ENTRIES:
             raise InputError(
                 f"the table of rates would have {entries:,} entries, and can have {_MOST_ENTRIES:,}. "
@@ -65,7 +65,7 @@ class Rates:
 
     @classmethod
     def of(cls, model: Any, graph: Hypergraph, rewiring: Any = None) -> Self:
-        if not isinstance(model, Contagion | DiscreteSIS):
+        if not isinstance(model, SIS | SIR | SIRS | DiscreteSIS):
             raise InputTypeError(f"model must be a model, such as SIS(beta=0.1), not {model!r}")
         if graph.n_nodes == 0:
             raise InputError("the hypergraph has no nodes")

@@ -1,7 +1,21 @@
 """The processes, as the simulator and the theory both take them."""
 
-from pyhypersis._models._continuous import SIR, SIRS, SIS, Contagion
-from pyhypersis._models._discrete import DiscreteSIS
+from pyhypersis._models._continuous import SEIR, SIR, SIRS, SIS, Classic
+from pyhypersis._models._discrete import DiscreteSIR, DiscreteSIS
+from pyhypersis._models._model import Model
 from pyhypersis._models._rewiring import Rewiring
+from pyhypersis._models._transitions import Contagion, Transition
 
-__all__ = ["SIR", "SIRS", "SIS", "Contagion", "DiscreteSIS", "Rewiring"]
+__all__ = [
+    "SEIR",
+    "SIR",
+    "SIRS",
+    "SIS",
+    "Classic",
+    "Contagion",
+    "DiscreteSIR",
+    "DiscreteSIS",
+    "Model",
+    "Rewiring",
+    "Transition",
+]

@@ -1,11 +1,12 @@
-"""Contagion in continuous time."""
+"""Short ways to write the classic models in continuous time."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, Self
+from functools import cached_property
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -14,12 +15,17 @@ from numpy.typing import NDArray
 from pyhypersis._base import _checks
 from pyhypersis._base._errors import InputError
 from pyhypersis._models import _rules
+from pyhypersis._models._model import Model
 from pyhypersis._models._rules import ByOrder, GroupRate, NodeRates, Rate, Threshold
+from pyhypersis._models._transitions import ByNeighbours, Contagion, FromRate, Healing, Transition
 
 
 @dataclass(frozen=True)
-class Contagion:
-    """The rules of infection and recovery, whatever recovery leads to."""
+class Classic(Model):
+    """The rules of infection and recovery, whatever the two lead to."""
+
+    _ENTERED: ClassVar[str] = "I"
+    _RECOVERED: ClassVar[str] = "R"
 
     beta: ByOrder
     theta: Threshold = 1
@@ -39,6 +45,27 @@ class Contagion:
             _rules.check_function("healing", self.healing, "size, infected")
         if self._node_rates and (self.healing or self.weighted):
             raise InputError("node-based rates cannot go with healing or weighted, which belong to hyperedges")
+
+    @cached_property
+    def transitions(self) -> tuple[Contagion | Transition, ...]:
+        """By their sources, with healing before recovery."""
+        entered, recovered, beta = self._ENTERED, self._RECOVERED, self.beta
+        contagions: list[Contagion]
+        if isinstance(beta, NodeRates):
+            contagions = [ByNeighbours("S", entered, by="I", rate=beta.infection)]
+            contagions += [ByNeighbours("I", recovered, by="I", rate=beta.recovery)] if beta.recovery else []
+        else:
+            shared: dict[str, Any] = {"by": "I", "weighted": self.weighted}
+            if isinstance(beta, GroupRate):
+                contagions = [FromRate("S", entered, rate=beta.function, **shared)]
+            else:
+                contagions = [Contagion("S", entered, beta=beta, theta=self.theta, **shared)]
+            contagions += [Healing("I", recovered, rate=self.healing, **shared)] if self.healing else []
+        every: list[Contagion | Transition] = [*contagions, Transition("I", recovered, self.alpha), *self._others()]
+        return tuple(sorted(every, key=lambda each: "SEIR".index(each.source)))
+
+    def _others(self) -> list[Transition]:
+        return []
 
     @classmethod
     def linear(cls, beta1: float, b: float = 0.5, theta0: float = 0.5, **options: Any) -> Self:
@@ -137,7 +164,7 @@ class Contagion:
 
 
 @dataclass(frozen=True)
-class SIS(Contagion):
+class SIS(Classic):
     """Susceptible-infected-susceptible contagion with a critical mass in each hyperedge.
 
     A hyperedge of order m has m + 1 members. It is active while at least ``theta(m)`` of them are
@@ -167,9 +194,11 @@ class SIS(Contagion):
     2       0.4      2
     """
 
+    _RECOVERED = "S"
+
 
 @dataclass(frozen=True)
-class SIR(Contagion):
+class SIR(Classic):
     """As `SIS`, with the same arguments and constructors, but a node that recovers is immune for good.
 
     Examples
@@ -181,7 +210,7 @@ class SIR(Contagion):
 
 
 @dataclass(frozen=True)
-class SIRS(Contagion):
+class SIRS(Classic):
     """As `SIR`, but an immune node turns susceptible again at the rate `waning`.
 
     Examples
@@ -195,3 +224,32 @@ class SIRS(Contagion):
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "waning", _rules.rate("waning", self.waning))
+
+    def _others(self) -> list[Transition]:
+        return [Transition("R", "S", self.waning)]
+
+
+@dataclass(frozen=True)
+class SEIR(Classic):
+    """As `SIR`, but a node is first exposed, and turns infectious at the rate `incubation`.
+
+    Examples
+    --------
+    >>> print(SEIR(0.3, incubation=0.5))
+    Model(
+        Contagion('S', 'E', by='I', beta=0.3),
+        Transition('E', 'I', rate=0.5),
+        Transition('I', 'R', rate=1.0),
+    )
+    """
+
+    incubation: float = field(kw_only=True)
+
+    _ENTERED = "E"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "incubation", _rules.rate("incubation", self.incubation))
+
+    def _others(self) -> list[Transition]:
+        return [Transition("E", "I", self.incubation)]

@@ -12,7 +12,7 @@ from pyhypersis._base._errors import InputError, warn
 from pyhypersis._engines import _initial
 from pyhypersis._engines._process import census_length, check_algorithm, check_engine, describe_events
 from pyhypersis._engines._tables import Rates
-from pyhypersis._models import Contagion, DiscreteSIS, Rewiring
+from pyhypersis._models import Classic, DiscreteSIS, Rewiring
 from pyhypersis._runs._provenance import provenance
 from pyhypersis._runs._series._final_graphs import MOST_BYTES
 from pyhypersis._runs._series._job import Gathering, SeriesJob
@@ -23,7 +23,7 @@ from pyhypersis.io._coerce import as_hypergraph
 
 def simulate(
     graph: Any,
-    model: Contagion | DiscreteSIS,
+    model: Classic | DiscreteSIS,
     times: ArrayLike | None = None,
     *,
     t_max: float | None = None,
@@ -107,7 +107,7 @@ def simulate(
         raise InputError("reactivate has no meaning here: this model infects with nobody infected, and never dies out")
     if reactivate and rates.waning == 0:
         raise InputError("reactivate would infect nodes that are immune for good. For many outbreaks, ask for runs.")
-    start = _initial.initial_state(graph, initial, n_initial)
+    start = _initial.initial_state(graph, model, initial, n_initial)
     graph_bytes = 4 * len(graph._arrays.members)
     kept = 0 if not rewiring else runs if record_states else min(runs, max(MOST_BYTES // graph_bytes, 1))
     recorded = (bool(record_states), bool(reactivate), bool(record_infections), kept)
@@ -128,7 +128,7 @@ def simulate(
     info = {
         **describe_events(algorithm, gathering.events, rates, record_infections),
         **provenance(graph, seed, runs),
-        **start.describe(graph),
+        **start.describe(graph, model),
         "model": rates.describe(),
         "reactivate": job.reactivate,
     }

@@ -17,7 +17,7 @@ from pyhypersis._base._errors import warn
 from pyhypersis._engines import _initial
 from pyhypersis._engines._process import EVENT_COUNTS, describe_events
 from pyhypersis._engines._tables import Rates
-from pyhypersis._models import Contagion, DiscreteSIS, Rewiring
+from pyhypersis._models import Classic, DiscreteSIS, Rewiring
 from pyhypersis._runs._provenance import provenance
 from pyhypersis._runs._stationary._job import METHODS, Window, WindowJob, kernel_algorithm
 from pyhypersis._runs._stationary._keeper import WindowKeeper
@@ -78,7 +78,7 @@ class QuasistationaryResult(Saved):
 
 def quasistationary(
     graph: Any,
-    model: Contagion | DiscreteSIS,
+    model: Classic | DiscreteSIS,
     *,
     t_relax: float,
     t_average: float,
@@ -126,7 +126,7 @@ def quasistationary(
     _checks.choice("method", method, METHODS)
     execution = Execution(jobs, progress, executor, checkpoint)
     seed, graph = execution.seed(seed), as_hypergraph(graph)
-    rates, start = Rates.of(model, graph, rewiring), _initial.initial_state(graph, initial, n_initial)
+    rates, start = Rates.of(model, graph, rewiring), _initial.initial_state(graph, model, initial, n_initial)
     window = Window.of(t_relax, t_average, method, n_states, graph)
     job = WindowJob(graph, (rates,), algorithm, (start,), window, seed, detail=True, by_node=bool(activity))
 
@@ -155,7 +155,7 @@ def quasistationary(
         **describe_events(algorithm, events, rates),
         **provenance(graph, seed, runs),
         **asdict(window),
-        **start.describe(graph),
+        **start.describe(graph, model),
         "model": rates.describe(),
     }
     return QuasistationaryResult(

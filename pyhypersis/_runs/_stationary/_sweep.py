@@ -16,7 +16,7 @@ from pyhypersis._engines._initial import initial_states
 from pyhypersis._engines._process import describe_events
 from pyhypersis._engines._tables import Rates
 from pyhypersis._graph._hypergraph import Hypergraph
-from pyhypersis._models import Contagion, DiscreteSIS, Rewiring
+from pyhypersis._models import Classic, DiscreteSIS, Rewiring
 from pyhypersis._models._rules import check_function
 from pyhypersis._runs._provenance import provenance
 from pyhypersis._runs._stationary import _coupling
@@ -31,7 +31,7 @@ from pyhypersis.io._coerce import as_hypergraph
 
 def sweep(
     graph: Any,
-    model: Callable[[Any], Contagion | DiscreteSIS],
+    model: Callable[[Any], Classic | DiscreteSIS],
     values: Iterable[Any],
     *,
     t_relax: float,
@@ -105,9 +105,11 @@ def sweep(
     execution = Execution(jobs, progress, executor, checkpoint)
     seed, graph = execution.seed(seed), as_hypergraph(graph)
     window = Window.of(t_relax, t_average, method, n_states, graph)
-    names, starts = initial_states(graph, 0.01 if continuation and initial is n_initial is None else initial, n_initial)
-    _checks.fits_in_memory(3 * RECORD.itemsize * runs * len(starts) * len(points), "This sweep", "Ask for fewer runs.")
     rates = _rates(model, rewiring, points, graph)
+    names, starts = initial_states(
+        graph, model(points[0]), 0.01 if continuation and initial is n_initial is None else initial, n_initial
+    )
+    _checks.fits_in_memory(3 * RECORD.itemsize * runs * len(starts) * len(points), "This sweep", "Ask for fewer runs.")
     if continuation and rewiring:
         raise InputError("a continuation does not carry the hypergraph along, and cannot go with rewiring")
     if continuation:

@@ -1,0 +1,200 @@
+"""The two kinds of arrow between compartments, of which every model is made."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, fields
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pyhypersis._base import _checks, _labelled
+from pyhypersis._base._errors import InputError, InputTypeError
+from pyhypersis._models import _rules
+from pyhypersis._models._rules import ByOrder, Rate, Threshold
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Arrow:
+    """Moves a node from one compartment to another."""
+
+    source: str
+    target: str
+
+    def __post_init__(self) -> None:
+        if _name("source", self.source) == _name("target", self.target):
+            raise InputError(f"a transition must change the compartment, but leads from {self.source!r} to itself")
+
+    def _set(self, name: str, value: Any) -> None:
+        object.__setattr__(self, name, value)
+
+    def _options(self) -> dict[str, Any]:
+        """Those that differ from their defaults."""
+        given = {field.name: (getattr(self, field.name), field.default) for field in fields(self)[2:]}
+        return {name: now for name, (now, default) in given.items() if isinstance(now, pd.Series) or now != default}
+
+    def __eq__(self, other: object) -> bool:
+        def plain(arrow: Arrow) -> list[Any]:
+            options = {k: v.to_dict() if isinstance(v, pd.Series) else v for k, v in arrow._options().items()}
+            return [type(arrow), arrow.source, arrow.target, options]
+
+        return isinstance(other, Arrow) and plain(self) == plain(other)
+
+    def __hash__(self) -> int:
+        return hash((self.source, self.target))
+
+    def __repr__(self) -> str:
+        options = "".join(f", {name}={_shown(value)}" for name, value in self._options().items())
+        kind = "Contagion" if isinstance(self, Contagion) else "Transition"
+        return f"{kind}({self.source!r}, {self.target!r}{options})"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Transition(Arrow):
+    """Each node in `source` moves to `target` at a `rate` of its own, whatever the others do.
+
+    The rate is a number, or a mapping or Series with a number for every node's label.
+
+    Examples
+    --------
+    >>> Transition("I", "R", rate=0.5)
+    Transition('I', 'R', rate=0.5)
+    """
+
+    rate: float | Mapping[Any, float] | pd.Series[float]
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._set("rate", _by_node("rate", self.rate))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Contagion(Arrow):
+    """Each hyperedge moves each of its members in `source` to `target`. Rates from a node's hyperedges add.
+
+    Parameters
+    ----------
+    by
+        One compartment or several; `target` by default. The rate goes by how many of the *other* members are in them.
+    beta, theta
+        As for `SIS`: the rate is ``beta(order)`` once that count has reached ``theta(order)``.
+    rate
+        In their place, any function ``rate(size, count)``.
+    weighted
+        Multiply the rate by the hyperedge's weight.
+    susceptibility
+        Multiply it by a factor for the node that is moved: a mapping or Series by label. Nodes left out have 1.
+
+    Examples
+    --------
+    >>> Contagion("S", "E", by="I", beta={1: 0.2, 2: 0.5}, theta="all")
+    Contagion('S', 'E', by='I', beta={1: 0.2, 2: 0.5}, theta='all')
+    """
+
+    _: KW_ONLY
+    by: str | Iterable[str] | None = None
+    beta: ByOrder | None = None
+    theta: Threshold = 1
+    rate: Rate | None = None
+    weighted: bool = False
+    susceptibility: Mapping[Hashable, float] | pd.Series[float] | float | None = None
+
+    _CALLED: ClassVar[tuple[str, str]] = ("beta", "rate")  # what the user knows these two as
+    _ARGUMENTS: ClassVar[str] = "size, count"  # of `rate`; empty where a classic model has checked it
+    _FIRST_COUNT: ClassVar[int] = 0  # that `rate` is given
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        by = compartments("by", self.target if self.by is None else self.by)
+        self._set("by", by[0] if len(by) == 1 else by)
+        self._set("weighted", bool(self.weighted))
+        if (self.beta is None) == (self.rate is None):
+            raise InputError("a Contagion needs either beta, with theta if wanted, or rate=lambda size, count: ...")
+        if self.rate is None:
+            self._set("beta", _rules.by_order("beta", self.beta, _rules.rate))
+            self._set("theta", _rules.by_order("theta", self.theta, _rules.threshold))
+        elif not _checks.is_number(self.theta) or self.theta != 1:
+            raise InputError("theta has no meaning beside rate, which is given the count. Put it in the function.")
+        elif self._ARGUMENTS:
+            _rules.check_function("rate", self.rate, self._ARGUMENTS, " For a fixed rate, or one by order, give beta.")
+        if self.susceptibility is not None:
+            self._set("susceptibility", _by_node("susceptibility", self.susceptibility))
+
+    @property
+    def _by(self) -> tuple[str, ...]:
+        return compartments("by", self.by)
+
+    def _thresholds(self, orders: Iterable[int]) -> pd.DataFrame:
+        """Beta and theta at each order, where they were given."""
+        return _rules.table(orders, self._CALLED[0], self.beta, _rules.rate, self.theta)
+
+    def _row(self, faced: int) -> NDArray[np.float64]:
+        """The values of `rate` for a node that faces this many others, by how many of them count."""
+        counts = range(self._FIRST_COUNT, self._FIRST_COUNT + faced + 1)
+        return _rules.tabulate(self._CALLED[1], self.rate, faced + 1, counts)
+
+
+class FromRate(Contagion):
+    """Of a classic model that was given a function."""
+
+    _ARGUMENTS = ""
+
+
+class Healing(FromRate):
+    """Its function counts the member that is cured."""
+
+    _CALLED = ("beta", "healing")
+    _FIRST_COUNT = 1
+
+
+class ChanceOfInfection(Contagion):
+    _CALLED = ("p_infect", "rate")
+
+
+class ByNeighbours(FromRate):
+    """One rate for each node, by its degree and the infected others in all its hyperedges together."""
+
+    def _row(self, faced: int) -> NDArray[np.float64]:
+        return _rules.tabulate("infection" if self.source == "S" else "recovery", self.rate, faced, range(faced + 1))
+
+
+def compartments(name: str, given: Any) -> tuple[str, ...]:
+    """One name or several, each once. A set has no order of its own, and is sorted."""
+    names = [_name(name, each) for each in (given if _labelled.is_collection(given) else [given])]
+    if not names:
+        raise InputError(f"{name} must name at least one compartment")
+    return tuple(sorted(names) if isinstance(given, set | frozenset) else dict.fromkeys(names))
+
+
+def _name(name: str, given: Any) -> str:
+    if not isinstance(given, str) or not given:
+        raise InputTypeError(f'{name} must name a compartment with text, such as "I", not {given!r}')
+    return str(given)
+
+
+def _by_node(name: str, given: Any) -> float | pd.Series[float]:
+    """A number, or a checked copy of the numbers by label."""
+    _labelled.refuse_table(name, given)
+    if _labelled.is_mapping(given):
+        given = _labelled.as_series(given)
+    elif not isinstance(given, pd.Series):
+        if callable(given) or _labelled.is_collection(given):
+            raise InputTypeError(f"{name} must be a number, or go by label: pandas.Series(values, graph.nodes)")
+        return _rules.rate(name, given)
+    if (index := _labelled.index_role(given)) not in (None, "node"):
+        raise InputError(f"{name} goes by node, but this Series is indexed by {index}")
+    if not given.index.is_unique:
+        raise InputError(f"{name} gives node {given.index[given.index.duplicated()].tolist()[0]!r} twice")
+    numeric = isinstance(given.dtype, np.dtype) and given.dtype.kind in "biuf"
+    doubtful = given[~given.astype(float).between(0, _rules.GREATEST_RATE)] if numeric else given
+    for label, value in doubtful.items():
+        _rules.rate(f"{name} of node {label!r}", int(value) if isinstance(value, bool) else value)
+    return pd.Series(given.to_numpy(float, copy=True), given.index)
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, pd.Series):
+        return f"<by node, {value.min():g} to {value.max():g}>"
+    return f"<function {value.__name__}>" if hasattr(value, "__name__") else repr(value)
