@@ -3,6 +3,7 @@
 VENV := .venv
 BIN := $(VENV)/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+SITE = $$($(BIN)/python -c 'import site; print(site.getsitepackages()[0])')
 
 .PHONY: install demo test test-python test-fortran test-flang dist figures benchmarks fuzz lint prerequisites
 
@@ -59,13 +60,15 @@ fuzz: install
 		--target build/fuzz/site . -Cbuild-dir=build/fuzz/meson \
 		-Csetup-args=-Dbuildtype=debug -Csetup-args=-Dfortran_args=-fcheck=all,no-array-temps
 	PYHYPERSIS_FUZZ=$(or $(PYHYPERSIS_FUZZ),15) \
-		PYTHONPATH="build/fuzz/site:$$($(BIN)/python -c 'import site; print(site.getsitepackages()[0])')" \
+		PYTHONPATH="build/fuzz/site:$(SITE)" \
 		$(BIN)/python -S -P -m pytest -v --capture=no --basetemp=build/fuzz/cases tests/io/test_properties.py
 
+# import-linter finds no modules through the editable install, which -S leaves out.
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	PYTHONPATH="$(SITE)" $(BIN)/python -S $(BIN)/lint-imports --no-logo
 	$(BIN)/fortitude check fortran
 
 prerequisites:

@@ -13,6 +13,7 @@ from pyhypersis import generators, plot, theory
 from pyhypersis._base._errors import HypersisError, HypersisWarning
 from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis._models import SEIR, SIR, SIRS, SIS, Contagion, DiscreteSIR, DiscreteSIS, Model, Rewiring, Transition
+from pyhypersis._runs import _probe  # noqa: F401  (tells checkpoints how to know the random stream)
 from pyhypersis._runs._series import SimulationResult, simulate
 from pyhypersis._runs._stationary import (
     QuasistationaryResult,

@@ -7,11 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from pyhypersis._graph._hypergraph import Hypergraph
-
 
 def digest(value: Any) -> str:
-    """The same on any machine. That of a hypergraph covers its structure, and not its labels or weights."""
+    """The same on any machine."""
     return str(hashed(hashlib.sha256(), value).hexdigest()[:32])
 
 
@@ -22,9 +20,7 @@ def hashed(state: Any, value: Any) -> Any:
 
 
 def _parts(value: Any) -> Iterator[Any]:
-    if isinstance(value, Hypergraph):
-        value = [value.n_nodes, value._arrays.offsets, value._arrays.members]
-    elif dataclasses.is_dataclass(value):
+    if dataclasses.is_dataclass(value):
         value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
     if isinstance(value, dict):  # None is left out, so that a new option does not disown older checkpoints
         value = sorted(item for item in value.items() if item[1] is not None)

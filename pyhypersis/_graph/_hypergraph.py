@@ -13,7 +13,8 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from pyhypersis._base import _checks
-from pyhypersis._base._errors import InputError, warn
+from pyhypersis._base._errors import InputError, TooLargeError, warn
+from pyhypersis._base._labels import extend_ids
 from pyhypersis._graph import _preparation, _weights
 from pyhypersis._graph._arrays import Arrays
 from pyhypersis._graph._cleaning import clean, describe
@@ -75,9 +76,17 @@ class Hypergraph:
         directed: Literal["merge"] | None = None,
         bipartite: bool | Literal["edges", "nodes"] = False,
     ) -> None:
-        given = unpack(edges, nodes, _checks.merges(directed), bipartite, own_weights=weights is None)
-        in_order = given.weights if weights is None else _weights.aligned(weights, given)
-        self._build(given.nodes, given.offsets, given.members, given.edge_ids, in_order, duplicates, {}, False)
+        try:
+            given = unpack(edges, nodes, _checks.merges(directed), bipartite, own_weights=weights is None)
+            in_order = given.weights if weights is None else _weights.aligned(weights, given)
+            self._build(given.nodes, given.offsets, given.members, given.edge_ids, in_order, duplicates, {}, False)
+        except TooLargeError:
+            raise
+        except MemoryError:
+            raise TooLargeError(
+                "the hyperedges do not fit in the memory that is free. A file or a SciPy sparse incidence matrix "
+                "takes less than Python's collections."
+            ) from None
 
     @classmethod
     def _from_arrays(
@@ -214,15 +223,15 @@ class Hypergraph:
         >>> list(Hypergraph([[1, 2], [1, 2, 3], [1, 2, 3, 4]]).restrict_orders(max_order=2).edges())
         [(1, 2), (1, 2, 3)]
         """
-        return _preparation.restrict_orders(self, orders, min_order, max_order)
+        return self._part(_preparation.of_orders(self._arrays, orders, min_order, max_order))
 
     def largest_component(self) -> Hypergraph:
         """The connected part with the most nodes; the first of them, if several tie."""
-        return _preparation.largest_component(self)
+        return self._part(*_preparation.largest_component(self._arrays)) if self.n_nodes else self
 
     def drop_duplicates(self) -> Hypergraph:
         """Keep only the first of equal hyperedges, with its id and its weight."""
-        return _preparation.drop_duplicates(self)
+        return self._extended(self._arrays.offsets, self._arrays.members, "drop")
 
     def simplicial_closure(self, *, max_order: int | None = None) -> Hypergraph:
         """Add every missing subset of two or more nodes of a hyperedge, with a fresh id and weight 1.
@@ -234,7 +243,11 @@ class Hypergraph:
         >>> sorted(Hypergraph([[1, 2, 3], [1, 2]]).simplicial_closure().edges())
         [(1, 2), (1, 2, 3), (1, 3), (2, 3)]
         """
-        return _preparation.simplicial_closure(self, max_order)
+        graph = self
+        if max_order is not None:
+            offsets, members, keep = _preparation.skeleton(self._arrays, _checks.whole("max_order", max_order, 1) + 1)
+            graph = self._extended(offsets, members)._part(keep)
+        return graph._extended(*_preparation.closure(graph._arrays)) if graph.n_edges else graph
 
     def to_pandas(self) -> pd.DataFrame:
         """A row for each membership: ``edge``, ``node`` and, if there are weights, the hyperedge's ``weight``.
@@ -254,7 +267,30 @@ class Hypergraph:
 
     def to_xgi(self) -> Any:
         """An ``xgi.Hypergraph`` with the same labels and ids, and weights as the attribute ``weight``."""
-        return to_xgi(self)
+        weights = None if self._arrays.weights is None else self._arrays.weights.tolist()
+        return to_xgi(self._nodes.tolist(), self._edge_ids.tolist(), self.edges(), weights)
+
+    def _part(self, edges: NDArray[np.bool_], nodes: NDArray[np.bool_] | None = None) -> Hypergraph:
+        """These hyperedges, on these nodes or on all."""
+        arrays, sizes = self._arrays, self._arrays.sizes()
+        nodes = np.ones(self.n_nodes, bool) if nodes is None else nodes
+        return self._from_arrays(
+            self._nodes[nodes],
+            np.append(0, np.cumsum(sizes[edges])),
+            (np.cumsum(nodes) - 1)[arrays.members[np.repeat(edges, sizes)]],
+            edge_ids=self._edge_ids[edges],
+            weights=None if arrays.weights is None else arrays.weights[edges],
+            quiet=True,
+        )
+
+    def _extended(self, offsets: NDArray[Any], members: NDArray[Any], duplicates: Duplicates = "keep") -> Hypergraph:
+        """From arrays that begin with these hyperedges. The others get fresh ids, and the weight 1."""
+        ids, weights = extend_ids(self._edge_ids, len(offsets) - 1), self._arrays.weights
+        if weights is not None:
+            weights = np.append(weights, np.ones(len(ids) - self.n_edges))
+        return self._from_arrays(
+            self._nodes, offsets, members, edge_ids=ids, weights=weights, duplicates=duplicates, quiet=True
+        )
 
     def _unlabelled(self) -> Hypergraph:
         """All that a worker needs, sharing the arrays."""

@@ -3,19 +3,14 @@
 No library is imported to recognise its objects: whoever has one has imported it already.
 """
 
-from __future__ import annotations
-
 import importlib
 import sys
 from collections.abc import Hashable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from pyhypersis._base import _checks
 from pyhypersis._base._errors import InputError, InputTypeError, MissingLibraryError
 from pyhypersis._base._labelled import library
-
-if TYPE_CHECKING:
-    from pyhypersis._graph._hypergraph import Hypergraph
 
 
 class Listed(NamedTuple):
@@ -68,13 +63,13 @@ def import_xgi(purpose: str) -> Any:
         raise MissingLibraryError(f"{purpose} needs XGI. Run: pip install xgi") from None
 
 
-def to_xgi(graph: Hypergraph) -> Any:
-    result, ids = import_xgi("to_xgi").Hypergraph(), graph.edge_ids.tolist()
-    for node in graph.nodes.tolist():  # add_nodes_from would take a tuple for a node and its attributes
+def to_xgi(nodes: list[Any], ids: list[Any], edges: Iterable[Any], weights: list[float] | None) -> Any:
+    result = import_xgi("to_xgi").Hypergraph()
+    for node in nodes:  # add_nodes_from would take a tuple for a node and its attributes
         result.add_node(node)
-    result.add_edges_from(dict(zip(ids, map(list, graph.edges()), strict=True)))
-    if graph._arrays.weights is not None:
-        result.set_edge_attributes(dict(zip(ids, graph._arrays.weights.tolist(), strict=True)), name="weight")
+    result.add_edges_from(dict(zip(ids, map(list, edges), strict=True)))
+    if weights is not None:
+        result.set_edge_attributes(dict(zip(ids, weights, strict=True)), name="weight")
     return result
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pyhypersis._base import _labelled
+from pyhypersis._base import _checks, _labelled
 from pyhypersis._base._errors import InputError, InputTypeError, warn
 from pyhypersis._base._labelled import is_collection, role
 from pyhypersis._base._labels import label_index
@@ -62,7 +62,7 @@ def _listed_nodes(nodes: Any) -> list[Any]:
         return list(nodes.index)
     if _libraries.is_view(nodes) and type(nodes).__name__.endswith(("DegreeView", "DataView", "Stat")):
         return [pair[0] for pair in nodes]
-    return list(nodes)
+    return list(_within_memory(nodes, "nodes"))
 
 
 def _from_collections(edges: Any, nodes: list[Any]) -> Unpacked:
@@ -95,7 +95,15 @@ def _members(edge: Any, position: int) -> Any:
                     f"hyperedge {position} is a mapping with {key!r}: {value!r}, so its keys are not plainly its "
                     "members. Give each hyperedge as a list of its members, and any weights as weights=."
                 )
-    return edge
+    return _within_memory(edge, f"hyperedge {position}")
+
+
+def _within_memory(labels: Any, name: str) -> Any:
+    """A range takes no room until its labels are listed and numbered."""
+    if isinstance(labels, range):
+        count = min((labels.stop - labels.start) // labels.step, 2**63)  # len() would overflow
+        _checks.fits_in_memory(128 * count, f"The labels of {name}", "A SciPy sparse incidence matrix takes less.")
+    return labels
 
 
 def _refuse_weights_as_members(edges: Unpacked) -> None:

@@ -3,6 +3,5 @@
 from pyhypersis._work._description import Description, describe
 from pyhypersis._work._job import Outcome, Report, Task, Worker, split_runs
 from pyhypersis._work._run import Execution
-from pyhypersis._work._threads import interruptible
 
-__all__ = ["Description", "Execution", "Outcome", "Report", "Task", "Worker", "describe", "interruptible", "split_runs"]
+__all__ = ["Description", "Execution", "Outcome", "Report", "Task", "Worker", "describe", "split_runs"]

@@ -2,10 +2,11 @@
 
 import threading
 from collections.abc import Callable, Mapping
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from functools import partial
 from typing import Any
 
-from pyhypersis._work._job import CalledOffError, Collect, Outcome, Worker
+from pyhypersis._base._threads import on_threads
+from pyhypersis._work._job import CalledOffError, Collect, Worker
 from pyhypersis._work._progress import Progress
 
 
@@ -37,22 +38,7 @@ def run_on_threads(
                 collect(number, outcome)
             finished += 1
 
-    pool = ThreadPoolExecutor(len(done), "pyhypersis")
     try:
-        pending = {pool.submit(work, thread) for thread in range(len(done))}
-        while pending:
-            ended, pending = wait(pending, timeout=0.1, return_when=FIRST_EXCEPTION)
-            for future in ended:
-                future.result()
-            progress.show(sum(done))
+        on_threads([partial(work, thread) for thread in range(len(done))], lambda: progress.show(sum(done)))
     finally:
         called_off.set()
-        # The threads are not joined: one that is amid a long set-up would delay the answer to Ctrl-C.
-        pool.shutdown(wait=False)
-
-
-def interruptible(work: Callable[[], Outcome]) -> Outcome:
-    """Make one long call into the core on a thread, so that this one answers Ctrl-C."""
-    found: dict[int, Outcome] = {}
-    run_on_threads(lambda: lambda *_: work(), {0: None}, found.__setitem__, 1, Progress(False, 1, 0))
-    return found[0]

@@ -11,8 +11,8 @@ from pyhypersis._base import _checks, _labelled
 from pyhypersis._base._arguments import Seed, seed_or_fresh
 from pyhypersis._base._errors import InputError, InputTypeError
 from pyhypersis._base._native import call, core
+from pyhypersis._base._threads import interruptible
 from pyhypersis._graph._hypergraph import MOST, Hypergraph
-from pyhypersis._work import interruptible
 
 Integers = NDArray[np.integer]
 Part = tuple[Integers, Integers]  # the sizes of some hyperedges, and their members end to end
@@ -40,7 +40,7 @@ class Builder:
         self.make_room(total)
         seed = int(self.rng.integers(2**63)) if seed is None else seed
         given = (degrees.astype(np.int32), sizes.astype(np.int32), total, seed, allow_duplicates)
-        return sizes, interruptible(lambda: {"members": call(core.py_generate.configure, *given)[0]})["members"]
+        return sizes, interruptible(lambda: call(core.py_generate.configure, *given))[0]
 
     def match_uniform(self, degrees: Integers, size: int, *, allow_duplicates: bool = False) -> Part:
         total = int(degrees.sum(dtype=np.int64))

@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from pyhypersis._graph._hypergraph import Hypergraph
-from pyhypersis.io import read
+from pyhypersis.io._read import read
 
 
 def as_hypergraph(graph: Any) -> Hypergraph:

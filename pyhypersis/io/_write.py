@@ -12,6 +12,7 @@ from pyhypersis._base import _checks
 from pyhypersis._base._atomic import COMPRESSORS, compressed, write_files
 from pyhypersis._base._errors import InputError
 from pyhypersis._graph._hypergraph import Hypergraph
+from pyhypersis.io._coerce import as_hypergraph
 from pyhypersis.io._read import file_name
 from pyhypersis.io._write_table import table_text
 
@@ -45,8 +46,6 @@ def write(graph: Any, path: str | os.PathLike[str], format: str | None = None) -
     ...     path.read_text()
     '1 2\\n2 3 4\\n'
     """
-    from pyhypersis.io._coerce import as_hypergraph  # which imports this package
-
     name = file_name(path)
     format, delimiter = format_for(name, format)
     graph = as_hypergraph(graph)
@@ -81,18 +80,14 @@ def _hif(graph: Hypergraph, path: str) -> Iterator[bytes]:
     yield b'{\n"network-type": "undirected",\n"metadata": {"hif-schema": "0.1.0"},\n"nodes": [\n'
     yield ",\n".join([f'{{"node": {node}}}' for node in nodes]).encode()
     yield b'\n],\n"edges": [\n'
-    weights: Any = [""] * len(edges)
-    if graph._arrays.weights is not None:  # HyperNetX reads the field, and XGI the attribute
-        weights = [
-            f', "weight": {weight}, "attrs": {{"weight": {weight}}}' for weight in graph._arrays.weights.tolist()
-        ]
+    arrays, weights = graph._arrays, [""] * len(edges)
+    if arrays.weights is not None:  # HyperNetX reads the field, and XGI the attribute
+        weights = [f', "weight": {weight}, "attrs": {{"weight": {weight}}}' for weight in arrays.weights.tolist()]
     yield ",\n".join([f'{{"edge": {edge}{weight}}}' for edge, weight in zip(edges, weights, strict=True)]).encode()
     yield b'\n],\n"incidences": [\n'
-    owners, step = graph._arrays.owners(), 2**16
+    owners, step = arrays.owners(), 2**16
     for first in range(0, len(owners), step):
-        pairs = zip(
-            edges[owners[first : first + step]], nodes[graph._arrays.members[first : first + step]], strict=True
-        )
+        pairs = zip(edges[owners[first : first + step]], nodes[arrays.members[first : first + step]], strict=True)
         records = ",\n".join([f'{{"edge": {edge}, "node": {node}}}' for edge, node in pairs])
         yield (",\n" * (first > 0) + records).encode()
     yield b"\n]\n}\n"
