@@ -1,8 +1,11 @@
-"""The ways to say which nodes start infected: their labels, a value by label, or a value for each node in turn."""
+"""The ways to give nodes their first state: their labels, a value by label, or a value for each node in turn.
+
+Throughout, `names` are the compartments that a value may name. Where there are none, it may be a chance instead.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,85 +17,84 @@ from pyhypersis._base._errors import InputError, InputTypeError, warn
 from pyhypersis._base._labels import label_index
 from pyhypersis._graph._hypergraph import Hypergraph
 
-_STATES: dict[Any, float] = {0: 0.0, 1: 1.0, "S": 0.0, "I": 1.0}  # False and True are the keys 0 and 1
-_CODES = {*_STATES, 2, "E", "R"}  # also those that are known for states only to be refused
+_CODES = {0, 1, 2, "S", "E", "I", "R"}  # known for states, if only to be refused. False and True are 0 and 1.
 _SAY_WHICH = "Pass series.tolist() for its values, series.index for its index, or series.to_dict() for a state by node."
 
 
-def chances(graph: Hypergraph, given: Any, certain: bool) -> NDArray[np.float64]:
-    """The chance that each node starts infected, which must be 0 or 1 if `certain`."""
+def states(graph: Hypergraph, given: Any, names: Sequence[str]) -> tuple[NDArray[np.intp], list[Any]]:
+    """The positions of the nodes that are given, and the value of each: 1 if it is merely listed."""
     if not _labelled.is_collection(given):
         raise InputTypeError(f"initial must be a fraction or a collection of labels, such as [{given!r}]")
     _labelled.refuse_table("initial", given)
-    result = np.zeros(graph.n_nodes)
-    if (series := labelled(graph, given, certain)) is not None:
+    if (series := labelled(graph, given, names)) is not None:
         if not series.index.is_unique:
             raise InputError(f"initial gives node {series.index[series.index.duplicated()].tolist()[0]!r} twice")
         found = _positions(graph, series.index.tolist())
-        result[found] = 1 if _only_selects(graph, series) else _values(series.tolist(), certain)
-        return result
+        return found, [1] * len(found) if _only_selects(graph, series) else series.tolist()
     items = given.tolist() if isinstance(given, np.ndarray | pd.Series | pd.Index) else list(given)
-    if _says_labels(given) or not is_vector(graph, items, certain):
-        result[_positions(graph, items)] = 1
-        return result
+    if _says_labels(given) or not is_vector(graph, items, names):
+        return _positions(graph, items), [1] * len(items)
     if len(items) != graph.n_nodes:
         raise InputError(
             f"initial looks like a mask, but has {len(items):,} values for {graph.n_nodes:,} nodes. "
             "Give one for each of graph.nodes, or a dict by label; or, if these are labels, pass set(initial)."
         )
-    result[:] = _values(items, certain)
-    if graph.nodes.dtype.kind == "i" and (result != result[graph.nodes.argsort()]).any():
+    if graph.nodes.dtype.kind == "i" and items != [items[k] for k in graph.nodes.argsort()]:
         raise InputError(
             f"initial has a value for each node, but the nodes are not in rising order: they begin "
             f"{graph.nodes[:3].tolist()}. Say which order is meant, with pandas.Series(initial, graph.nodes) or "
             "pandas.Series(initial, sorted(graph.nodes))."
         )
-    return result
+    return np.arange(graph.n_nodes), items
 
 
-def labelled(graph: Hypergraph, given: Any, certain: bool = True) -> pd.Series[Any] | None:
+def labelled(graph: Hypergraph, given: Any, names: Sequence[str]) -> pd.Series[Any] | None:
     """As a Series by node, if it is the keys or the index that name the nodes, and not the values."""
     if _labelled.is_mapping(given):
         return _labelled.as_series(given)
-    return given if isinstance(given, pd.Series) and _index_names_nodes(graph, given, certain) else None
+    return given if isinstance(given, pd.Series) and _index_names_nodes(graph, given, names) else None
 
 
-def is_vector(graph: Hypergraph, items: list[Any], certain: bool = True) -> bool:
+def is_vector(graph: Hypergraph, items: list[Any], names: Sequence[str]) -> bool:
     """Whether these are the states of the nodes in turn. Labels have no reason to repeat, and states must."""
     if not items or not np.isscalar(items[0]):
         return False
     whole = len(items) == graph.n_nodes
-    if whole and not certain and all(_checks.is_number(item) and 0 <= item <= 1 for item in items):
+    if whole and not names and all(_checks.is_number(item) and 0 <= item <= 1 for item in items):
         return len(set(items)) < len(items) or not _are_nodes(graph, items)
-    if not all(np.isscalar(item) and item in _CODES for item in items):
+    if not all(map(np.isscalar, items)):
         return False
+    if not (distinct := set(items)) <= {*_CODES, *names}:
+        return whole and any(name in distinct and name not in graph.nodes for name in names)  # with a slip in it
     if all(map(_is_bool, items)):
         return not _has_bools(graph)
-    repeats = len(set(items)) < len(items)
+    repeats = len(distinct) < len(items)
     if whole:
         return (repeats and (len(items) > 3 or 2 not in items)) or not _are_nodes(graph, items)
-    return (len(items) > 2 and set(items) <= {0, 1}) or (set(items) == {"S", "I"} and not _are_nodes(graph, items))
+    in_words = len(distinct) > 1 and distinct <= {"S", "I", *names} and not _are_nodes(graph, items)
+    return in_words or (len(items) > 2 and distinct <= {0, 1})
 
 
-def _index_names_nodes(graph: Hypergraph, series: pd.Series[Any], certain: bool) -> bool:
+def _index_names_nodes(graph: Hypergraph, series: pd.Series[Any], names: Sequence[str]) -> bool:
     """A Series has two sides, and with numbers for labels both may pass for nodes. Its names go first."""
     index, values = series.index, series.tolist()
-    if _says_labels(series) or index.tolist() == values or _labelled.role(index.name) not in (None, "node"):
+    same = series.name != "state" and index.tolist() == values
+    if _says_labels(series) or same or _labelled.role(index.name) not in (None, "node"):
         return False
     if _labelled.role(index.name) == "node":
         return True
     if not _are_nodes(graph, index.tolist()):
         # States under a wrong label must meet that error, and not be taken by position.
-        return not _labelled.is_default(index) and (is_vector(graph, values, certain) or series.dtype.kind == "b")
+        return not _labelled.is_default(index) and (is_vector(graph, values, names) or series.dtype.kind == "b")
     default, rows = _labelled.is_default(index), _labelled.may_be_rows(index)
-    if is_vector(graph, values, certain):
+    if is_vector(graph, values, names):
         return len(values) == graph.n_nodes or not default
     column = default or (rows and series.name is not None)  # of a table, as values with no labels of their own
     if not _are_nodes(graph, values):
-        return not (column and certain)
+        return not (column and names)
     ranked = len(values) > 1 and series.dtype.kind in "iu" and series.is_monotonic_decreasing
-    as_states = set(values) <= {0, 1} and not (column and certain)
-    if as_states and (series.dtype.kind == "f" or not (certain or column)):
+    as_states = set(values) <= {0, 1} and not (column and names)
+    if as_states and (series.dtype.kind == "f" or not (names or column)):
         return True
     if as_states or not rows or ((ranked or not default) and _are_degrees(graph, series)):
         raise InputError(f"initial is a Series whose index and values could both be nodes. {_SAY_WHICH}")
@@ -113,20 +115,6 @@ def _only_selects(graph: Hypergraph, series: pd.Series[Any]) -> bool:
     if len(values) == graph.n_nodes or not all(_checks.is_number(value) and value >= 1 for value in values):
         return False
     return (min(values) > 1 and not set(values) <= _CODES) or _are_degrees(graph, series)
-
-
-def _values(values: list[Any], certain: bool) -> list[float]:
-    def chance(value: Any) -> float:
-        if np.isscalar(value) and value in _STATES:
-            return _STATES[value]
-        if not certain and _checks.is_number(value):
-            return _checks.real("initial", value, 0, 1)
-        raise InputError(
-            f'initial gives a node the state {value!r}, but a node is infected (1, True or "I") or susceptible '
-            '(0, False or "S"). To infect some nodes, list their labels: list(mapping), or series.index.'
-        )
-
-    return list(map(chance, values))
 
 
 def _positions(graph: Hypergraph, labels: list[Any]) -> NDArray[np.intp]:

@@ -110,7 +110,13 @@ class MMCA(Solver):
     def _start(self, initial: Any) -> Array:
         if _checks.is_number(initial):
             return np.full(self._graph.n_nodes, _checks.real("initial", initial, 0, 1))
-        return _by_node.chances(self._graph, initial, certain=False)
+        chances, (nodes, values) = np.zeros(self._graph.n_nodes), _by_node.states(self._graph, initial, ())
+        known = {False: 0.0, True: 1.0, self._model.compartments[0]: 0.0, self._model.infected[0]: 1.0}
+        for node, value in zip(nodes, values, strict=True):
+            if not _checks.is_number(value) and not (np.isscalar(value) and value in known):
+                raise InputError(f'initial gives a node the state {value!r}, but MMCA takes a chance, "S" or "I"')
+            chances[node] = _checks.real("initial", known.get(value, value), 0, 1)
+        return chances
 
     def _at(self, initial: Any, steps: Array) -> Any:
         state = self._start(initial)

@@ -7,6 +7,7 @@ import pytest
 import xgi
 
 import pyhypersis as hs
+from pyhypersis._engines._initial import initial_state, initial_states
 
 LETTERS = hs.Hypergraph([["a", "b"], ["b", "c"], ["b", "c", "d"]])
 NUMBERS = hs.Hypergraph([[0, 1], [1, 2], [2, 3], [3, 4], [2, 4], [4, 5], [1, 4]])  # degrees 1, 3, 3, 2, 4, 1
@@ -137,3 +138,100 @@ def test_a_sweep_takes_several_conditions_in_any_form():
 def test_a_state_by_node_is_no_list_of_prevalences():
     with pytest.raises(hs.HypersisError, match="stationary_probabilities"):
         hs.theory.MMCA(NUMBERS, STEPS).stationary({0: 0.5, 1: 0.2})
+
+
+SEIR = hs.SEIR(1, incubation=1)
+TEN = hs.Hypergraph([[*"abcdefghij"]])
+ALPHABET = hs.Hypergraph([[*"AEIRS"]])
+RUMOUR = hs.Model(hs.Contagion("unaware", "telling", beta=1), hs.Contagion("telling", "bored", by="telling", beta=1))
+ENDED = pd.DataFrame({"node": [3, 0, 1, 2], "state": pd.Categorical([*"RISE"])})
+
+
+def placed(graph, model, initial):
+    start = initial_state(graph, model, initial)
+    return start.drawn | {name: set(graph.nodes[nodes]) for name, nodes in start.named.items() if len(nodes)}
+
+
+@pytest.mark.parametrize(
+    ("graph", "model", "initial", "expected"),
+    [
+        (TEN, SEIR, {"I": 0.01, "R": ["b", "a", "b"], "E": 0.25}, {"E": 3, "I": 1, "R": {"a", "b"}}),
+        (TEN, SEIR, {"S": ["a"], "I": 0.9}, {"S": {"a"}, "I": 9}),
+        (TEN, SEIR, {"R": np.arange(10) > 7, "E": {"a": True, "b": False}, "I": []}, {"R": {"i", "j"}, "E": {"a"}}),
+        (TEN, SEIR, pd.Series({"S": 0.7, "E": 0.0, "I": 0.2, "R": 0.1}), {"E": 0, "I": 2, "R": 1}),
+        (TEN, SEIR, {"S": 0.999, "I": 0.001}, {"I": 1}),
+        (TEN, SEIR, {"I": 0.001, "R": 0.999}, {"I": 1, "R": 9}),
+        (TEN, SEIR, {"E": 0.33, "I": 0.33, "R": 0.34}, {"E": 3, "I": 3, "R": 4}),
+        (TEN, SEIR, {"E": 0.36, "I": 0.37, "R": 0.27}, {"E": 3, "I": 4, "R": 3}),
+        (TEN, SEIR, {"a": "E", "b": "S", "c": True}, {"E": {"a"}, "I": {"c"}}),
+        (SHUFFLED, SEIR, ENDED.set_index("node")["state"], {"R": {3}, "I": {0}, "E": {2}}),
+        (SHUFFLED, SEIR, ENDED.astype("category").set_index("node")["state"], {"R": {3}, "I": {0}, "E": {2}}),
+        (LETTERS, RUMOUR, ["bored", "unaware", "telling", "bored"], {"bored": {"a", "d"}, "telling": {"c"}}),
+        (LETTERS, RUMOUR, 0.5, {"telling": 2}),
+        (LETTERS, RUMOUR, [0, 0, 1, 0], {"telling": {"c"}}),
+        (ALPHABET, SEIR, {"I": 0.4, "R": ["I"]}, {"I": 2, "R": {"I"}}),
+        (ALPHABET, SEIR, {"I": "R", "S": "I"}, {"R": {"I"}, "I": {"S"}}),
+        (ALPHABET, SEIR, {"R": 1, "S": 0}, {"I": {"R"}}),
+        (ALPHABET, SEIR, ["S", "R"], {"I": {"R", "S"}}),
+    ],
+)
+def test_nodes_go_to_any_compartment(graph, model, initial, expected):
+    assert placed(graph, model, initial) == expected
+
+
+@pytest.mark.parametrize(
+    ("graph", "initial", "message"),
+    [
+        (LETTERS, {"i": 0.1}, "compartment 'i'.*Did you mean 'I'"),
+        (TEN, {"I": 0.1, "V": ["a"]}, "compartment 'V'"),
+        (TEN, {"a": "r"}, "Did you mean 'R'"),
+        (LETTERS, [*"SSeI"], "Did you mean 'E'"),
+        (LETTERS, [*"SEI"], "3 values for 4 nodes"),
+        (TEN, {"R": ["a", "z"]}, "unknown labels: 'z'"),
+        (TEN, {"R": ["a", "b"], "I": ["b"]}, "node 'b' twice: in 'I' and 'R'"),
+        (TEN, {"I": 0.5, "R": 0.51}, "add up to 1.01"),
+        (TEN, {"I": 0.9, "R": ["a", "b"]}, "ask for 9 nodes, but only 8"),
+        (TEN, {"I": 0.001, "R": TEN.nodes}, "ask for 1 nodes, but only 0"),
+        (TEN, {"I": -0.1}, "negative"),
+        (TEN, {"I": "a"}, r"write \['a'\]"),
+        (TEN, {"I": 3}, "3 / 10"),
+        (TEN, {"I": 1}, "1.0 for all"),
+        (TEN, {"I": {"a": "R"}}, "or a mask"),
+        (TEN, {"I": 0.1, "a": "R"}, "both compartments and nodes"),
+        (ALPHABET, {"I": 1.0}, "ambiguous"),
+    ],
+)
+def test_mistakes_in_compartments_are_named(graph, initial, message):
+    with pytest.raises(hs.HypersisError, match=message):
+        initial_state(graph, SEIR, initial)
+
+
+def test_a_node_with_the_name_of_a_compartment_stays_a_node():
+    with pytest.warns(hs.HypersisWarning, match="taken for the node"):
+        assert in_simulate(ALPHABET, {"I": 1.0, "S": 0.0}) == {"I"}
+
+
+@pytest.mark.parametrize(
+    ("model", "initial"), [(SEIR, {"S": 0.6}), (hs.Model(*reversed(hs.SIS(1).transitions)), 0.6)], ids=["S", "I"]
+)
+def test_a_share_for_the_compartment_of_the_rest_is_doubted(model, initial):
+    with pytest.warns(hs.HypersisWarning, match="the 4 nodes that initial leaves out"):
+        assert initial_state(TEN, model, initial).counts(model, 10)[model.compartments[0]] == 10
+
+
+def test_counts_are_described_only_beyond_the_seeds():
+    assert initial_state(TEN, SEIR, {"I": 0.2}).describe(TEN, SEIR) == {"n_initial": 2}
+    described = initial_state(TEN, SEIR, {"I": 0.2, "R": ["a"]}).describe(TEN, SEIR)
+    assert described == {"n_initial": 2, "initial_counts": {"S": 7, "E": 0, "I": 2, "R": 1}}
+
+
+def test_conditions_by_compartment_have_short_names():
+    def names(initial):
+        return initial_states(TEN, SEIR, initial, None)[0]
+
+    assert names({"R": ["a", "b"], "I": 0.01}) == ["1% I, 2 R"]
+    assert names(pd.Series({"I": 0.1, "R": 0.5})) == ["10% I, 50% R"]
+    assert names([*"SSSSSSSEIR"]) == ["1 E, 1 I, 1 R"]
+    assert names([0.5, {"I": ["a"]}, {"a": "E"}, {"b": "E"}]) == [0.5, ("a",), "1 E (no. 3)", "1 E (no. 4)"]
+    with pytest.raises(hs.HypersisError, match="repeat"):
+        names([{"a": "E"}, {"E": ["a"]}])
