@@ -2,7 +2,7 @@
 program test_random
   use checks, only: check, finish
   use hypersis_alias, only: split_columns
-  use hypersis_dial, only: bank_t, dial_t, batch, create_dial, draw_ticks
+  use hypersis_tick_sampler, only: bank_t, dial_t, batch, create_dial, draw_ticks
   use hypersis_kinds, only: ik, lk, dp
   use hypersis_random, only: rng_t, fill_bits, lanes, one_of, seed_stream, splitmix
   use hypersis_samplers, only: order_statistic, poisson

@@ -2,9 +2,9 @@
 !> time is one Poisson draw. Ticks are drawn, fetched and applied in batches, each in a loop of its own, so that cache
 !> misses overlap. Only the change of a node in many large hyperedges takes a branch.
 module hypersis_clock
-  use hypersis_cards, only: cards_t, change_margins, deal_cards, n_fields
+  use hypersis_incidence, only: cards_t, change_margins, deal_cards, n_fields
   use hypersis_clock_plan, only: clock_plan_t, expected_work
-  use hypersis_dial, only: batch, draw_ticks
+  use hypersis_tick_sampler, only: batch, draw_ticks
   use hypersis_engine, only: engine_t
   use hypersis_epidemic, only: epidemic_t, list_infected
   use hypersis_kinds, only: ik, lk, dp

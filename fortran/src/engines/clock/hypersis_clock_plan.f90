@@ -8,8 +8,8 @@
 !> A large hyperedge has a clock for each member, at the greatest rate of its size, and a count of its infected members.
 !> A tick acts if the count has reached the threshold or, with a table of rates, in proportion to the present rate.
 module hypersis_clock_plan
-  use hypersis_cards, only: n_fields
-  use hypersis_dial, only: bank_t, dial_t, create_dial
+  use hypersis_incidence, only: n_fields
+  use hypersis_tick_sampler, only: bank_t, dial_t, create_dial
   use hypersis_graph, only: graph_t, overhang
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_model, only: sis_t, rates_by_others

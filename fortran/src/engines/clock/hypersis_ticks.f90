@@ -1,9 +1,9 @@
 !> The inner loops of the fixed clock: fetch the nodes of a batch of ticks, and apply them in order.
 !> These loops bound the speed of most simulations, and their cost is their number of instructions.
 module hypersis_ticks
-  use hypersis_cards, only: cards_t, change_margins, field_bits
+  use hypersis_incidence, only: cards_t, change_margins, field_bits
   use hypersis_clock_plan, only: clock_plan_t, large_t, luck_bits
-  use hypersis_dial, only: batch
+  use hypersis_tick_sampler, only: batch
   use hypersis_graph, only: overhang
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_tally, only: tally_t, tally_steps

@@ -5,7 +5,7 @@
 !> Clocks come in banks, one for each rise of a rate from a level to the next. An infection clock acts from its mark
 !> upwards, and a recovery clock from its mark downwards. So every level sees precisely the rates of its own model.
 module hypersis_levels
-  use hypersis_dial, only: bank_t, dial_t, batch, create_dial, draw_ticks
+  use hypersis_tick_sampler, only: bank_t, dial_t, batch, create_dial, draw_ticks
   use hypersis_epidemic, only: epidemic_t, initial_t, begin_epidemic, create_epidemic, note_leg
   use hypersis_graph, only: graph_t, n_incidences
   use hypersis_kinds, only: i1, ik, lk, dp

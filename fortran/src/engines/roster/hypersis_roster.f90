@@ -3,7 +3,7 @@
 !> The roster lists their pages of tickets, and has a few empty lines after them. Every line ticks at one rate: that of
 !> a recovery plus that of a full page. So a batch of ticks can be drawn at once, and looked up stage by stage, with the
 !> cache misses overlapping. A tick whose line has changed by its turn is looked up again, and a batch ends early if the
-!> roster outgrows its lines. Only the largest hyperedges keep counts; see `hypersis_watch`.
+!> roster outgrows its lines. Only the largest hyperedges keep counts; see `hypersis_counted`.
 module hypersis_roster
   use hypersis_engine, only: engine_t, leg_work
   use hypersis_epidemic, only: epidemic_t, count_change, list_infected, wait_for_event
@@ -13,7 +13,7 @@ module hypersis_roster
   use hypersis_status, only: status_t, check_allocation, failed
   use hypersis_tally, only: dwell, tally_steps
   use hypersis_tries, only: tries_t, add_further_pages, batch, decode, least_mark, look_up, run, try
-  use hypersis_watch, only: watch_t, create_watch, notify, tick_watched
+  use hypersis_counted, only: watch_t, create_watch, notify, tick_watched
   implicit none (type, external)
   private
   public :: roster_t

@@ -5,7 +5,7 @@
 !> tickets, all of one rate. A node's tickets are cut into pages, and only a hub has more than one.
 module hypersis_roster_plan
   use, intrinsic :: iso_c_binding, only: c_loc
-  use hypersis_cards, only: n_fields
+  use hypersis_incidence, only: n_fields
   use hypersis_graph, only: graph_t
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_model, only: sis_t, least_rate, rates_by_others

@@ -1,9 +1,9 @@
 !> The inner loops of the roster: decode a batch of ticks, look up what each one reads, and apply them in order.
 module hypersis_tries
-  use hypersis_cards, only: blank
+  use hypersis_incidence, only: blank
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_roster_plan, only: roster_plan_t, n_further, scan_work, watch_work, wide_work, widest
-  use hypersis_watch, only: watch_t, notify, tick_watched
+  use hypersis_counted, only: watch_t, notify, tick_watched
   implicit none (type, external)
   private
   public :: tries_t, decode, look_up, run, try, add_further_pages

@@ -1,8 +1,8 @@
 !> The roster's largest hyperedges, which would cost too much to try. They keep counts instead, and have lines of their
 !> own, but only while they are active. A line that finds its hyperedge inactive leaves, so hovering at the threshold
 !> does not cost all of them at each crossing.
-module hypersis_watch
-  use hypersis_cards, only: cards_t, deal_cards, field_bits, n_fields
+module hypersis_counted
+  use hypersis_incidence, only: cards_t, deal_cards, field_bits, n_fields
   use hypersis_graph, only: graph_t
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_roster_plan, only: roster_plan_t
@@ -102,4 +102,4 @@ contains
     if (state(target) /= 0) target = 0
   end subroutine tick_watched
 
-end module hypersis_watch
+end module hypersis_counted

@@ -3,7 +3,7 @@
 !>
 !> One 64-bit word makes a tick. Its top bits choose a column of an alias table over the banks. The others choose one
 !> of the column's two segments and, by where they fall in it, the clock.
-module hypersis_dial
+module hypersis_tick_sampler
   use hypersis_alias, only: split_columns
   use hypersis_kinds, only: ik, lk, dp
   use hypersis_random, only: rng_t, fill_bits, lanes
@@ -111,4 +111,4 @@ contains
     end do
   end subroutine decode
 
-end module hypersis_dial
+end module hypersis_tick_sampler

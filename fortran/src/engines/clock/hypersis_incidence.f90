@@ -3,7 +3,7 @@
 !> A node's *card* is one word with three fields, so the usual change takes one look and no branch. Place 0 is read by
 !> the ticks of small hyperedges. Places 1 to 3 belong to no hyperedge, and take the changes of blank fields. A node with
 !> more hyperedges has a negative card, which points into a list.
-module hypersis_cards
+module hypersis_incidence
   use, intrinsic :: iso_c_binding, only: c_loc
   use hypersis_graph, only: graph_t
   use hypersis_kinds, only: ik, lk
@@ -94,4 +94,4 @@ contains
     end if
   end subroutine change_margins
 
-end module hypersis_cards
+end module hypersis_incidence
