@@ -98,7 +98,7 @@ contains
     call check(all(n_infected > 0), algorithm//" is endemic")
     if (process%on_clock) then
       counts = counts - process%clock%model%theta(graph%class_of)
-      call check(all(process%clock%margins(1:) == counts(process%clock%plan%n_small + 1:)), algorithm//" keeps true counts")
+      call check(all(process%clock%counts(1:) == counts(process%clock%plan%n_small + 1:)), algorithm//" keeps true counts")
       return
     end if
     select type (list => process%list)

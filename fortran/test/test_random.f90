@@ -2,7 +2,7 @@
 program test_random
   use checks, only: check, finish
   use hypersis_alias, only: split_columns
-  use hypersis_tick_sampler, only: bank_t, dial_t, batch, create_dial, draw_ticks
+  use hypersis_tick_sampler, only: bank_t, tick_sampler_t, batch, create_sampler, draw_ticks
   use hypersis_kinds, only: ik, lk, dp
   use hypersis_random, only: rng_t, fill_bits, lanes, one_of, seed_stream, splitmix
   use hypersis_samplers, only: order_statistic, poisson
@@ -93,20 +93,20 @@ contains
   !> From 32 random bits, one residue modulo 3 of a choice among 3 * 2**29 would come up a quarter of the time.
   subroutine even_among_billions()
     integer(ik), parameter :: n = 3*2**29
-    type(dial_t) :: dial
+    type(tick_sampler_t) :: sampler
     type(status_t) :: status
     integer(ik), allocatable :: chosen(:)
     integer(lk), allocatable :: ticked(:)
     integer(ik) :: tag(batch)
     integer :: draw, residue
 
-    call create_dial(dial, [bank_t(1.0_dp, n)], status)
+    call create_sampler(sampler, [bank_t(1.0_dp, n)], status)
     allocate (chosen(draws), ticked(draws))
     do draw = 1, draws
       chosen(draw) = one_of(rng, n)
     end do
     do draw = batch, draws, batch
-      call draw_ticks(dial, rng, batch, tag, ticked(draw - batch + 1:draw))
+      call draw_ticks(sampler, rng, batch, tag, ticked(draw - batch + 1:draw))
     end do
     do residue = 0, 2
       call check(plausible(count(mod(chosen, 3) == residue), 1/3.0_dp), "a choice among billions is even")

@@ -90,7 +90,7 @@ def test_the_lists_match_the_clock_closely_on_a_medium_hypergraph(algorithm):
 
 @pytest.mark.parametrize("algorithm", ["roster", "uniformized"])
 def test_hubs_in_many_large_hyperedges_match_the_plain_list(algorithm):
-    # Hubs fill several pages of the roster, which is long enough for batches, and overflow their cards on the clock.
+    # Hubs fill several chunks of the roster, which is long enough for batches, and overflow their packed words.
     hubs = [
         (hub, *edge)
         for hub in (0, 1, 2)

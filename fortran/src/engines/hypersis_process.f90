@@ -330,7 +330,7 @@ contains
     type(status_t), intent(inout) :: status
 
     if (process%on_clock) then
-      if (.not. allocated(process%clock%margins)) call process%clock%prepare(status)
+      if (.not. allocated(process%clock%counts)) call process%clock%prepare(status)
       if (failed(status)) return
       call process%clock%take_over(process%epidemic)
     else

@@ -1,8 +1,14 @@
 !> The fixed clock (uniformization). The total rate of the clocks is constant, so the number of ticks in a window of
 !> time is one Poisson draw. Ticks are drawn, fetched and applied in batches, each in a loop of its own, so that cache
 !> misses overlap. Only the change of a node in many large hyperedges takes a branch.
+!>
+!> The words of this folder:
+!>   clock    a Poisson process of constant rate. Its events are *ticks*, and one that changes nothing is a phantom.
+!>   bank     clocks of one rate and one effect. A tick gives the *tag* of its bank and the *address* of its clock.
+!>   small    a hyperedge whose members' states are read at each tick, as the bits of a *pattern*
+!>   large    a hyperedge that keeps a count of its infected members instead
 module hypersis_clock
-  use hypersis_incidence, only: cards_t, change_margins, deal_cards, n_fields
+  use hypersis_incidence, only: incidence_t, change_counts, build_incidence, n_fields
   use hypersis_clock_plan, only: clock_plan_t, expected_work
   use hypersis_tick_sampler, only: batch, draw_ticks
   use hypersis_engine, only: engine_t
@@ -12,18 +18,18 @@ module hypersis_clock
   use hypersis_samplers, only: order_statistic, poisson
   use hypersis_status, only: status_t, check_allocation, failed
   use hypersis_tally, only: dwell
-  use hypersis_ticks, only: ticks_t, apply, fetch, tally_ticks, warm
+  use hypersis_ticks, only: ticks_t, apply, fetch, tally_ticks, prefetch
   implicit none (type, external)
   private
   public :: clock_t
 
   real(dp), parameter :: leg_ticks = 8192, leg_work = 150
-  integer, parameter :: most_cached = 250000  !! nodes whose states and cards are seldom far away
+  integer, parameter :: most_cached = 250000  !! nodes whose states and packed words are seldom far away
 
   type, extends(engine_t) :: clock_t
-    type(clock_plan_t) :: plan                !! must be made before `prepare`
-    integer(ik), allocatable :: margins(:)    !! infected members, less theta if there is one, of each large hyperedge
-    type(cards_t) :: cards
+    type(clock_plan_t) :: plan             !! must be made before `prepare`
+    integer(ik), allocatable :: counts(:)  !! infected members, less theta if there is one, of each large hyperedge
+    type(incidence_t) :: incidence
   contains
     procedure :: prepare
     procedure :: take_over
@@ -39,24 +45,24 @@ contains
 
     integer :: stat
 
-    call deal_cards(self%cards, self%graph, self%plan%first_large, status)
-    allocate (self%margins(-n_fields:self%graph%n_edges - self%plan%n_small), source=0_ik, stat=stat)
+    call build_incidence(self%incidence, self%graph, self%plan%first_large, status)
+    allocate (self%counts(-n_fields:self%graph%n_edges - self%plan%n_small), source=0_ik, stat=stat)
     call check_allocation(stat, "the fixed clock", status)
-    if (.not. failed(status)) call reset_margins(self)
+    if (.not. failed(status)) call reset_counts(self)
   end subroutine prepare
 
-  pure subroutine reset_margins(self)
+  pure subroutine reset_counts(self)
     class(clock_t), intent(inout) :: self
 
     integer(ik) :: c
 
     associate (before => self%graph%edges_before)
       do c = self%plan%first_large, self%graph%n_classes
-        self%margins(before(c) - self%plan%n_small + 1:before(c + 1) - self%plan%n_small) = &
+        self%counts(before(c) - self%plan%n_small + 1:before(c + 1) - self%plan%n_small) = &
           merge(0_ik, -self%model%theta(c), self%plan%tabled)
       end do
     end associate
-  end subroutine reset_margins
+  end subroutine reset_counts
 
   subroutine take_over(self, epidemic)
     class(clock_t), intent(inout) :: self
@@ -67,7 +73,7 @@ contains
     if (self%plan%counts_per_node <= 0) return
     call list_infected(epidemic)
     do k = 1, epidemic%n_infected
-      call change_margins(self%cards, epidemic%infected(k), 1_ik, self%margins)
+      call change_counts(self%incidence, epidemic%infected(k), 1_ik, self%counts)
     end do
     epidemic%work = epidemic%work + expected_work(self%plan, 0.0_dp, real(epidemic%n_infected, dp))
   end subroutine take_over
@@ -76,8 +82,8 @@ contains
     class(clock_t), intent(inout) :: self
     type(epidemic_t), intent(inout) :: epidemic
 
-    if (epidemic%n_infected > 0) call reset_margins(self)
-    self%margins(:0) = 0
+    if (epidemic%n_infected > 0) call reset_counts(self)
+    self%counts(:0) = 0
   end subroutine release
 
   subroutine advance(self, epidemic, t_end)
@@ -88,10 +94,10 @@ contains
     type(ticks_t) :: ticks
     real(dp) :: leg_end, duration, gap
     integer(lk) :: n_ticks, done, changes
-    integer(ik) :: before, ghost
+    integer(ik) :: before, sentinel
     integer :: n
 
-    associate (plan => self%plan, rate => self%plan%dial%rate)
+    associate (plan => self%plan, rate => self%plan%sampler%rate)
       leg_end = t_end
       if (rate*(t_end - epidemic%time) > leg_ticks) leg_end = min(epidemic%time + leg_ticks/rate, t_end)
       duration = leg_end - epidemic%time
@@ -99,26 +105,26 @@ contains
 
       ! The times of the ticks are never drawn. A time average needs only the mean gap between them.
       gap = duration/real(n_ticks + 1, dp)
-      ghost = merge(0_ik, 1_ik, epidemic%can_die)  ! counted as infected, so that the ticks go on when nobody is
+      sentinel = merge(0_ik, 1_ik, epidemic%can_die)  ! counted as infected, so that the ticks go on when nobody is
       done = 0
       changes = 0
-      do while (done < n_ticks .and. epidemic%n_infected + ghost > 0)
+      do while (done < n_ticks .and. epidemic%n_infected + sentinel > 0)
         n = int(min(n_ticks - done, int(batch, lk)))
-        call draw_ticks(plan%dial, epidemic%rng, n, ticks%entry, ticks%address)
-        if (plan%tabled) call fill_bits(epidemic%rng%state, (n + lanes - 1)/lanes, ticks%luck)
-        call fetch(plan, self%graph%members, self%margins, n, ticks)
-        if (size(self%cards%card) > most_cached) call warm(plan, self%cards, epidemic%state, self%margins, n, ticks)
+        call draw_ticks(plan%sampler, epidemic%rng, n, ticks%entry, ticks%address)
+        if (plan%tabled) call fill_bits(epidemic%rng%state, (n + lanes - 1)/lanes, ticks%draw)
+        call fetch(plan, self%graph%members, self%counts, n, ticks)
+        if (size(self%incidence%packed) > most_cached) call prefetch(plan, self%incidence, epidemic%state, self%counts, n, ticks)
         before = epidemic%n_infected
-        epidemic%n_infected = before + ghost
-        call apply(plan, self%cards, ticks, n, epidemic%state, self%margins, epidemic%n_infected, changes)
-        epidemic%n_infected = epidemic%n_infected - ghost
+        epidemic%n_infected = before + sentinel
+        call apply(plan, self%incidence, ticks, n, epidemic%state, self%counts, epidemic%n_infected, changes)
+        epidemic%n_infected = epidemic%n_infected - sentinel
         if (epidemic%tally%on) call tally_ticks(plan, ticks, n, before, gap, epidemic%tally)
         if (epidemic%n_infected == 0) epidemic%last_cured = ticks%nodes(plan%member(ticks%entry(n)), n)
         done = done + n
       end do
     end associate
 
-    if (epidemic%n_infected + ghost == 0) then
+    if (epidemic%n_infected + sentinel == 0) then
       duration = duration*order_statistic(epidemic%rng, done, n_ticks)
       leg_end = min(epidemic%time + duration, leg_end)
     else if (epidemic%tally%on) then

@@ -9,7 +9,7 @@
 !> A tick acts if the count has reached the threshold or, with a table of rates, in proportion to the present rate.
 module hypersis_clock_plan
   use hypersis_incidence, only: n_fields
-  use hypersis_tick_sampler, only: bank_t, dial_t, create_dial
+  use hypersis_tick_sampler, only: bank_t, tick_sampler_t, create_sampler
   use hypersis_graph, only: graph_t, overhang
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_model, only: sis_t, rates_by_others
@@ -19,34 +19,34 @@ module hypersis_clock_plan
   public :: clock_plan_t, large_t, create_plan, expected_work
 
   !> The work of a tick, of reading one more state in it, of its keeping counts, and of a change to a node whose
-  !> card is too small.
+  !> packed word is too small.
   real(dp), parameter :: tick_work = 4.5_dp, state_work = 0.45_dp, counting_work = 3.3_dp, overflow_work = 25
 
-  !> A tick of a large hyperedge acts if a random number of this many bits falls below its odds.
-  integer, parameter, public :: luck_bits = 62
-  !> Adding one of these to a tally counts a change above bit 32, and moves the number infected below it.
+  !> A tick of a large hyperedge acts if a random number of this many bits falls below its chance.
+  integer, parameter, public :: chance_bits = 62
+  !> Adding one of these to a counter counts a change above bit 32, and moves the number infected below it.
   integer(lk), parameter :: infection = 2_lk**32 + 1, recovery = 2_lk**32 - 1
 
   !> The count of a clock's hyperedge has the place `int(address*slope + intercept)`.
   type :: large_t
     real(dp) :: slope = 0, intercept = 0
-    integer(ik) :: row = 0  !! where its `odds` start
+    integer(ik) :: row = 0  !! where its `chances` start
   end type large_t
 
   !> An entry of a table is twice the pattern, plus 1 if the tick is of a large hyperedge and does not act.
   type :: clock_plan_t
-    type(dial_t) :: dial
-    integer :: width = 2                   !! the states in a pattern
-    integer(ik) :: first_large = 0         !! the first size class that keeps counts
-    integer(ik) :: n_small = 0             !! the hyperedges before it
-    integer :: tag_bits = 0                !! a tag holds its table in this many bits, and above them its place in `large`
+    type(tick_sampler_t) :: sampler
+    integer :: width = 2                      !! the states in a pattern
+    integer(ik) :: first_large = 0            !! the first size class that keeps counts
+    integer(ik) :: n_small = 0                !! the hyperedges before it
+    integer :: tag_bits = 0                   !! a tag holds its table in this many bits, and above them its place in `large`
     real(dp) :: counts_per_node = 0
-    logical :: tabled = .false.            !! whether the large hyperedges have odds, and not thresholds
-    integer(lk), allocatable :: odds(:)    !! by bank and number infected; 0 is for all other ticks
-    type(large_t), allocatable :: large(:) !! by bank; 0 is for all other ticks
+    logical :: tabled = .false.               !! whether the large hyperedges have chances, and not thresholds
+    integer(lk), allocatable :: chances(:)    !! by bank and number infected; 0 is for all other ticks
+    type(large_t), allocatable :: large(:)    !! by bank; 0 is for all other ticks
     integer(ik), allocatable :: wanted(:, :)  !! for each table, from 0: -1 for the nodes that it looks at, and otherwise 0
-    integer(i1), allocatable :: member(:)  !! for each entry: which of the nodes read changes, from 0,
-    integer(lk), allocatable :: change(:)  !! and how: `infection`, `recovery` or 0
+    integer(i1), allocatable :: member(:)     !! for each entry: which of the nodes read changes, from 0,
+    integer(lk), allocatable :: change(:)     !! and how: `infection`, `recovery` or 0
   end type clock_plan_t
 
 contains
@@ -78,7 +78,7 @@ contains
     end if
     row = merge(2*sum(graph%sizes(plan%first_large:) + 1_ik), 0_ik, plan%tabled)
     allocate (banks(1 + n_small_banks + n_large), plan%large(0:n_large), plan%member(0:table - 1), plan%change(0:table - 1), &
-              plan%odds(0:row), plan%wanted(0:overhang - 1, 0:1 + n_small_banks), stat=stat)
+              plan%chances(0:row), plan%wanted(0:overhang - 1, 0:1 + n_small_banks), stat=stat)
     call check_allocation(stat, "the fixed clock", status)
     if (failed(status)) return
 
@@ -89,7 +89,7 @@ contains
     plan%change(n_entries:2*n_entries - 1:4) = infection
     plan%wanted = 0
     plan%wanted(0, :) = -1
-    plan%odds(0) = huge(1_lk)
+    plan%chances(0) = huge(1_lk)
     table = 2*n_entries
     row = 1
     n_large = 0
@@ -104,7 +104,7 @@ contains
         call add_small(plan, graph, c, rates, banks, n, table)
       end if
     end do
-    call create_dial(plan%dial, banks(:n), status)
+    call create_sampler(plan%sampler, banks(:n), status)
   end subroutine create_plan
 
   pure subroutine add_large(plan, graph, c, rates, table, banks, n_banks, n_large, row)
@@ -124,7 +124,7 @@ contains
     plan%large(n_large) = large_t(1.0_dp/graph%sizes(c), graph%edges_before(c) - plan%n_small + n_fields + 1 &
                                   + (0.5_dp - real(graph%rows(c), dp))/graph%sizes(c), row)
     if (.not. plan%tabled) return
-    plan%odds(row:row + graph%sizes(c)) = nint(rates/maxval(rates)*2.0_dp**luck_bits, lk)
+    plan%chances(row:row + graph%sizes(c)) = nint(rates/maxval(rates)*2.0_dp**chance_bits, lk)
     row = row + graph%sizes(c) + 1_ik
   end subroutine add_large
 
@@ -217,7 +217,7 @@ contains
     do k = 1, size(widths)
       trial%width = widths(k)
       trial%first_large = min(n + 1_ik, minval([(c, c=1, n)], if_large > 0 .and. graph%sizes > widths(k)))
-      trial%dial%rate = model%alpha*graph%n_nodes + sum(merge(if_large, if_small, graph%sizes > widths(k)))
+      trial%sampler%rate = model%alpha*graph%n_nodes + sum(merge(if_large, if_small, graph%sizes > widths(k)))
       trial%counts_per_node = real(graph%rows(n + 1) - graph%rows(trial%first_large), dp)/graph%n_nodes
       work = expected_work(trial, 1.0_dp, model%alpha*graph%n_nodes)
       if (work >= least) cycle
@@ -233,7 +233,7 @@ contains
 
     expected_work = tick_work + state_work*plan%width + merge(counting_work, 0.0_dp, plan%counts_per_node > 0)
     associate (counts => plan%counts_per_node)
-      expected_work = expected_work*plan%dial%rate*duration + real_events*(overflow_work*counts**3/(counts**3 + 40) + counts)
+      expected_work = expected_work*plan%sampler%rate*duration + real_events*(overflow_work*counts**3/(counts**3 + 40) + counts)
     end associate
   end function expected_work
 

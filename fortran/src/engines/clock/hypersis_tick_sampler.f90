@@ -10,7 +10,7 @@ module hypersis_tick_sampler
   use hypersis_status, only: status_t, check_allocation, failed
   implicit none (type, external)
   private
-  public :: bank_t, dial_t, create_dial, draw_ticks
+  public :: bank_t, tick_sampler_t, create_sampler, draw_ticks
 
   integer, parameter, public :: batch = 32*lanes
 
@@ -31,16 +31,16 @@ module hypersis_tick_sampler
     integer(ik) :: tag = 0
   end type segment_t
 
-  type :: dial_t
+  type :: tick_sampler_t
     real(dp) :: rate = 0  !! of all clocks together
     integer :: low_bits = 0
     type(segment_t), allocatable :: segments(:)  !! two for each column, from 0
-  end type dial_t
+  end type tick_sampler_t
 
 contains
 
-  pure subroutine create_dial(dial, banks, status)
-    type(dial_t), intent(out) :: dial
+  pure subroutine create_sampler(sampler, banks, status)
+    type(tick_sampler_t), intent(out) :: sampler
     type(bank_t), intent(in) :: banks(:)
     type(status_t), intent(inout) :: status
 
@@ -52,20 +52,20 @@ contains
 
     column_bits = max(2, 32 - leadz(size(banks, kind=ik) - 1_ik))
     n_columns = shiftl(1_ik, column_bits)
-    dial%low_bits = 64 - column_bits
-    allocate (weights(size(banks)), share(n_columns), alias(n_columns), dial%segments(0:2*n_columns - 1), stat=stat)
+    sampler%low_bits = 64 - column_bits
+    allocate (weights(size(banks)), share(n_columns), alias(n_columns), sampler%segments(0:2*n_columns - 1), stat=stat)
     call check_allocation(stat, "the fixed clock", status)
     if (failed(status)) return
     weights = banks%rate*real(banks%n_clocks, dp)
-    dial%rate = sum(weights)
-    if (dial%rate <= 0) return
+    sampler%rate = sum(weights)
+    if (sampler%rate <= 0) return
     call split_columns(weights, share, alias, status)
     if (failed(status)) return
 
     do column = 1, n_columns
-      bounds = int([0.0_dp, share(column), 1.0_dp]*2.0_dp**dial%low_bits, lk)
+      bounds = int([0.0_dp, share(column), 1.0_dp]*2.0_dp**sampler%low_bits, lk)
       do half = 0, 1
-        associate (segment => dial%segments(2*(column - 1) + half), length => bounds(half + 1) - bounds(half))
+        associate (segment => sampler%segments(2*(column - 1) + half), length => bounds(half + 1) - bounds(half))
           segment%start = bounds(half)
           if (length == 0) cycle
           associate (bank => banks(merge(column, alias(column), half == 0)))
@@ -76,17 +76,17 @@ contains
         end associate
       end do
     end do
-  end subroutine create_dial
+  end subroutine create_sampler
 
-  subroutine draw_ticks(dial, rng, n, tag, address)
-    type(dial_t), intent(in) :: dial
+  subroutine draw_ticks(sampler, rng, n, tag, address)
+    type(tick_sampler_t), intent(in) :: sampler
     type(rng_t), intent(inout) :: rng
     integer, intent(in) :: n  !! at most `batch`
     integer(ik), intent(out) :: tag(batch)
     integer(lk), intent(out) :: address(batch)
 
     call fill_bits(rng%state, (n + lanes - 1)/lanes, address)
-    call decode(dial%segments, dial%low_bits, int(n, lk), tag, address)
+    call decode(sampler%segments, sampler%low_bits, int(n, lk), tag, address)
   end subroutine draw_ticks
 
   pure subroutine decode(segments, low_bits, n, tag, word)

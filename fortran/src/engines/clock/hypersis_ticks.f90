@@ -1,37 +1,37 @@
 !> The inner loops of the fixed clock: fetch the nodes of a batch of ticks, and apply them in order.
 !> These loops bound the speed of most simulations, and their cost is their number of instructions.
 module hypersis_ticks
-  use hypersis_incidence, only: cards_t, change_margins, field_bits
-  use hypersis_clock_plan, only: clock_plan_t, large_t, luck_bits
+  use hypersis_incidence, only: incidence_t, change_counts, field_bits
+  use hypersis_clock_plan, only: clock_plan_t, large_t, chance_bits
   use hypersis_tick_sampler, only: batch
   use hypersis_graph, only: overhang
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_tally, only: tally_t, tally_steps
   implicit none (type, external)
   private
-  public :: ticks_t, fetch, warm, apply, tally_ticks
+  public :: ticks_t, fetch, prefetch, apply, tally_ticks
 
   type :: ticks_t
     integer(lk) :: address(batch)
-    integer(ik) :: entry(batch)                !! the tag; then the table; at last the entry that was applied
-    integer(ik) :: margin(batch)               !! where the hyperedge stands in `margins`
-    integer(ik) :: row(batch)                  !! with a table of rates: where its odds start,
-    integer(lk) :: luck(batch)                 !! and random bits to hold against them
+    integer(ik) :: entry(batch)  !! the tag; then the table; at last the entry that was applied
+    integer(ik) :: place(batch)  !! where the hyperedge stands in `counts`
+    integer(ik) :: row(batch)    !! with a table of rates: where its chances start,
+    integer(lk) :: draw(batch)   !! and random bits to hold against them
     integer(ik) :: nodes(0:overhang - 1, batch)
-    integer(lk) :: sink                        !! keeps the reads of `warm` from being optimized away
+    integer(lk) :: sink          !! keeps the reads of `prefetch` from being optimized away
   end type ticks_t
 
 contains
 
-  pure subroutine fetch(plan, members, margins, n, ticks)
+  pure subroutine fetch(plan, members, counts, n, ticks)
     type(clock_plan_t), intent(in) :: plan
-    integer(ik), intent(in), contiguous :: members(1 - overhang:), margins(0:)
+    integer(ik), intent(in), contiguous :: members(1 - overhang:), counts(0:)
     integer, value :: n
     type(ticks_t), intent(inout) :: ticks
 
     integer(lk) :: k, row
 
-    if (plan%counts_per_node > 0) call read_margins(plan%large, plan%tag_bits, plan%tabled, plan%odds, margins, int(n, lk), ticks)
+    if (plan%counts_per_node > 0) call read_counts(plan%large, plan%tag_bits, plan%tabled, plan%chances, counts, int(n, lk), ticks)
     ! A recovery has minus its node for an address, and reads dummies.
     if (plan%width <= 4) then
       !GCC$ novector
@@ -53,12 +53,12 @@ contains
   end subroutine fetch
 
   !> Settles ahead of time whether each tick acts. `apply` checks that, and is seldom surprised.
-  pure subroutine read_margins(large, tag_bits, tabled, odds, margins, n, ticks)
+  pure subroutine read_counts(large, tag_bits, tabled, chances, counts, n, ticks)
     type(large_t), intent(in), contiguous :: large(0:)
     integer, value :: tag_bits
     logical, value :: tabled
-    integer(lk), intent(in), contiguous :: odds(0:)
-    integer(ik), intent(in), contiguous :: margins(0:)
+    integer(lk), intent(in), contiguous :: chances(0:)
+    integer(ik), intent(in), contiguous :: counts(0:)
     integer(lk), value :: n
     type(ticks_t), intent(inout) :: ticks
 
@@ -69,30 +69,30 @@ contains
     !GCC$ novector
     do k = 1, n
       associate (sized => large(shiftr(ticks%entry(k), iand(tag_bits, 31))))
-        ticks%margin(k) = int(real(ticks%address(k), dp)*sized%slope + sized%intercept, ik)
+        ticks%place(k) = int(real(ticks%address(k), dp)*sized%slope + sized%intercept, ik)
         if (tabled) ticks%row(k) = sized%row
       end associate
-      ticks%entry(k) = iand(ticks%entry(k), mask) + idles(tabled, odds, margins, ticks, k)
+      ticks%entry(k) = iand(ticks%entry(k), mask) + rejected(tabled, chances, counts, ticks, k)
     end do
-  end subroutine read_margins
+  end subroutine read_counts
 
   !> 1 if a tick of a large hyperedge does not act, and otherwise 0.
-  pure integer(ik) function idles(tabled, odds, margins, ticks, k)
+  pure integer(ik) function rejected(tabled, chances, counts, ticks, k)
     logical, value :: tabled
-    integer(lk), intent(in), contiguous :: odds(0:)
-    integer(ik), intent(in), contiguous :: margins(0:)
+    integer(lk), intent(in), contiguous :: chances(0:)
+    integer(ik), intent(in), contiguous :: counts(0:)
     type(ticks_t), intent(in) :: ticks
     integer(lk), value :: k
 
     if (tabled) then
-      idles = 1 - int(shiftr(shiftr(ticks%luck(k), 64 - luck_bits) - odds(ticks%row(k) + margins(ticks%margin(k))), 63), ik)
+      rejected = 1 - int(shiftr(shiftr(ticks%draw(k), 64 - chance_bits) - chances(ticks%row(k) + counts(ticks%place(k))), 63), ik)
     else
-      idles = shiftr(margins(ticks%margin(k)), 31)
+      rejected = shiftr(counts(ticks%place(k)), 31)
     end if
-  end function idles
+  end function rejected
 
   !> Puts the dummy in place of the nodes that were read past a tick's own, whose states would only cost cache misses.
-  pure subroutine blank_surplus(width, wanted, n, ticks)
+  pure subroutine mask_surplus(width, wanted, n, ticks)
     integer, value :: width, n
     integer(ik), intent(in), contiguous :: wanted(0:, 0:)
     type(ticks_t), intent(inout) :: ticks
@@ -104,20 +104,20 @@ contains
       ticks%nodes(0:3, k) = iand(ticks%nodes(0:3, k), wanted(0:3, table))
       if (width > 4) ticks%nodes(4:, k) = iand(ticks%nodes(4:, k), wanted(4:7, table))
     end do
-  end subroutine blank_surplus
+  end subroutine mask_surplus
 
   !> Brings into the cache what `apply` will most likely read, in loops whose misses overlap. It changes nothing.
-  pure subroutine warm(plan, cards, state, margins, n, ticks)
+  pure subroutine prefetch(plan, incidence, state, counts, n, ticks)
     type(clock_plan_t), intent(in) :: plan
-    type(cards_t), intent(in) :: cards
+    type(incidence_t), intent(in) :: incidence
     integer(i1), intent(in), contiguous :: state(0:)
-    integer(ik), intent(in), contiguous :: margins(0:)
+    integer(ik), intent(in), contiguous :: counts(0:)
     integer, value :: n
     type(ticks_t), intent(inout) :: ticks
 
-    integer(lk) :: found(batch + 1), lists(batch + 1), entries(batch), k, n_found, n_lists, card, total
+    integer(lk) :: found(batch + 1), lists(batch + 1), entries(batch), k, n_found, n_lists, word, total
 
-    call blank_surplus(plan%width, plan%wanted, n, ticks)
+    call mask_surplus(plan%width, plan%wanted, n, ticks)
     n_found = 0
     do k = 1, n
       entries(k) = 2*pattern(plan%width, state, ticks%nodes(:, k)) + ticks%entry(k)
@@ -128,73 +128,73 @@ contains
     end do
     !GCC$ novector
     do k = 1, n_found
-      found(k) = cards%card(found(k))
+      found(k) = incidence%packed(found(k))
     end do
     total = 0
     n_lists = 0
     do k = 1, n_found
-      card = max(found(k), 0_lk)
-      total = total + margins(ibits(card, field_bits, field_bits)) + margins(shiftr(card, 2*field_bits))
+      word = max(found(k), 0_lk)
+      total = total + counts(ibits(word, field_bits, field_bits)) + counts(shiftr(word, 2*field_bits))
       lists(n_lists + 1) = -found(k)
       n_lists = n_lists + shiftr(found(k), 63)
     end do
     do k = 1, n_lists
-      total = total + cards%lists(lists(k))
+      total = total + incidence%lists(lists(k))
     end do
     ticks%sink = total
-  end subroutine warm
+  end subroutine prefetch
 
   !> Applies up to `n` ticks, and stops after one that ends the epidemic.
-  pure subroutine apply(plan, cards, ticks, n, state, margins, n_infected, changes)
+  pure subroutine apply(plan, incidence, ticks, n, state, counts, n_infected, changes)
     type(clock_plan_t), intent(in) :: plan
-    type(cards_t), intent(in) :: cards
+    type(incidence_t), intent(in) :: incidence
     type(ticks_t), intent(inout) :: ticks
     integer, intent(inout) :: n  !! on return, how many were applied
     integer(i1), intent(inout), contiguous :: state(0:)
-    integer(ik), intent(inout), contiguous :: margins(0:)
+    integer(ik), intent(inout), contiguous :: counts(0:)
     integer(ik), intent(inout) :: n_infected
     integer(lk), intent(inout) :: changes
 
-    integer(lk) :: tally, k
+    integer(lk) :: counter, k
     integer(ik) :: node
-    logical :: foreseen
+    logical :: predicted
 
-    tally = n_infected
+    counter = n_infected
     if (plan%counts_per_node <= 0) then
-      call run_small(plan%width, plan%member, plan%change, ticks, n, state, tally)
+      call run_small(plan%width, plan%member, plan%change, ticks, n, state, counter)
     else
       k = 1
       do
-        call run_counting(plan%width, plan%tabled, plan%member, plan%change, plan%odds, cards%card, ticks, k, n, state, &
-                          margins, tally, foreseen)
+        call run_counting(plan%width, plan%tabled, plan%member, plan%change, plan%chances, incidence%packed, ticks, k, n, state, &
+                          counts, counter, predicted)
         if (k > n) exit
-        if (.not. foreseen) then
+        if (.not. predicted) then
           ticks%entry(k) = ieor(ticks%entry(k), 1_ik)
           cycle
         end if
         node = ticks%nodes(plan%member(ticks%entry(k)), k)
-        call change_margins(cards, node, 2_ik*state(node) - 1_ik, margins)
-        if (ibits(tally, 0, 32) == 0) n = int(k)
+        call change_counts(incidence, node, 2_ik*state(node) - 1_ik, counts)
+        if (ibits(counter, 0, 32) == 0) n = int(k)
         k = k + 1
       end do
     end if
-    n_infected = int(ibits(tally, 0, 32), ik)
-    changes = changes + shiftr(tally, 32)
+    n_infected = int(ibits(counter, 0, 32), ik)
+    changes = changes + shiftr(counter, 32)
   end subroutine apply
 
   !> The arrays come as arguments of their own so that the compiler knows that they do not overlap.
-  pure subroutine run_small(width, member, change, ticks, n, state, tally)
+  pure subroutine run_small(width, member, change, ticks, n, state, counter)
     integer, value :: width
     integer(i1), intent(in), contiguous :: member(0:)
     integer(lk), intent(in), contiguous :: change(0:)
     type(ticks_t), intent(inout) :: ticks
     integer, intent(inout) :: n
     integer(i1), intent(inout), contiguous :: state(0:)
-    integer(lk), intent(inout) :: tally  !! the number infected, plus 2**32 for each change
+    integer(lk), intent(inout) :: counter  !! the number infected, plus 2**32 for each change
 
     integer(lk) :: k, last, entry, node, total
 
-    total = tally
+    total = counter
     last = n
     do k = 1, last
       entry = 2*pattern(width, state, ticks%nodes(:, k)) + ticks%entry(k)
@@ -207,32 +207,32 @@ contains
         exit
       end if
     end do
-    tally = total
+    counter = total
   end subroutine run_small
 
-  !> From `first` on. It stops at a tick that was wrongly foreseen, before applying it. It also stops at one that
-  !> ended the epidemic or changed a node with a negative card, and leaves the counts of that one to the caller.
-  pure subroutine run_counting(width, tabled, member, change, odds, cards, ticks, first, n, state, margins, tally, foreseen)
+  !> From `first` on. It stops at a tick that was wrongly predicted, before applying it. It also stops at one that
+  !> ended the epidemic or changed a node with a negative word, and leaves the counts of that one to the caller.
+  pure subroutine run_counting(width, tabled, member, change, chances, packed, ticks, first, n, state, counts, counter, predicted)
     integer, value :: width
     logical, value :: tabled
     integer(i1), intent(in), contiguous :: member(0:)
-    integer(lk), intent(in), contiguous :: change(0:), odds(0:), cards(0:)
+    integer(lk), intent(in), contiguous :: change(0:), chances(0:), packed(0:)
     type(ticks_t), intent(inout) :: ticks
     integer(lk), intent(inout) :: first
     integer, value :: n
     integer(i1), intent(inout), contiguous :: state(0:)
-    integer(ik), intent(inout), contiguous :: margins(0:)
-    integer(lk), intent(inout) :: tally
-    logical, intent(out) :: foreseen
+    integer(ik), intent(inout), contiguous :: counts(0:)
+    integer(lk), intent(inout) :: counter
+    logical, intent(out) :: predicted
 
-    integer(lk) :: k, last, entry, node, step, card, total
+    integer(lk) :: k, last, entry, node, step, word, total
 
-    total = tally
+    total = counter
     last = n
-    foreseen = .true.
+    predicted = .true.
     do k = first, last
-      if (idles(tabled, odds, margins, ticks, k) /= iand(ticks%entry(k), 1_ik)) then
-        foreseen = .false.
+      if (rejected(tabled, chances, counts, ticks, k) /= iand(ticks%entry(k), 1_ik)) then
+        predicted = .false.
         exit
       end if
       entry = 2*pattern(width, state, ticks%nodes(:, k)) + ticks%entry(k)
@@ -241,14 +241,14 @@ contains
       total = total + change(entry)
       step = step_of(change(entry))
       state(node) = int(state(node) + step, i1)
-      card = cards(iand(node, -iand(step, 1_lk)))
-      if (card < 0 .or. ibits(total, 0, 32) == 0) exit
-      margins(ibits(card, 0, field_bits)) = margins(ibits(card, 0, field_bits)) + int(step, ik)
-      margins(ibits(card, field_bits, field_bits)) = margins(ibits(card, field_bits, field_bits)) + int(step, ik)
-      margins(shiftr(card, 2*field_bits)) = margins(shiftr(card, 2*field_bits)) + int(step, ik)
+      word = packed(iand(node, -iand(step, 1_lk)))
+      if (word < 0 .or. ibits(total, 0, 32) == 0) exit
+      counts(ibits(word, 0, field_bits)) = counts(ibits(word, 0, field_bits)) + int(step, ik)
+      counts(ibits(word, field_bits, field_bits)) = counts(ibits(word, field_bits, field_bits)) + int(step, ik)
+      counts(shiftr(word, 2*field_bits)) = counts(shiftr(word, 2*field_bits)) + int(step, ik)
     end do
     first = k
-    tally = total
+    counter = total
   end subroutine run_counting
 
   pure integer(lk) function pattern(width, state, nodes)

@@ -2,10 +2,11 @@
 !> healthy, so all the models can share one fixed clock. A node's state in all of them is then one number: the first
 !> level at which it is infected, or one past the last.
 !>
-!> Clocks come in banks, one for each rise of a rate from a level to the next. An infection clock acts from its mark
-!> upwards, and a recovery clock from its mark downwards. So every level sees precisely the rates of its own model.
+!> A *level* is one of the models, counted from the mildest. A *rise* is the step of one rate between two levels, and
+!> has a bank of clocks (see `hypersis_clock`). An infection clock acts from the level of its rise upwards, and a
+!> recovery clock from that level downwards. So every level sees precisely the rates of its own model.
 module hypersis_levels
-  use hypersis_tick_sampler, only: bank_t, dial_t, batch, create_dial, draw_ticks
+  use hypersis_tick_sampler, only: bank_t, tick_sampler_t, batch, create_sampler, draw_ticks
   use hypersis_epidemic, only: epidemic_t, initial_t, begin_epidemic, create_epidemic, note_leg
   use hypersis_graph, only: graph_t, n_incidences
   use hypersis_kinds, only: i1, ik, lk, dp
@@ -22,27 +23,27 @@ module hypersis_levels
   type :: rise_t
     integer(ik) :: size_class = 0  !! 0 for recovery
     integer(ik) :: theta = 0       !! it acts at the levels that have this many members infected
-    integer(ik) :: mark = 0
+    integer(ik) :: level = 0
     real(dp) :: rate = 0
   end type rise_t
 
   !> A place in a histogram, which each look moves to the threshold. That is seldom far from the last.
-  type :: cut_t
+  type :: quantile_t
     integer(ik) :: level = 0
     integer(ik) :: infected = 0  !! the members that are infected at that level
-  end type cut_t
+  end type quantile_t
 
   type :: levels_t
     type(graph_t), pointer :: graph => null()
     integer(ik) :: n_levels = 0
     integer(ik) :: n_scanned = 0                  !! the hyperedges before those with histograms
     type(rise_t), allocatable :: rises(:)
-    type(dial_t) :: dial
+    type(tick_sampler_t) :: sampler
     type(epidemic_t) :: epidemic                  !! the initial state, the time, the stream and the counts of events
     integer(i1), allocatable :: level(:)          !! of each node, from 0
     integer(ik) :: population(most_levels + 1) = 0  !! the nodes at each level
     integer(ik), allocatable :: histograms(:, :)  !! by level and hyperedge
-    type(cut_t), allocatable :: cuts(:)
+    type(quantile_t), allocatable :: quantiles(:)
   end type levels_t
 
 contains
@@ -58,7 +59,7 @@ contains
     integer(ik) :: k, c
     integer :: stat
 
-    if (n_levels > most_levels .or. size(rises) == 0 .or. any(rises%mark < 1 .or. rises%mark > n_levels .or. &
+    if (n_levels > most_levels .or. size(rises) == 0 .or. any(rises%level < 1 .or. rises%level > n_levels .or. &
         rises%size_class < 0 .or. rises%size_class > graph%n_classes .or. .not. rises%rate >= 0)) then
       call fail(status, status_bad_argument, "the levels of a sweep do not fit the hypergraph")
       return
@@ -67,7 +68,7 @@ contains
     self%n_levels = n_levels
     self%n_scanned = graph%edges_before(count(graph%sizes <= largest_scanned) + 1)
     allocate (self%rises, source=rises, stat=stat)
-    if (stat == 0) allocate (banks(size(rises)), self%level(0:graph%n_nodes), self%cuts(self%n_scanned + 1:graph%n_edges), &
+    if (stat == 0) allocate (banks(size(rises)), self%level(0:graph%n_nodes), self%quantiles(self%n_scanned + 1:graph%n_edges), &
                              self%histograms(n_levels + 1, self%n_scanned + 1:graph%n_edges), stat=stat)
     call check_allocation(stat, "the levels of the sweep", status)
     if (failed(status)) return
@@ -80,7 +81,7 @@ contains
         call fail(status, status_bad_argument, "a threshold of a sweep is out of its hyperedges' reach")
       end if
     end do
-    call create_dial(self%dial, banks, status)
+    call create_sampler(self%sampler, banks, status)
     call create_epidemic(self%epidemic, graph%n_nodes, .false., status)
   end subroutine create_levels
 
@@ -96,7 +97,7 @@ contains
       self%level = int(healthy, i1)
       self%population = 0
       self%population(healthy) = graph%n_nodes
-      self%cuts = cut_t()
+      self%quantiles = quantile_t()
       self%histograms = 0
       self%histograms(healthy, :) = graph%sizes(graph%class_of(self%n_scanned + 1:))
     end associate
@@ -116,7 +117,7 @@ contains
     integer :: n, k
     logical :: due
 
-    associate (epidemic => self%epidemic, rate => self%dial%rate)
+    associate (epidemic => self%epidemic, rate => self%sampler%rate)
       real_events = epidemic%real_events
       work = epidemic%work
       leg_end = t_end
@@ -127,7 +128,7 @@ contains
       end if
       do done = 0, n_ticks - 1, batch
         n = int(min(n_ticks - done, int(batch, lk)))
-        call draw_ticks(self%dial, epidemic%rng, n, tag, address)
+        call draw_ticks(self%sampler, epidemic%rng, n, tag, address)
         do k = 1, n  ! apart from the loop below, so that the cache misses overlap
           node(k) = int(max(int(self%graph%members(max(address(k), 0_lk)), lk), -address(k)), ik)
         end do
@@ -152,7 +153,7 @@ contains
 
     is_frozen = .false.
     associate (graph => self%graph, rises => self%rises)
-      if (any(rises%size_class == 0 .and. rises%rate > 0 .and. rises%mark >= findloc(self%population > 0, .true., 1))) return
+      if (any(rises%size_class == 0 .and. rises%rate > 0 .and. rises%level >= findloc(self%population > 0, .true., 1))) return
       do c = 1, graph%n_classes
         do row = graph%rows(c), graph%rows(c + 1) - 1, graph%sizes(c)
           top = 0
@@ -164,7 +165,7 @@ contains
               top = max(top, int(level, ik))
             end associate
           end do
-          if (any(rises%size_class == c .and. rises%rate > 0 .and. rises%mark < top .and. rises%theta <= n_below)) return
+          if (any(rises%size_class == c .and. rises%rate > 0 .and. rises%level < top .and. rises%theta <= n_below)) return
         end do
       end do
     end associate
@@ -182,9 +183,9 @@ contains
 
     now = self%level(node)
     if (rise%size_class == 0) then
-      new = max(now, rise%mark + 1_ik)
+      new = max(now, rise%level + 1_ik)
     else
-      if (rise%mark >= now) return
+      if (rise%level >= now) return
       ! The node itself may be counted: where the threshold is reached below its level, it plays no part.
       n = self%graph%sizes(rise%size_class)
       place = (address - self%graph%rows(rise%size_class))/n
@@ -193,10 +194,10 @@ contains
         new = ranked(self%level, self%graph%members(row:row + n - 1), rise%theta, now)
       else
         edge = self%graph%edges_before(rise%size_class) + 1_ik + int(place, ik)
-        call seek(self%cuts(edge), self%histograms(:, edge), rise%theta)
-        new = self%cuts(edge)%level
+        call seek(self%quantiles(edge), self%histograms(:, edge), rise%theta)
+        new = self%quantiles(edge)%level
       end if
-      new = min(now, max(new, rise%mark))
+      new = min(now, max(new, rise%level))
     end if
     if (new == now) return
     self%epidemic%real_events = self%epidemic%real_events + 1
@@ -234,18 +235,18 @@ contains
     end if
   end function ranked
 
-  pure subroutine seek(cut, histogram, theta)
-    type(cut_t), intent(inout) :: cut
+  pure subroutine seek(quantile, histogram, theta)
+    type(quantile_t), intent(inout) :: quantile
     integer(ik), intent(in), contiguous :: histogram(:)
     integer(ik), value :: theta
 
-    do while (cut%infected < theta)
-      cut%level = cut%level + 1
-      cut%infected = cut%infected + histogram(cut%level)
+    do while (quantile%infected < theta)
+      quantile%level = quantile%level + 1
+      quantile%infected = quantile%infected + histogram(quantile%level)
     end do
-    do while (cut%infected - histogram(cut%level) >= theta)
-      cut%infected = cut%infected - histogram(cut%level)
-      cut%level = cut%level - 1
+    do while (quantile%infected - histogram(quantile%level) >= theta)
+      quantile%infected = quantile%infected - histogram(quantile%level)
+      quantile%level = quantile%level - 1
     end do
   end subroutine seek
 
@@ -266,8 +267,8 @@ contains
       if (edge <= self%n_scanned) exit
       self%histograms(old, edge) = self%histograms(old, edge) - 1
       self%histograms(new, edge) = self%histograms(new, edge) + 1
-      associate (cut => self%cuts(edge))
-        cut%infected = cut%infected + merge(1_ik, 0_ik, new <= cut%level) - merge(1_ik, 0_ik, old <= cut%level)
+      associate (quantile => self%quantiles(edge))
+        quantile%infected = quantile%infected + merge(1_ik, 0_ik, new <= quantile%level) - merge(1_ik, 0_ik, old <= quantile%level)
       end associate
     end do
   end subroutine move

@@ -79,16 +79,16 @@ contains
     if (epidemic%n_infected > 0) self%trees = 0
   end subroutine release
 
-  subroutine attempt(self, epidemic, mark, node)
+  subroutine attempt(self, epidemic, draw, node)
     class(edge_based_t), intent(inout) :: self
     type(epidemic_t), intent(inout) :: epidemic
-    real(dp), intent(in) :: mark
+    real(dp), intent(in) :: draw
     integer(ik), intent(out) :: node
 
     integer(lk) :: trials, row, tree
     integer(ik) :: edge, c, n, susceptibles, rank
 
-    call choose(self%candidates, mark, epidemic%rng, edge, trials, self%graph%class_of)
+    call choose(self%candidates, draw, epidemic%rng, edge, trials, self%graph%class_of)
     c = self%graph%class_of(edge)
     n = self%graph%sizes(c)
     susceptibles = n - self%counts(edge)

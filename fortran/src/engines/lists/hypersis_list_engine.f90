@@ -1,6 +1,11 @@
 !> The event loop that the hyperedge-based and node-based algorithms share (Maia, Cota, Moreno and Ferreira,
 !> arXiv:2509.20174). Each keeps a set of candidates whose charges bound the true infection rates from above.
 !> An attempt that fails is a phantom event, in which only time advances.
+!>
+!> The words of this folder:
+!>   candidate  a hyperedge or a node that is on the list, from which the next attempt is drawn
+!>   charge     the rate of a candidate's attempts
+!>   try        an attempt that an infected node sends to one of its hyperedges; see `hypersis_outward`
 module hypersis_list_engine
   use hypersis_engine, only: engine_t, event_work, leg_work
   use hypersis_epidemic, only: epidemic_t, add_infected, count_change, cure_all, cure_listed, list_infected, wait_for_event
@@ -30,12 +35,12 @@ module hypersis_list_engine
   end type list_engine_t
 
   abstract interface
-    subroutine attempt_interface(self, epidemic, mark, node)
+    subroutine attempt_interface(self, epidemic, draw, node)
       import :: list_engine_t, epidemic_t, ik, dp
       implicit none (type, external)
       class(list_engine_t), intent(inout) :: self
       type(epidemic_t), intent(inout) :: epidemic
-      real(dp), intent(in) :: mark      !! uniform below the total charge
+      real(dp), intent(in) :: draw      !! uniform below the total charge
       integer(ik), intent(out) :: node  !! the susceptible node to infect, or 0 for a phantom event
     end subroutine attempt_interface
 
@@ -115,7 +120,7 @@ contains
     type(epidemic_t), intent(inout) :: epidemic
     real(dp), intent(in) :: t_end
 
-    real(dp) :: leg_end, attempts, total, mark
+    real(dp) :: leg_end, attempts, total, draw
     integer(ik) :: node, place
     logical :: happens
 
@@ -127,9 +132,9 @@ contains
       call wait_for_event(epidemic, total, t_end, happens)
       if (.not. happens) return
 
-      mark = uniform(epidemic%rng)*total
-      if (mark < attempts) then
-        call self%attempt(epidemic, mark, node)
+      draw = uniform(epidemic%rng)*total
+      if (draw < attempts) then
+        call self%attempt(epidemic, draw, node)
         if (node == 0) then
           epidemic%phantom_events = epidemic%phantom_events + 1
           cycle

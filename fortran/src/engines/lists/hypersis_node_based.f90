@@ -21,8 +21,8 @@ module hypersis_node_based
   integer(ik), parameter :: largest_small = 8
 
   type, extends(list_engine_t) :: node_based_t
-    integer(ik) :: n_small = 0              !! the hyperedges after these are large
-    integer(ik), allocatable :: credit(:)   !! of each large hyperedge: phantom events until it is disarmed
+    integer(ik) :: n_small = 0  !! the hyperedges after these are large
+    integer(ik), allocatable :: phantoms_left(:)  !! of each large hyperedge: phantom events until it is disarmed
   contains
     procedure :: prepare
     procedure :: release
@@ -45,7 +45,7 @@ contains
     associate (graph => self%graph)
       self%n_small = graph%edges_before(count(graph%sizes <= largest_small) + 1)
       allocate (weights(graph%n_nodes), source=0.0_dp, stat=stat)
-      if (stat == 0) allocate (self%credit(self%n_small + 1:graph%n_edges), source=0_ik, stat=stat)
+      if (stat == 0) allocate (self%phantoms_left(self%n_small + 1:graph%n_edges), source=0_ik, stat=stat)
       call check_allocation(stat, "the engine", status)
       if (failed(status)) return
       do c = 1, graph%n_classes
@@ -64,13 +64,13 @@ contains
 
     call uncount(self, epidemic)
     call clear(self%candidates)
-    self%credit = 0
+    self%phantoms_left = 0
   end subroutine release
 
-  subroutine attempt(self, epidemic, mark, node)
+  subroutine attempt(self, epidemic, draw, node)
     class(node_based_t), intent(inout) :: self
     type(epidemic_t), intent(inout) :: epidemic
-    real(dp), intent(in) :: mark
+    real(dp), intent(in) :: draw
     integer(ik), intent(out) :: node
 
     real(dp) :: rate
@@ -78,7 +78,7 @@ contains
     integer(ik) :: edge, c
     logical :: armed
 
-    call choose(self%candidates, mark, epidemic%rng, node, trials)
+    call choose(self%candidates, draw, epidemic%rng, node, trials)
     first = self%graph%last_incident(node - 1) + 1
     last = self%graph%last_incident(node)
     epidemic%work = epidemic%work + trial_work*real(trials, dp) + visit_work*real(last - first + 1, dp)
@@ -90,8 +90,8 @@ contains
       c = self%graph%class_of(edge)
       rate = rate + self%model%beta(c)*merge(1, 0, self%counts(edge) >= self%theta(c))
       if (edge <= self%n_small) cycle
-      if (self%counts(edge) < self%theta(c) .and. self%credit(edge) > 0) then
-        self%credit(edge) = self%credit(edge) - 1
+      if (self%counts(edge) < self%theta(c) .and. self%phantoms_left(edge) > 0) then
+        self%phantoms_left(edge) = self%phantoms_left(edge) - 1
         armed = .true.
       end if
     end do
@@ -119,7 +119,7 @@ contains
         edge = self%graph%incident(k)
         self%counts(edge) = self%counts(edge) - 1
         if (self%counts(edge) >= self%theta(self%graph%class_of(edge))) armed = .true.
-        if (edge > self%n_small) armed = armed .or. self%credit(edge) > 0
+        if (edge > self%n_small) armed = armed .or. self%phantoms_left(edge) > 0
       end do
       if (armed) call insert(self%candidates, node, node)
       return
@@ -133,8 +133,8 @@ contains
       if (self%counts(edge) /= self%theta(c)) cycle
       armed = .false.
       if (edge > self%n_small) then
-        armed = self%credit(edge) > 0
-        self%credit(edge) = self%graph%sizes(c)
+        armed = self%phantoms_left(edge) > 0
+        self%phantoms_left(edge) = self%graph%sizes(c)
       end if
       if (.not. armed) call list_members(self, epidemic, edge, c)
     end do

@@ -103,10 +103,10 @@ contains
     charge = self%candidates%total + self%senders%total
   end function charge
 
-  subroutine attempt(self, epidemic, mark, node)
+  subroutine attempt(self, epidemic, draw, node)
     class(outward_t), intent(inout) :: self
     type(epidemic_t), intent(inout) :: epidemic
-    real(dp), intent(in) :: mark
+    real(dp), intent(in) :: draw
     integer(ik), intent(out) :: node
 
     real(dp) :: listed, bound
@@ -114,12 +114,12 @@ contains
     integer(ik) :: susceptible(largest_small), sender, degree, edge, c, j, n, s
 
     listed = self%candidates%total
-    if (mark < listed) then
-      call self%edge_based_t%attempt(epidemic, mark, node)
+    if (draw < listed) then
+      call self%edge_based_t%attempt(epidemic, draw, node)
       return
     end if
 
-    call choose(self%senders, mark - listed, epidemic%rng, sender, trials)
+    call choose(self%senders, draw - listed, epidemic%rng, sender, trials)
     associate (graph => self%graph)
       first = graph%last_incident(sender - 1)
       degree = int(graph%last_incident(sender) - first, ik)
@@ -156,7 +156,7 @@ contains
     integer(ik), intent(in) :: node
 
     if (size(self%counts) > 0) call self%edge_based_t%update(epidemic, node)
-    if (self%senders%kinds(node)%level == 0) return
+    if (self%senders%kinds(node)%bin == 0) return
     if (epidemic%state(node) == 0) then
       call remove(self%senders, node, node)
     else

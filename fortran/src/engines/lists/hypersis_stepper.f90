@@ -64,7 +64,7 @@ contains
     type(stepper_t), intent(inout) :: self
     type(epidemic_t), intent(inout) :: epidemic
 
-    real(dp) :: total, mark, skip
+    real(dp) :: total, draw, skip
     integer(lk) :: n_attempts, k
     integer(ik) :: n_hit, n_cured, node, place
 
@@ -72,8 +72,8 @@ contains
     n_attempts = poisson(epidemic%rng, total)
     n_hit = 0
     do k = 1, n_attempts
-      mark = uniform(epidemic%rng)*total
-      call self%attempt(epidemic, mark, node)
+      draw = uniform(epidemic%rng)*total
+      call self%attempt(epidemic, draw, node)
       if (node == 0) cycle
       if (self%is_hit(node)) cycle
       self%is_hit(node) = .true.

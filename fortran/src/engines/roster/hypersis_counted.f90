@@ -1,32 +1,32 @@
-!> The roster's largest hyperedges, which would cost too much to try. They keep counts instead, and have lines of their
-!> own, but only while they are active. A line that finds its hyperedge inactive leaves, so hovering at the threshold
+!> The roster's largest hyperedges, which would cost too much to try. They keep counts instead, and have slots of their
+!> own, but only while they are active. A slot that finds its hyperedge inactive leaves, so hovering at the threshold
 !> does not cost all of them at each crossing.
 module hypersis_counted
-  use hypersis_incidence, only: cards_t, deal_cards, field_bits, n_fields
+  use hypersis_incidence, only: incidence_t, build_incidence, field_bits, n_fields
   use hypersis_graph, only: graph_t
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_roster_plan, only: roster_plan_t
   use hypersis_status, only: status_t, check_allocation, failed
   implicit none (type, external)
   private
-  public :: watch_t, create_watch, notify, tick_watched
+  public :: counted_t, create_counted, update_counts, tick_counted
 
-  type :: watched_t
-    integer(ik) :: margin = 0      !! its infected members, less the fewest with which it infects
-    integer(ik) :: n_listed = 0    !! its lines on the roster
+  type :: counter_t
+    integer(ik) :: excess = 0    !! its infected members, less the fewest with which it infects
+    integer(ik) :: n_listed = 0  !! its slots on the roster
     integer(ik) :: size_class = 0
-  end type watched_t
+  end type counter_t
 
-  type :: watch_t
-    type(cards_t) :: cards
-    type(watched_t), allocatable :: edges(:)  !! by place, as on the cards
+  type :: counted_t
+    type(incidence_t) :: incidence
+    type(counter_t), allocatable :: edges(:)  !! by place, as in `incidence`
     integer(ik) :: n_before = 0               !! a hyperedge's number, less its place
-  end type watch_t
+  end type counted_t
 
 contains
 
-  pure subroutine create_watch(watch, plan, graph, status)
-    type(watch_t), intent(out) :: watch
+  pure subroutine create_counted(counted, plan, graph, status)
+    type(counted_t), intent(out) :: counted
     type(roster_plan_t), intent(in) :: plan
     type(graph_t), intent(in) :: graph
     type(status_t), intent(inout) :: status
@@ -34,72 +34,72 @@ contains
     integer(ik) :: c
     integer :: stat
 
-    watch%n_before = graph%edges_before(plan%first_watched) - n_fields
-    call deal_cards(watch%cards, graph, plan%first_watched, status)
-    allocate (watch%edges(graph%n_edges - watch%n_before), stat=stat)
+    counted%n_before = graph%edges_before(plan%first_counted) - n_fields
+    call build_incidence(counted%incidence, graph, plan%first_counted, status)
+    allocate (counted%edges(graph%n_edges - counted%n_before), stat=stat)
     call check_allocation(stat, "the engine", status)
     if (failed(status)) return
-    do c = plan%first_watched, graph%n_classes
-      watch%edges(graph%edges_before(c) + 1 - watch%n_before:graph%edges_before(c + 1) - watch%n_before) = &
-        watched_t(merge(-plan%classes(c)%least, -huge(c), plan%classes(c)%least > 0), 0, c)
+    do c = plan%first_counted, graph%n_classes
+      counted%edges(graph%edges_before(c) + 1 - counted%n_before:graph%edges_before(c + 1) - counted%n_before) = &
+        counter_t(merge(-plan%classes(c)%least, -huge(c), plan%classes(c)%least > 0), 0, c)
     end do
-  end subroutine create_watch
+  end subroutine create_counted
 
   !> Of a node's infection (1) or recovery (-1).
-  pure subroutine notify(watch, plan, node, step, lines, length)
-    type(watch_t), intent(inout) :: watch
+  pure subroutine update_counts(counted, plan, node, step, slots, length)
+    type(counted_t), intent(inout) :: counted
     type(roster_plan_t), intent(in) :: plan
     integer(ik), value :: node, step
-    integer(ik), intent(inout), contiguous :: lines(0:)
+    integer(ik), intent(inout), contiguous :: slots(0:)
     integer(ik), intent(inout) :: length
 
-    integer(lk) :: card, k
+    integer(lk) :: word, k
     integer(ik) :: place, n_places, missing
 
-    if (size(watch%edges) == n_fields) return
-    card = watch%cards%card(node)
+    if (size(counted%edges) == n_fields) return
+    word = counted%incidence%packed(node)
     n_places = n_fields
-    if (card < 0) n_places = watch%cards%lists(-card)
+    if (word < 0) n_places = counted%incidence%lists(-word)
     do k = n_places, 1, -1
-      if (card < 0) then
-        place = watch%cards%lists(k - card)
+      if (word < 0) then
+        place = counted%incidence%lists(k - word)
       else
-        place = int(ibits(card, (k - 1)*field_bits, field_bits), ik)
+        place = int(ibits(word, (k - 1)*field_bits, field_bits), ik)
         if (place <= n_fields) return  ! the blank fields are the lowest
       end if
-      associate (edge => watch%edges(place))
-        edge%margin = edge%margin + step
-        if (edge%margin /= 0 .or. step < 0) cycle
-        missing = plan%classes(edge%size_class)%n_lines - edge%n_listed
-        lines(length + 1:length + missing) = plan%last_page + place
+      associate (edge => counted%edges(place))
+        edge%excess = edge%excess + step
+        if (edge%excess /= 0 .or. step < 0) cycle
+        missing = plan%classes(edge%size_class)%n_slots - edge%n_listed
+        slots(length + 1:length + missing) = plan%last_chunk + place
         length = length + missing
         edge%n_listed = edge%n_listed + missing
       end associate
     end do
-  end subroutine notify
+  end subroutine update_counts
 
-  pure subroutine tick_watched(watch, plan, members, page, mark, state, target, stays)
-    type(watch_t), intent(inout) :: watch
+  pure subroutine tick_counted(counted, plan, members, chunk, draw, state, target, stays)
+    type(counted_t), intent(inout) :: counted
     type(roster_plan_t), intent(in) :: plan
     integer(ik), intent(in), contiguous :: members(-7:)
-    integer(ik), value :: page
-    real(dp), value :: mark  !! uniform on (0, 1)
+    integer(ik), value :: chunk
+    real(dp), value :: draw             !! uniform on (0, 1)
     integer(i1), intent(in), contiguous :: state(0:)
     integer(ik), intent(out) :: target  !! the node to infect, or 0
-    integer(ik), intent(out) :: stays   !! 1, or 0 if the line must go
+    integer(ik), intent(out) :: stays   !! 1, or 0 if the slot must go
 
     target = 0
-    associate (edge => watch%edges(page - plan%last_page), number => int(watch%n_before + page - plan%last_page, lk))
-      stays = merge(1_ik, 0_ik, edge%margin >= 0)
+    associate (edge => counted%edges(chunk - plan%last_chunk), number => int(counted%n_before + chunk - plan%last_chunk, lk))
+      stays = merge(1_ik, 0_ik, edge%excess >= 0)
       edge%n_listed = edge%n_listed + stays - 1_ik
       if (stays == 0) return
       associate (class => plan%classes(edge%size_class))
-        mark = mark*plan%stretches(class%row + class%least + edge%margin)
-        if (mark >= class%size) return
-        target = members(class%origin + number*class%size + int(mark, lk))
+        draw = draw*plan%scales(class%row + class%least + edge%excess)
+        if (draw >= class%size) return
+        target = members(class%origin + number*class%size + int(draw, lk))
       end associate
     end associate
     if (state(target) /= 0) target = 0
-  end subroutine tick_watched
+  end subroutine tick_counted
 
 end module hypersis_counted

@@ -1,8 +1,8 @@
-!> The tickets of the roster engine: which hyperedges an infected node tries, and what a try does.
+!> The clocks of the roster engine: which hyperedges an infected node tries, and what a try does.
 !>
 !> With i members infected and s susceptible, a hyperedge must infect at s lambda(i) in all. So each infected member
 !> tries it at a rate that bounds s lambda(i) / i, and a try succeeds in proportion. That rate is rounded up to whole
-!> tickets, all of one rate. A node's tickets are cut into pages, and only a hub has more than one.
+!> clocks, all of one rate. A node's clocks are cut into chunks, and only a hub has more than one.
 module hypersis_roster_plan
   use, intrinsic :: iso_c_binding, only: c_loc
   use hypersis_incidence, only: n_fields
@@ -13,60 +13,60 @@ module hypersis_roster_plan
   use hypersis_status, only: status_t, check_allocation, decimal, fail, failed, status_bad_argument
   implicit none (type, external)
   private
-  public :: roster_plan_t, class_t, plan_roster, issue_tickets, n_further
+  public :: roster_plan_t, class_t, plan_roster, assign_clocks, n_further
 
   integer(ik), parameter, public :: widest = 4  !! hyperedges up to this size are read with no branch
-  integer(ik), parameter :: largest = 4096      !! the greatest size that is read at a try; larger ones must be watched
-  real(dp), parameter, public :: tick_work = 22, scan_work = 0.8_dp, wide_work = 20, watch_work = 25
-  real(dp), parameter, public :: never = 1e200_dp  !! a stretch that no try gets past
+  integer(ik), parameter :: largest = 4096      !! the greatest size that is read at a try; larger ones must be counted
+  real(dp), parameter, public :: tick_work = 22, scan_work = 0.8_dp, wide_work = 20, count_work = 25
+  real(dp), parameter, public :: never = 1e200_dp  !! a scale that no try gets past
 
-  !> A try with the mark v in [0, 1) infects susceptible member number `int(v*stretch(i))`, from 0, if there is one.
-  !> The tick of a watched hyperedge infects member number `int(v*stretch(i))`, if there is one and it is susceptible.
+  !> A try with the draw v in [0, 1) infects susceptible member number `int(v*scale(i))`, from 0, if there is one.
+  !> The tick of a counted hyperedge infects member number `int(v*scale(i))`, if there is one and it is susceptible.
   type :: class_t
-    integer(lk) :: origin = 0  !! hyperedge e starts at `origin + e*size` in `members`
+    integer(lk) :: origin = 0   !! hyperedge e starts at `origin + e*size` in `members`
     integer(ik) :: size = 0
-    integer(ik) :: row = 0     !! where its stretches start
+    integer(ik) :: row = 0      !! where its scales start
     integer(ik) :: last_edge = 0
-    integer(ik) :: least = 0   !! the fewest infected members with which it infects
-    integer(ik) :: n_lines = 0 !! of a watched hyperedge that is active
+    integer(ik) :: least = 0    !! the fewest infected members with which it infects
+    integer(ik) :: n_slots = 0  !! of a counted hyperedge that is active
   end type class_t
 
   type :: roster_plan_t
-    real(dp) :: ticket_rate = 0
-    integer(ik) :: page_size = 0              !! of a node's first page, whose line also holds its recovery
-    integer(ik) :: further_size = 0           !! of the others, which have tickets in place of that
-    integer(ik) :: first_watched = 0          !! size class; these have no tickets
-    integer(ik) :: last_page = 0              !! of the nodes; those of the watched hyperedges follow
-    real(dp), allocatable :: try_rates(:)     !! by size class
-    real(dp) :: work_per_event = huge(1.0_dp) !! a guess
+    real(dp) :: clock_rate = 0
+    integer(ik) :: chunk_size = 0              !! of a node's first chunk, whose slot also holds its recovery
+    integer(ik) :: further_size = 0            !! of the others, which have clocks in place of that
+    integer(ik) :: first_counted = 0           !! size class; these have no clocks
+    integer(ik) :: last_chunk = 0              !! of the nodes; those of the counted hyperedges follow
+    real(dp), allocatable :: try_rates(:)      !! by size class
+    real(dp) :: work_per_event = huge(1.0_dp)  !! a guess
     type(class_t), allocatable :: classes(:)
-    integer :: class_bits = 0                 !! the wide hyperedges are cut into runs of 2**class_bits,
-    integer(ik) :: class_near(0:4095) = 1     !! and this is the size class at the start of each
-    real(dp), allocatable :: stretches(:)
-    integer(ik), allocatable :: tickets(:)    !! their hyperedges, from 0, which stands for none
-    integer(ik), allocatable :: last(:)       !! where the tickets of each node end, from -1
-    !> Page v is the first of node v. The further pages of the hubs follow the last node.
-    integer(ik), allocatable :: owner(:), skipped(:)  !! of each further page; the tickets before it
-    integer(ik), allocatable :: further(:)    !! the first further page of each node, from 0; 0 if it has none
+    integer :: class_bits = 0                  !! the wide hyperedges are cut into runs of 2**class_bits,
+    integer(ik) :: class_near(0:4095) = 1      !! and this is the size class at the start of each
+    real(dp), allocatable :: scales(:)
+    integer(ik), allocatable :: clocks(:)      !! their hyperedges, from 0, which stands for none
+    integer(ik), allocatable :: last(:)        !! where the clocks of each node end, from -1
+    !> Chunk v is the first of node v. The further chunks of the hubs follow the last node.
+    integer(ik), allocatable :: owner(:), skipped(:)  !! of each further chunk; the clocks before it
+    integer(ik), allocatable :: further(:)     !! the first further chunk of each node, from 0; 0 if it has none
     !> The narrow size classes, from 0 for none: where each ends, and as in `class_t`.
     integer(ik) :: borders(widest - 1) = 0, sizes(0:widest - 1) = 0
     integer(lk) :: origins(0:widest - 1) = 1 - widest
     !> By 16 times such a class, plus the bits of the states that were read.
-    real(dp) :: narrow_stretches(0:16*widest - 1) = never
+    real(dp) :: narrow_scales(0:16*widest - 1) = never
     integer(i1) :: nth_susceptible(0:widest - 1, 0:16*widest - 1) = widest  !! its place; `widest` if there is none
   end type roster_plan_t
 
 contains
 
-  !> Chooses the rate of a ticket, and guesses the cost, with no pass over the hypergraph.
+  !> Chooses the rate of a clock, and guesses the cost, with no pass over the hypergraph.
   pure subroutine plan_roster(plan, graph, model)
     type(roster_plan_t), intent(out) :: plan
     type(graph_t), intent(in) :: graph
     type(sis_t), intent(in) :: model
 
     real(dp), allocatable :: rates(:, :)
-    real(dp), dimension(graph%n_classes) :: degrees, costs, tickets, peaks
-    real(dp) :: least, trial, work, saved, lines
+    real(dp), dimension(graph%n_classes) :: degrees, costs, clocks, peaks
+    real(dp) :: least, trial, work, saved, slots
     integer(ik) :: c, n, i
 
     allocate (plan%try_rates(graph%n_classes))
@@ -82,50 +82,50 @@ contains
     degrees = real(graph%rows(2:) - graph%rows(:graph%n_classes), dp)/graph%n_nodes
     costs = tick_work + merge(wide_work + scan_work*graph%sizes, 0.0_dp, graph%sizes > widest)
 
-    ! Watch the sizes from which that saves most. Their lines, were all active, may number as many as the incidences.
-    plan%first_watched = graph%n_classes + 1_ik
+    ! Keep counts from the size at which that saves most. Were all active, their slots may be as many as the incidences.
+    plan%first_counted = graph%n_classes + 1_ik
     saved = model%alpha*tick_work/4
     work = 0
-    lines = 0
+    slots = 0
     do c = graph%n_classes, count(graph%sizes <= widest) + 1, -1
-      work = work + degrees(c)*(plan%try_rates(c)*costs(c) - 2*model%alpha*watch_work)
-      lines = lines + degrees(c)*peaks(c)
-      if (lines >= model%alpha*(1 + sum(degrees))) exit
+      work = work + degrees(c)*(plan%try_rates(c)*costs(c) - 2*model%alpha*count_work)
+      slots = slots + degrees(c)*peaks(c)
+      if (slots >= model%alpha*(1 + sum(degrees))) exit
       if (work <= saved .and. graph%sizes(c) <= largest) cycle
       saved = work
-      plan%first_watched = c
+      plan%first_counted = c
     end do
-    plan%try_rates(plan%first_watched:) = 0
+    plan%try_rates(plan%first_counted:) = 0
 
-    ! A rate that divides those of the common classes wastes least. Memory allows half as many tickets again as incidences.
+    ! A rate that divides those of the common classes wastes least. Memory allows half as many clocks again as incidences.
     least = 0
     if (any(plan%try_rates > 0)) least = huge(least)
-    plan%ticket_rate = least_rate
+    plan%clock_rate = least_rate
     do c = 1, min(graph%n_classes, 8) + 24
       trial = maxval([0.0_dp, plan%try_rates])*0.6_dp**(c - min(graph%n_classes, 8) - 1)
       if (c <= min(graph%n_classes, 8)) trial = plan%try_rates(c)
       if (trial <= 0) cycle
-      tickets = tickets_for(plan%try_rates, trial)
-      work = trial*sum(degrees*tickets*costs)
-      if (work >= least .or. sum(degrees*tickets) > 1.5_dp*sum(degrees)) cycle
+      clocks = clocks_for(plan%try_rates, trial)
+      work = trial*sum(degrees*clocks*costs)
+      if (work >= least .or. sum(degrees*clocks) > 1.5_dp*sum(degrees)) cycle
       least = work
-      plan%ticket_rate = trial
+      plan%clock_rate = trial
     end do
     if (any(plan%try_rates > 0 .and. graph%sizes > largest)) return
     if (2*(real(graph%rows(graph%n_classes + 1), dp) + graph%n_nodes) > huge(1_ik)) return
     ! One infection makes two real events, and lasts 1/alpha.
     plan%work_per_event = tick_work + min(least, 1e150_dp)/max(2*model%alpha, 1e-150_dp) &
-                          + watch_work*sum(degrees(plan%first_watched:))
+                          + count_work*sum(degrees(plan%first_counted:))
   end subroutine plan_roster
 
-  elemental real(dp) function tickets_for(try_rate, ticket_rate) result(tickets)
-    real(dp), intent(in) :: try_rate, ticket_rate
+  elemental real(dp) function clocks_for(try_rate, clock_rate) result(clocks)
+    real(dp), intent(in) :: try_rate, clock_rate
 
-    tickets = aint(try_rate/ticket_rate)
-    if (tickets*ticket_rate < try_rate*(1 - 4*epsilon(try_rate))) tickets = tickets + 1
-  end function tickets_for
+    clocks = aint(try_rate/clock_rate)
+    if (clocks*clock_rate < try_rate*(1 - 4*epsilon(try_rate))) clocks = clocks + 1
+  end function clocks_for
 
-  pure subroutine issue_tickets(plan, graph, model, status)
+  pure subroutine assign_clocks(plan, graph, model, status)
     type(roster_plan_t), intent(inout), target :: plan
     type(graph_t), intent(in) :: graph
     type(sis_t), intent(in) :: model
@@ -142,23 +142,23 @@ contains
                 //decimal(largest)//" nodes, nor a billion incidences; use auto")
       return
     end if
-    allocate (each, source=int(tickets_for(plan%try_rates, plan%ticket_rate), ik))
+    allocate (each, source=int(clocks_for(plan%try_rates, plan%clock_rate), ik))
     total = int(sum(each*(graph%rows(2:) - graph%rows(:graph%n_classes))), ik)
-    allocate (plan%tickets(0:total), plan%last(-1:graph%n_nodes), plan%classes(graph%n_classes), &
-              plan%stretches(sum(graph%sizes + 1_lk)), stat=stat)
-    call check_allocation(stat, "the engine's tickets", status)
+    allocate (plan%clocks(0:total), plan%last(-1:graph%n_nodes), plan%classes(graph%n_classes), &
+              plan%scales(sum(graph%sizes + 1_lk)), stat=stat)
+    call check_allocation(stat, "the engine's clocks", status)
     if (failed(status)) return
-    call prefer_huge_pages(c_loc(plan%tickets), 4_lk*total)
+    call prefer_huge_pages(c_loc(plan%clocks), 4_lk*total)
     call prefer_huge_pages(c_loc(plan%last), 4_lk*graph%n_nodes)
 
-    plan%stretches = never
+    plan%scales = never
     plan%last = 0
     n = 1
     do c = 1, graph%n_classes
       plan%classes(c) = class_t(graph%rows(c) - (graph%edges_before(c) + 1_lk)*graph%sizes(c), graph%sizes(c), n, &
                                 graph%edges_before(c + 1))
       rates = rates_by_others(model, graph, c)
-      call set_stretches(plan%stretches(n + 1:n + graph%sizes(c) - 1), rates, each(c)*plan%ticket_rate)
+      call set_scales(plan%scales(n + 1:n + graph%sizes(c) - 1), rates, each(c)*plan%clock_rate)
       plan%classes(c)%least = findloc(rates(2:, 1) > 0, .true., dim=1, kind=ik)
       n = n + graph%sizes(c) + 1_ik
       if (graph%sizes(c) <= widest) call add_narrow(plan, c)
@@ -172,13 +172,13 @@ contains
         plan%class_near(shiftr(graph%edges_before(c) - plan%borders(3), plan%class_bits) + 1:) = c
       end if
     end do
-    call cut_pages(plan, graph%n_nodes, n_fields + graph%n_edges - graph%edges_before(plan%first_watched), model%alpha, status)
+    call cut_chunks(plan, graph%n_nodes, n_fields + graph%n_edges - graph%edges_before(plan%first_counted), model%alpha, status)
     if (failed(status)) return
-    do c = plan%first_watched, graph%n_classes
+    do c = plan%first_counted, graph%n_classes
       rates = rates_by_others(model, graph, c)
-      associate (class => plan%classes(c), line_rate => model%alpha + plan%page_size*plan%ticket_rate)
-        class%n_lines = ceiling(class%size*maxval(rates(:, 1))/line_rate, ik)
-        where (rates(:, 1) > 0) plan%stretches(class%row:class%row + class%size - 1) = class%n_lines*line_rate/rates(:, 1)
+      associate (class => plan%classes(c), slot_rate => model%alpha + plan%chunk_size*plan%clock_rate)
+        class%n_slots = ceiling(class%size*maxval(rates(:, 1))/slot_rate, ik)
+        where (rates(:, 1) > 0) plan%scales(class%row:class%row + class%size - 1) = class%n_slots*slot_rate/rates(:, 1)
       end associate
     end do
 
@@ -187,30 +187,30 @@ contains
       total = total + plan%last(node)
       plan%last(node) = total - plan%last(node)
     end do
-    plan%tickets(0) = 0
+    plan%clocks(0) = 0
     do c = 1, graph%n_classes
       do n = 1, each(c)
         do edge = graph%edges_before(c) + 1, graph%edges_before(c + 1)
           do k = 0, graph%sizes(c) - 1
             node = graph%members(plan%classes(c)%origin + int(edge, lk)*graph%sizes(c) + k)
             plan%last(node) = plan%last(node) + 1
-            plan%tickets(plan%last(node)) = edge
+            plan%clocks(plan%last(node)) = edge
           end do
         end do
       end do
     end do
-  end subroutine issue_tickets
+  end subroutine assign_clocks
 
-  pure subroutine set_stretches(stretches, rates, try_rate)
-    real(dp), intent(inout) :: stretches(:)  !! by the number infected, from 1
+  pure subroutine set_scales(scales, rates, try_rate)
+    real(dp), intent(inout) :: scales(:)  !! by the number infected, from 1
     real(dp), intent(in) :: rates(:, :), try_rate
 
     integer :: i
 
-    do i = 1, size(stretches)
-      if (rates(i + 1, 1) > 0) stretches(i) = min(i*try_rate/rates(i + 1, 1), never)
+    do i = 1, size(scales)
+      if (rates(i + 1, 1) > 0) scales(i) = min(i*try_rate/rates(i + 1, 1), never)
     end do
-  end subroutine set_stretches
+  end subroutine set_scales
 
   pure subroutine add_narrow(plan, c)
     type(roster_plan_t), intent(inout) :: plan
@@ -223,7 +223,7 @@ contains
     plan%origins(c) = plan%classes(c)%origin
     do pattern = 0, 15
       states = ibits(pattern, 0, plan%sizes(c))
-      plan%narrow_stretches(16*c + pattern) = plan%stretches(plan%classes(c)%row + popcnt(states))
+      plan%narrow_scales(16*c + pattern) = plan%scales(plan%classes(c)%row + popcnt(states))
       do place = 0, merge(plan%sizes(c) - 1, -1, states > 0)
         if (btest(states, place)) cycle
         plan%nth_susceptible(place - popcnt(ibits(states, 0, place)), 16*c + pattern) = int(place, i1)
@@ -231,8 +231,8 @@ contains
     end do
   end subroutine add_narrow
 
-  !> Long pages leave small nodes with blank tickets, and short ones give the hubs many. `last` still holds counts.
-  pure subroutine cut_pages(plan, n_nodes, n_places, alpha, status)
+  !> Long chunks leave small nodes with unused clocks, and short ones give the hubs many. `last` still holds counts.
+  pure subroutine cut_chunks(plan, n_nodes, n_places, alpha, status)
     type(roster_plan_t), intent(inout) :: plan
     integer(ik), intent(in) :: n_nodes, n_places
     real(dp), intent(in) :: alpha
@@ -240,55 +240,55 @@ contains
 
     integer(lk), allocatable :: nodes_with(:)
     real(dp) :: least, work, further
-    integer(ik) :: trial, spare, n, node, page
+    integer(ik) :: trial, spare, n, node, chunk
     integer :: stat
 
     allocate (nodes_with(0:maxval(plan%last)), source=0_lk, stat=stat)
-    call check_allocation(stat, "the engine's tickets", status)
+    call check_allocation(stat, "the engine's clocks", status)
     if (failed(status)) return
     do node = 1, n_nodes
       nodes_with(plan%last(node)) = nodes_with(plan%last(node)) + 1
     end do
-    spare = int(min(alpha/plan%ticket_rate, real(ubound(nodes_with, dim=1), dp)), ik)
+    spare = int(min(alpha/plan%clock_rate, real(ubound(nodes_with, dim=1), dp)), ik)
     least = huge(least)
     trial = 1
     do while (trial <= ubound(nodes_with, dim=1))
       work = 0
-      do n = 1, ubound(nodes_with, dim=1)  ! a node is infected about as often as it has tickets
+      do n = 1, ubound(nodes_with, dim=1)  ! a node is infected about as often as it has clocks
         further = (n - 1 + spare)/(trial + spare)
-        work = work + real(nodes_with(n), dp)*n*((1 + further)*(alpha + trial*plan%ticket_rate) &
+        work = work + real(nodes_with(n), dp)*n*((1 + further)*(alpha + trial*plan%clock_rate) &
                                                  + alpha*(further + min(further, 1.0_dp)))
       end do
-      if (work < least) plan%page_size = trial
+      if (work < least) plan%chunk_size = trial
       least = min(least, work)
       trial = trial + 1_ik + trial/16_ik
     end do
 
-    plan%further_size = plan%page_size + spare
-    plan%last_page = n_nodes + sum(n_further(plan, plan%last))
-    page = plan%last_page + n_places
-    allocate (plan%further(0:n_nodes), plan%owner(n_nodes:page), plan%skipped(n_nodes:page), source=0_ik, stat=stat)
-    call check_allocation(stat, "the engine's tickets", status)
+    plan%further_size = plan%chunk_size + spare
+    plan%last_chunk = n_nodes + sum(n_further(plan, plan%last))
+    chunk = plan%last_chunk + n_places
+    allocate (plan%further(0:n_nodes), plan%owner(n_nodes:chunk), plan%skipped(n_nodes:chunk), source=0_ik, stat=stat)
+    call check_allocation(stat, "the engine's clocks", status)
     if (failed(status)) return
     plan%owner(n_nodes) = n_nodes
-    page = n_nodes
+    chunk = n_nodes
     do node = 1, n_nodes
-      if (plan%last(node) > plan%page_size) plan%further(node) = page + 1
-      do n = plan%page_size, plan%last(node) - 1, max(plan%further_size, 1_ik)
-        page = page + 1
-        plan%owner(page) = node
-        plan%skipped(page) = n
+      if (plan%last(node) > plan%chunk_size) plan%further(node) = chunk + 1
+      do n = plan%chunk_size, plan%last(node) - 1, max(plan%further_size, 1_ik)
+        chunk = chunk + 1
+        plan%owner(chunk) = node
+        plan%skipped(chunk) = n
       end do
     end do
-  end subroutine cut_pages
+  end subroutine cut_chunks
 
-  !> The further pages of a node with this many tickets.
-  elemental integer(ik) function n_further(plan, n_tickets)
+  !> The further chunks of a node with this many clocks.
+  elemental integer(ik) function n_further(plan, n_clocks)
     type(roster_plan_t), intent(in) :: plan
-    integer(ik), intent(in) :: n_tickets
+    integer(ik), intent(in) :: n_clocks
 
     n_further = 0
-    if (n_tickets > plan%page_size) n_further = (n_tickets - plan%page_size - 1_ik)/plan%further_size + 1_ik
+    if (n_clocks > plan%chunk_size) n_further = (n_clocks - plan%chunk_size - 1_ik)/plan%further_size + 1_ik
   end function n_further
 
 end module hypersis_roster_plan

@@ -2,34 +2,34 @@
 module hypersis_tries
   use hypersis_incidence, only: blank
   use hypersis_kinds, only: i1, ik, lk, dp
-  use hypersis_roster_plan, only: roster_plan_t, n_further, scan_work, watch_work, wide_work, widest
-  use hypersis_counted, only: watch_t, notify, tick_watched
+  use hypersis_roster_plan, only: roster_plan_t, n_further, scan_work, count_work, wide_work, widest
+  use hypersis_counted, only: counted_t, update_counts, tick_counted
   implicit none (type, external)
   private
-  public :: tries_t, decode, look_up, run, try, add_further_pages
+  public :: tries_t, decode, look_up, run, try, add_further_chunks
 
   integer, parameter, public :: batch = 128
-  real(dp), parameter, public :: least_mark = 1e-100_dp  !! no stretch could stop a mark of 0
+  real(dp), parameter, public :: least_draw = 1e-100_dp  !! no scale could stop a draw of 0
   real(dp), parameter :: unit = 2.0_dp**(-53)
 
   type :: tries_t
     integer(lk) :: bits(3*batch)
-    real(dp) :: survival(batch)     !! exp(-rate * the time to each tick)
-    real(dp) :: mark(batch)
-    integer(ik) :: line(batch), page(batch), owner(batch), edge(batch)
-    integer(ik) :: ticket(batch)    !! within the page, from 0; past a first page's end for a recovery
-    integer(ik) :: cures(batch)     !! 1 for a recovery on a first page
-    integer(ik) :: kind(batch)      !! the size class of a narrow hyperedge, or else 0
+    real(dp) :: survival(batch)              !! exp(-rate * the time to each tick)
+    real(dp) :: draw(batch)
+    integer(ik) :: slot(batch), chunk(batch), owner(batch), edge(batch)
+    integer(ik) :: clock(batch)              !! within the chunk, from 0; past a first chunk's end for a recovery
+    integer(ik) :: cures(batch)              !! 1 for a recovery on a first chunk
+    integer(ik) :: kind(batch)               !! the size class of a narrow hyperedge, or else 0
     integer(ik) :: members(0:widest, batch)
     integer(ik) :: node(batch), step(batch)  !! what changed, and how
   end type tries_t
 
 contains
 
-  pure subroutine decode(n, n_lines, line_rate, further_size, tries)
+  pure subroutine decode(n, n_slots, slot_rate, further_size, tries)
     integer, value :: n
-    integer(ik), value :: n_lines, further_size
-    real(dp), value :: line_rate  !! in tickets
+    integer(ik), value :: n_slots, further_size
+    real(dp), value :: slot_rate  !! in clocks
     type(tries_t), intent(inout) :: tries
 
     real(dp) :: survival, place
@@ -40,50 +40,50 @@ contains
     do k = 1, n
       survival = survival*(real(shiftr(tries%bits(3*k), 11) + 1, dp)*unit)
       tries%survival(k) = survival
-      tries%line(k) = 1 + int(real(shiftr(tries%bits(3*k - 1), 11), dp)*(unit*n_lines), ik)
-      place = min(real(shiftr(tries%bits(3*k - 2), 11), dp)*(unit*line_rate), real(further_size, dp))
-      tries%ticket(k) = int(place, ik)
-      tries%mark(k) = (place - tries%ticket(k)) + least_mark
+      tries%slot(k) = 1 + int(real(shiftr(tries%bits(3*k - 1), 11), dp)*(unit*n_slots), ik)
+      place = min(real(shiftr(tries%bits(3*k - 2), 11), dp)*(unit*slot_rate), real(further_size, dp))
+      tries%clock(k) = int(place, ik)
+      tries%draw(k) = (place - tries%clock(k)) + least_draw
     end do
   end subroutine decode
 
-  pure subroutine look_up(plan, members, lines, first, last, tries)
+  pure subroutine look_up(plan, members, slots, first, last, tries)
     type(roster_plan_t), intent(in) :: plan
-    integer(ik), intent(in), contiguous :: members(-7:), lines(0:)
+    integer(ik), intent(in), contiguous :: members(-7:), slots(0:)
     integer, value :: first, last
     type(tries_t), intent(inout) :: tries
 
-    call find_tickets(lbound(plan%owner, dim=1), plan%page_size, plan%further_size, plan%owner, plan%skipped, plan%last, &
-                      lines, first, last, tries)
-    call find_members(plan, plan%tickets, members, first, last, tries)
+    call find_clocks(lbound(plan%owner, dim=1), plan%chunk_size, plan%further_size, plan%owner, plan%skipped, plan%last, &
+                     slots, first, last, tries)
+    call find_members(plan, plan%clocks, members, first, last, tries)
   end subroutine look_up
 
-  pure subroutine find_tickets(n_nodes, page_size, further_size, owners, skipped, ends, lines, first, last, tries)
-    integer(ik), value :: n_nodes, page_size, further_size
-    integer(ik), intent(in), contiguous :: owners(n_nodes:), skipped(n_nodes:), ends(-1:), lines(0:)
+  pure subroutine find_clocks(n_nodes, chunk_size, further_size, owners, skipped, ends, slots, first, last, tries)
+    integer(ik), value :: n_nodes, chunk_size, further_size
+    integer(ik), intent(in), contiguous :: owners(n_nodes:), skipped(n_nodes:), ends(-1:), slots(0:)
     integer, value :: first, last
     type(tries_t), intent(inout) :: tries
 
-    integer(ik) :: page, owner, ticket, is_try
+    integer(ik) :: chunk, owner, clock, is_try
     integer :: k
 
     !GCC$ novector
     do k = first, last
-      page = lines(tries%line(k))
-      owner = min(page, owners(max(page, n_nodes)))
-      ticket = ends(owner - 1) + skipped(max(page, n_nodes)) + tries%ticket(k)
-      is_try = shifta(tries%ticket(k) - page_size - iand(further_size - page_size, shifta(n_nodes - page, 31)), 31)
-      tries%page(k) = page
-      tries%edge(k) = iand(ticket + 1, iand(is_try, shifta(ticket - ends(owner), 31)))
-      tries%cures(k) = shiftr(iand(not(is_try), iand(-page, page - n_nodes - 1)), 31)
-      ! An empty line changes some node by 0. Were that always the dummy, every later look at it would have to wait.
-      tries%owner(k) = owner + iand(min(tries%line(k), n_nodes), shifta(page - 1, 31))
+      chunk = slots(tries%slot(k))
+      owner = min(chunk, owners(max(chunk, n_nodes)))
+      clock = ends(owner - 1) + skipped(max(chunk, n_nodes)) + tries%clock(k)
+      is_try = shifta(tries%clock(k) - chunk_size - iand(further_size - chunk_size, shifta(n_nodes - chunk, 31)), 31)
+      tries%chunk(k) = chunk
+      tries%edge(k) = iand(clock + 1, iand(is_try, shifta(clock - ends(owner), 31)))
+      tries%cures(k) = shiftr(iand(not(is_try), iand(-chunk, chunk - n_nodes - 1)), 31)
+      ! An empty slot changes some node by 0. Were that always the dummy, every later look at it would have to wait.
+      tries%owner(k) = owner + iand(min(tries%slot(k), n_nodes), shifta(chunk - 1, 31))
     end do
-  end subroutine find_tickets
+  end subroutine find_clocks
 
-  pure subroutine find_members(plan, tickets, members, first, last, tries)
+  pure subroutine find_members(plan, clocks, members, first, last, tries)
     type(roster_plan_t), intent(in) :: plan
-    integer(ik), intent(in), contiguous :: tickets(0:), members(-7:)
+    integer(ik), intent(in), contiguous :: clocks(0:), members(-7:)
     integer, value :: first, last
     type(tries_t), intent(inout) :: tries
 
@@ -93,7 +93,7 @@ contains
 
     !GCC$ novector
     do k = first, last
-      tries%edge(k) = tickets(tries%edge(k))
+      tries%edge(k) = clocks(tries%edge(k))
     end do
     !GCC$ novector
     do k = first, last
@@ -107,38 +107,38 @@ contains
   end subroutine find_members
 
   !> The arrays come as arguments of their own so that the compiler knows that they do not overlap.
-  pure subroutine run(plan, members, n_nodes, further, watch, tries, n_lines, n, lines, length, listed, state, n_infected, &
+  pure subroutine run(plan, members, n_nodes, further, counted, tries, n_slots, n, slots, length, listed, state, n_infected, &
                       scanned)
     type(roster_plan_t), intent(in) :: plan
-    integer(ik), value :: n_nodes, n_lines
+    integer(ik), value :: n_nodes, n_slots
     integer(ik), intent(in), contiguous :: members(-7:), further(0:)
-    type(watch_t), intent(inout) :: watch
+    type(counted_t), intent(inout) :: counted
     type(tries_t), intent(inout) :: tries
     integer, intent(inout) :: n
-    integer(ik), intent(inout), contiguous :: lines(0:)
+    integer(ik), intent(inout), contiguous :: slots(0:)
     integer(ik), intent(inout) :: length, n_infected
     integer(i1), intent(inout), contiguous :: listed(n_nodes:), state(0:)
     integer(lk), intent(inout) :: scanned
 
-    integer(ik) :: page, owner, pattern, target, hit, alive, drop, node, step, last, watching
+    integer(ik) :: chunk, owner, pattern, target, hit, alive, drop, node, step, last, counting
     integer :: k
 
-    watching = merge(-1_ik, 0_ik, size(watch%cards%card) > 1)
+    counting = merge(-1_ik, 0_ik, size(counted%incidence%packed) > 1)
     do k = 1, n
-      if (lines(tries%line(k)) /= tries%page(k)) call look_up(plan, members, lines, k, k, tries)
-      page = tries%page(k)
+      if (slots(tries%slot(k)) /= tries%chunk(k)) call look_up(plan, members, slots, k, k, tries)
+      chunk = tries%chunk(k)
       owner = tries%owner(k)
       alive = state(owner)
-      if (page > plan%last_page) then
-        call tick_watched(watch, plan, members, page, real(shiftr(tries%bits(3*k - 2), 11), dp)*unit + least_mark, state, &
+      if (chunk > plan%last_chunk) then
+        call tick_counted(counted, plan, members, chunk, real(shiftr(tries%bits(3*k - 2), 11), dp)*unit + least_draw, state, &
                           target, alive)
       else if (tries%edge(k) > plan%borders(3)) then
         target = 0
-        if (alive > 0) call try(plan, members, tries%edge(k), tries%mark(k), state, n_infected, target, scanned)
+        if (alive > 0) call try(plan, members, tries%edge(k), tries%draw(k), state, n_infected, target, scanned)
       else
         pattern = 16*tries%kind(k) + state(tries%members(0, k)) + 2*state(tries%members(1, k)) &
                   + 4*(state(tries%members(2, k)) + 2*state(tries%members(3, k)))
-        target = int(min(tries%mark(k)*plan%narrow_stretches(pattern), real(widest - 1, dp)), ik)
+        target = int(min(tries%draw(k)*plan%narrow_scales(pattern), real(widest - 1, dp)), ik)
         target = iand(tries%members(plan%nth_susceptible(target, pattern), k), -alive)
       end if
       hit = shiftr(-target, 31)
@@ -149,30 +149,30 @@ contains
       tries%node(k) = node
       tries%step(k) = step
 
-      ! A line goes if its node has just recovered, or is a further page of one that did so earlier.
-      drop = tries%cures(k) + iand(shiftr(n_nodes - page, 31), 1 - alive)
-      listed(max(page, n_nodes)) = int(1 - drop, i1)
-      last = lines(length)
-      lines(tries%line(k)) = page + iand(last - page, -drop)
-      lines(length + 1 - drop) = target
+      ! A slot goes if its node has just recovered, or is a further chunk of one that did so earlier.
+      drop = tries%cures(k) + iand(shiftr(n_nodes - chunk, 31), 1 - alive)
+      listed(max(chunk, n_nodes)) = int(1 - drop, i1)
+      last = slots(length)
+      slots(tries%slot(k)) = chunk + iand(last - chunk, -drop)
+      slots(length + 1 - drop) = target
       length = length + hit - drop
-      if (further(target) > 0) call add_further_pages(plan, target, lines, length, listed)
-      if (watch%cards%card(iand(node, iand(watching, -iand(step, 1_ik)))) /= blank) then
-        call notify(watch, plan, node, step, lines, length)
-        scanned = scanned + int(watch_work/scan_work, lk)
+      if (further(target) > 0) call add_further_chunks(plan, target, slots, length, listed)
+      if (counted%incidence%packed(iand(node, iand(counting, -iand(step, 1_ik)))) /= blank) then
+        call update_counts(counted, plan, node, step, slots, length)
+        scanned = scanned + int(count_work/scan_work, lk)
       end if
-      if (n_infected == 0 .or. length > n_lines) then
+      if (n_infected == 0 .or. length > n_slots) then
         n = k
         exit
       end if
     end do
   end subroutine run
 
-  pure subroutine try(plan, members, edge, mark, state, n_infected, target, scanned)
+  pure subroutine try(plan, members, edge, draw, state, n_infected, target, scanned)
     type(roster_plan_t), intent(in) :: plan
     integer(ik), intent(in), contiguous :: members(-7:)
     integer(ik), value :: edge, n_infected
-    real(dp), value :: mark
+    real(dp), value :: draw
     integer(i1), intent(in), contiguous :: state(0:)
     integer(ik), intent(out) :: target
     integer(lk), intent(inout) :: scanned
@@ -196,8 +196,8 @@ contains
       if (i + class%size - split < class%least) return
       i = i + n_infected_in(members(row + split:row + class%size - 1), state)
       scanned = scanned + class%size - split
-      if (mark*plan%stretches(class%row + i) >= class%size - i) return
-      rank = int(mark*plan%stretches(class%row + i), ik)
+      if (draw*plan%scales(class%row + i) >= class%size - i) return
+      rank = int(draw*plan%scales(class%row + i), ik)
       do k = row, row + class%size - 1
         target = members(k)
         rank = rank - 1 + state(target)
@@ -219,21 +219,21 @@ contains
     end do
   end function n_infected_in
 
-  pure subroutine add_further_pages(plan, node, lines, length, listed)
+  pure subroutine add_further_chunks(plan, node, slots, length, listed)
     type(roster_plan_t), intent(in) :: plan
     integer(ik), value :: node
-    integer(ik), intent(inout), contiguous :: lines(0:)
+    integer(ik), intent(inout), contiguous :: slots(0:)
     integer(ik), intent(inout) :: length
     integer(i1), intent(inout), contiguous :: listed(lbound(plan%owner, dim=1):)
 
-    integer(ik) :: page
+    integer(ik) :: chunk
 
     if (plan%further(node) == 0) return
-    do page = plan%further(node), plan%further(node) - 1 + n_further(plan, plan%last(node) - plan%last(node - 1))
-      lines(length + 1) = iand(page, listed(page) - 1_ik)
-      length = length + 1 - listed(page)
-      listed(page) = 1
+    do chunk = plan%further(node), plan%further(node) - 1 + n_further(plan, plan%last(node) - plan%last(node - 1))
+      slots(length + 1) = iand(chunk, listed(chunk) - 1_ik)
+      length = length + 1 - listed(chunk)
+      listed(chunk) = 1
     end do
-  end subroutine add_further_pages
+  end subroutine add_further_chunks
 
 end module hypersis_tries
