@@ -1,6 +1,10 @@
 !> The configuration model, as Python sees it.
 module py_generate
+  use hypersis_configuration, only: configuration_model
+  use hypersis_groups, only: groups_t
   use hypersis_kinds, only: ik, lk
+  use hypersis_status, only: status_t, failed
+  use py_support, only: report
   implicit none (type, external)
   private
   public :: configure
@@ -9,10 +13,6 @@ contains
 
   subroutine configure(degrees, n_nodes, sizes, n_edges, n_members, seed, allow_duplicates, members, code, message)
     !f2py threadsafe
-    use hypersis_configuration, only: configuration_model
-    use hypersis_groups, only: groups_t
-    use hypersis_status, only: status_t, failed
-    use py_support, only: report
     integer(ik), intent(in) :: n_nodes, n_edges
     integer(ik), intent(in) :: degrees(n_nodes), sizes(n_edges)
     integer(lk), intent(in) :: n_members, seed

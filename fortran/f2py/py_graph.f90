@@ -1,6 +1,11 @@
 !> Hypergraphs, as Python sees them.
 module py_graph
+  use, intrinsic :: iso_c_binding, only: c_loc, c_f_pointer
+  use hypersis_cleaning, only: cleaning_t, clean
+  use hypersis_graph, only: graph_t, build_graph, index_nodes
   use hypersis_kinds, only: i1, ik, lk
+  use hypersis_status, only: status_t, failed
+  use py_support, only: report, handle_of, address_of
   implicit none (type, external)
   private
   public :: clean_edges, new_graph, index_graph, free_graph
@@ -9,9 +14,6 @@ contains
 
   subroutine clean_edges(n_nodes, offsets, n_offsets, members, n_members, drop_duplicates, kept, counts, code, message)
     !f2py threadsafe
-    use hypersis_cleaning, only: cleaning_t, clean
-    use hypersis_status, only: status_t
-    use py_support, only: report
     integer(ik), intent(in) :: n_nodes, n_offsets
     integer(lk), intent(in) :: n_members
     integer(lk), intent(inout) :: offsets(n_offsets)
@@ -34,10 +36,6 @@ contains
 
   subroutine new_graph(n_nodes, offsets, n_offsets, members, n_members, handle, code, message)
     !f2py threadsafe
-    use, intrinsic :: iso_c_binding, only: c_loc
-    use hypersis_graph, only: graph_t, build_graph
-    use hypersis_status, only: status_t, failed
-    use py_support, only: handle_of, report
     integer(ik), intent(in) :: n_nodes, n_offsets
     integer(lk), intent(in) :: n_members
     integer(lk), intent(in) :: offsets(n_offsets)
@@ -59,10 +57,6 @@ contains
   !> One thread at a time. Engines that need no index may go on running meanwhile.
   subroutine index_graph(handle, code, message)
     !f2py threadsafe
-    use, intrinsic :: iso_c_binding, only: c_f_pointer
-    use hypersis_graph, only: graph_t, index_nodes
-    use hypersis_status, only: status_t
-    use py_support, only: address_of, report
     integer(lk), intent(in) :: handle
     integer(ik), intent(out) :: code
     character(len=600), intent(out) :: message
@@ -76,9 +70,6 @@ contains
   end subroutine index_graph
 
   subroutine free_graph(handle)
-    use, intrinsic :: iso_c_binding, only: c_f_pointer
-    use hypersis_graph, only: graph_t
-    use py_support, only: address_of
     integer(lk), intent(in) :: handle
 
     type(graph_t), pointer :: graph

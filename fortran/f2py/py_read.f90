@@ -1,6 +1,14 @@
 !> The readers, as Python sees them: parse a text, copy the arrays out, and free the result.
 module py_read
+  use, intrinsic :: iso_c_binding, only: c_f_pointer, c_loc
+  use hypersis_dataset, only: dataset_t
+  use hypersis_faces, only: add_faces
   use hypersis_kinds, only: i1, ik, lk, dp
+  use hypersis_labels, only: labels_t, integer_label
+  use hypersis_read, only: read_text
+  use hypersis_read_options, only: read_options_t
+  use hypersis_status, only: status_t, failed, check_allocation
+  use py_support, only: address_of, handle_of, report
   implicit none (type, external)
   private
   public :: new_dataset, new_closure, copy_weights, copy_edges, copy_labels, free_dataset
@@ -10,12 +18,6 @@ contains
   subroutine new_dataset(address, n_bytes, format, delimiter, comment, comment_length, columns, header, skip_lines, &
                          merge_directed, handle, sizes, found_format, found_delimiter, typed, notes, code, message)
     !f2py threadsafe
-    use, intrinsic :: iso_c_binding, only: c_f_pointer, c_loc
-    use hypersis_dataset, only: dataset_t
-    use hypersis_read, only: read_text
-    use hypersis_read_options, only: read_options_t
-    use hypersis_status, only: status_t, failed
-    use py_support, only: address_of, handle_of, report
     integer(lk), intent(in) :: address, n_bytes  !! of the text, which f2py would copy and cut at 2 GB
     character(len=*), intent(in) :: format, comment, columns
     integer(ik), intent(in) :: delimiter, header
@@ -62,11 +64,6 @@ contains
   !> A dataset that has only hyperedges: these, followed by their missing faces.
   subroutine new_closure(offsets, n_offsets, members, n_members, handle, sizes, code, message)
     !f2py threadsafe
-    use, intrinsic :: iso_c_binding, only: c_loc
-    use hypersis_dataset, only: dataset_t
-    use hypersis_faces, only: add_faces
-    use hypersis_status, only: status_t, check_allocation, failed
-    use py_support, only: handle_of, report
     integer(ik), intent(in) :: n_offsets
     integer(lk), intent(in) :: n_members
     integer(lk), intent(in) :: offsets(n_offsets)
@@ -98,9 +95,6 @@ contains
   end subroutine new_closure
 
   subroutine copy_weights(handle, n_weights, weights)
-    use, intrinsic :: iso_c_binding, only: c_f_pointer
-    use hypersis_dataset, only: dataset_t
-    use py_support, only: address_of
     integer(lk), intent(in) :: handle, n_weights
     real(dp), intent(out) :: weights(n_weights)
 
@@ -112,9 +106,6 @@ contains
 
   subroutine copy_edges(handle, n_edges, n_members, offsets, members)
     !f2py threadsafe
-    use, intrinsic :: iso_c_binding, only: c_f_pointer
-    use hypersis_dataset, only: dataset_t
-    use py_support, only: address_of
     integer(lk), intent(in) :: handle, n_edges, n_members
     integer(lk), intent(out) :: offsets(n_edges + 1)
     integer(ik), intent(out) :: members(n_members)  !! counted from 0
@@ -128,10 +119,6 @@ contains
 
   subroutine copy_labels(handle, of_edges, n_labels, n_bytes, kinds, values, bytes, n_used)
     !f2py threadsafe
-    use, intrinsic :: iso_c_binding, only: c_f_pointer
-    use hypersis_dataset, only: dataset_t
-    use hypersis_labels, only: labels_t, integer_label
-    use py_support, only: address_of
     integer(lk), intent(in) :: handle, n_labels, n_bytes
     logical, intent(in) :: of_edges
     integer(i1), intent(out) :: kinds(n_labels)
@@ -162,9 +149,6 @@ contains
   end subroutine copy_labels
 
   subroutine free_dataset(handle)
-    use, intrinsic :: iso_c_binding, only: c_f_pointer
-    use hypersis_dataset, only: dataset_t
-    use py_support, only: address_of
     integer(lk), intent(in) :: handle
 
     type(dataset_t), pointer :: dataset
