@@ -6,7 +6,6 @@ from collections.abc import Collection
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pyhypersis._base._errors import InputError, InputTypeError, TooLargeError
 from pyhypersis._base._machine import free_memory
@@ -54,19 +53,6 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
     if not isinstance(value, str) or value not in options:
         raise InputError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}")
     return value
-
-
-def distribution(name: str, given: Any, low: int) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-    """From a mapping of whole numbers to weights: the rising values of positive weight, and their chances."""
-    if not hasattr(given, "items"):
-        raise InputTypeError(f"{name} must map values to weights, as {{2: 0.7, 5: 0.3}} does, not be {given!r}")
-    pairs = [(whole(f"a value in {name}", key, 0, 2**31 - 2), real(f"{name} at {key}", w)) for key, w in given.items()]
-    pairs = sorted((whole(f"a value in {name}", key, low), weight) for key, weight in pairs if weight > 0)
-    if not pairs:
-        raise InputError(f"{name} is empty: no value has a positive weight")
-    weights = np.array([weight for _, weight in pairs])
-    weights /= weights.max()
-    return np.array([key for key, _ in pairs], np.int64), weights / weights.sum()
 
 
 def merges(directed: Any) -> bool:

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pyhypersis._base import _checks
-from pyhypersis._base._errors import InputTypeError
+from pyhypersis._base._errors import InputError, InputTypeError
 from pyhypersis._base._labels import label_index
 
 _ROLES = {
@@ -72,11 +72,23 @@ def refuse_table(name: str, given: object) -> None:
 
 
 def distribution(name: str, given: Any, low: int) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-    """As `_checks.distribution`, but a value for each node or hyperedge is counted, and orders become sizes."""
+    """From a mapping of whole numbers to weights: the rising values of positive weight, and their chances.
+
+    A value for each node or hyperedge is counted, and orders become sizes.
+    """
     if library(given) == "xgi" and is_mapping(given):
         given = as_series(given).value_counts()
     elif index_role(given) == ("edge" if name == "sizes" else "node"):
         given = given.value_counts()
     elif index_role(given) == "order" and name == "sizes":
         given = given.set_axis(given.index + 1)
-    return _checks.distribution(name, given, low)
+    if not hasattr(given, "items"):
+        raise InputTypeError(f"{name} must map values to weights, as {{2: 0.7, 5: 0.3}} does, not be {given!r}")
+    value = f"a value in {name}"
+    pairs = [(_checks.whole(value, key, 0, 2**31 - 2), _checks.real(f"{name} at {key}", w)) for key, w in given.items()]
+    pairs = sorted((_checks.whole(value, key, low), weight) for key, weight in pairs if weight > 0)
+    if not pairs:
+        raise InputError(f"{name} is empty: no value has a positive weight")
+    weights = np.array([weight for _, weight in pairs])
+    weights /= weights.max()
+    return np.array([key for key, _ in pairs], np.int64), weights / weights.sum()

@@ -1,11 +1,25 @@
 """The cleaning rules, which the core applies, and the words for what they found."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from pyhypersis._base._native import call, core
+
+
+@dataclass(frozen=True)
+class Unpacked:
+    """Hyperedges not yet cleaned, from an object or a file. The members are positions among the distinct `nodes`."""
+
+    nodes: pd.Index
+    offsets: NDArray[np.integer]
+    members: NDArray[np.integer]
+    edge_ids: pd.Index | None = None
+    weights: Any = None
 
 
 def clean(

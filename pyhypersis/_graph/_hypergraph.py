@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import itertools
 from collections.abc import Hashable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Literal, Self
 
@@ -17,7 +18,7 @@ from pyhypersis._base._errors import InputError, TooLargeError, warn
 from pyhypersis._base._labels import extend_ids
 from pyhypersis._graph import _preparation, _weights
 from pyhypersis._graph._arrays import Arrays
-from pyhypersis._graph._cleaning import clean, describe
+from pyhypersis._graph._cleaning import Unpacked, clean, describe
 from pyhypersis._graph._libraries import to_xgi
 from pyhypersis._graph._objects import unpack
 
@@ -78,8 +79,9 @@ class Hypergraph:
     ) -> None:
         try:
             given = unpack(edges, nodes, _checks.merges(directed), bipartite, own_weights=weights is None)
-            in_order = given.weights if weights is None else _weights.aligned(weights, given)
-            self._build(given.nodes, given.offsets, given.members, given.edge_ids, in_order, duplicates, {}, False)
+            if weights is not None:
+                given = replace(given, weights=_weights.aligned(weights, given))
+            self._build(given, duplicates, {}, quiet=False)
         except TooLargeError:
             raise
         except MemoryError:
@@ -103,30 +105,20 @@ class Hypergraph:
     ) -> Self:
         """Build from distinct labels and from hyperedges not yet cleaned, with members counted from 0."""
         graph = cls.__new__(cls)
-        graph._build(nodes, offsets, members, edge_ids, weights, duplicates, source or {}, quiet)
+        graph._build(Unpacked(nodes, offsets, members, edge_ids, weights), duplicates, source or {}, quiet)
         return graph
 
-    def _build(
-        self,
-        nodes: pd.Index,
-        offsets: NDArray[np.integer],
-        members: NDArray[np.integer],
-        edge_ids: pd.Index | None,
-        weights: ArrayLike | None,
-        duplicates: Duplicates,
-        source: Mapping[str, Any],
-        quiet: bool,
-    ) -> None:
+    def _build(self, given: Unpacked, duplicates: Duplicates, source: Mapping[str, Any], quiet: bool) -> None:
         drop = _checks.choice("duplicates", duplicates, ("keep", "drop")) == "drop"
-        if max(len(nodes), len(offsets) - 1) > MOST:
+        n_nodes, n_edges = len(given.nodes), len(given.offsets) - 1
+        if max(n_nodes, n_edges) > MOST:
             raise InputError(f"a hypergraph can have at most {MOST:,} nodes, and as many hyperedges")
-        if edge_ids is None:
-            edge_ids = pd.RangeIndex(len(offsets) - 1)
-        offsets, members, kept, self._cleaning = clean(len(nodes), offsets, members, drop)
-        self._nodes = nodes.rename("node")
+        edge_ids = pd.RangeIndex(n_edges) if given.edge_ids is None else given.edge_ids
+        offsets, members, kept, self._cleaning = clean(n_nodes, given.offsets, given.members, drop)
+        weights = None if given.weights is None else _weights.checked(given.weights, n_edges)[kept]
+        self._arrays = Arrays(n_nodes, offsets, members, weights)
+        self._nodes = given.nodes.rename("node")
         self._edge_ids = (edge_ids if kept.all() else edge_ids[kept]).rename("edge")
-        weights = None if weights is None else _weights.checked(weights, len(kept))[kept]
-        self._arrays = Arrays(len(nodes), offsets, members, weights)
         self._source = dict(source)
         if not quiet and (notes := describe(self._cleaning, drop)):
             warn(f"{source['path']}: {notes}" if "path" in source else notes)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Hashable, Mapping, Set
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,17 +16,7 @@ from pyhypersis._base._errors import InputError, InputTypeError, warn
 from pyhypersis._base._labelled import is_collection, role
 from pyhypersis._base._labels import label_index
 from pyhypersis._graph import _libraries
-
-
-@dataclass(frozen=True)
-class Unpacked:
-    """Hyperedges not yet cleaned."""
-
-    nodes: pd.Index
-    offsets: NDArray[np.integer]
-    members: NDArray[np.integer]
-    edge_ids: pd.Index | None = None
-    weights: Any = None
+from pyhypersis._graph._cleaning import Unpacked
 
 
 def unpack(given: Any, nodes: Any, merge: bool, bipartite: Any, own_weights: bool) -> Unpacked:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from pyhypersis._base import _labelled
 from pyhypersis._base._errors import InputError, InputTypeError
 from pyhypersis._base._labels import label_index
-from pyhypersis._graph._objects import Unpacked
+from pyhypersis._graph._cleaning import Unpacked
 
 _BY_POSITION = "To take them in the order of the hyperedges, pass a list or an array."
 

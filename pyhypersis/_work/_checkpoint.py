@@ -21,18 +21,15 @@ import numpy as np
 
 from pyhypersis._base._atomic import check_writable, write_files
 from pyhypersis._base._digest import digest
-from pyhypersis._base._errors import FileError, InputError, InputTypeError, file_error, warn
+from pyhypersis._base._errors import FileError, InputError, InputTypeError, warn
 from pyhypersis._work import _format1
-from pyhypersis._work._description import Description, identity
+from pyhypersis._work._description import Description
 from pyhypersis._work._job import Keeper, Outcome, Task
+from pyhypersis._work._manifest import AFRESH, Manifest
 from pyhypersis._work._plan import plan
 from pyhypersis._work._stream import stream_name
 
-FORMAT, VERSION = "pyhypersis-checkpoint", 2
-_MANIFEST = "checkpoint.json"
-_OTHER = {"hypergraph": "another hypergraph", "model": "another model", "seed": "another seed"}
 _DAMAGE = (OSError, ValueError, KeyError, EOFError, TypeError, RuntimeError, zipfile.BadZipFile, zlib.error)
-_AFRESH = "Name another folder, or delete this one to start afresh."
 
 Header = dict[str, Any]
 
@@ -42,24 +39,24 @@ class Checkpoint:
         if not isinstance(folder, str | os.PathLike) or not os.fspath(folder):
             raise InputTypeError(f"checkpoint must be the path of a folder, not {folder!r}")
         self._folder = Path(folder)
-        self._manifest = self._read_manifest()
+        self._manifest = Manifest(self._folder)
         self._headers: dict[int, Header] = {}  # of the whole pieces that were there at the start
 
     @property
     def seed(self) -> int | None:
-        return self._manifest["job"]["seed"] if self._manifest else None
+        return self._manifest.content["job"]["seed"] if self._manifest.content else None
 
     def resume(self, keeper: Keeper, tasks: Sequence[Task]) -> tuple[dict[int, Task], dict[int, Task]]:
         """The tasks to load, and those to run and save, by the numbers of their pieces."""
         self._keeper, description = keeper, keeper.describe()
-        old = self._claim(description, max(task.runs.stop for task in tasks))
+        old = self._manifest.claim(description, max(task.runs.stop for task in tasks), self._last_piece)
         damaged = self._read_headers()
         if old:
             with suppress(FileError):  # a finished checkpoint may be read-only
-                self._write_manifest()
+                self._manifest.write()
         kept, rest = plan(tasks, {number: _task(header) for number, header in self._headers.items()})
         if rest:
-            check_writable(self._folder / _MANIFEST)
+            check_writable(self._manifest.path)
         self._warn_of_streams(kept, tasks, description)
         unused = (number for number in itertools.count() if number not in self._headers and number not in damaged)
         return kept, dict(zip(itertools.chain(damaged, unused), rest, strict=False))
@@ -74,37 +71,14 @@ class Checkpoint:
 
     def save(self, number: int, task: Task, outcome: Outcome) -> None:
         held = {"start": task.start, "models": task.models, "runs": [task.runs.start, task.runs.stop]}
-        header = {"job": digest(self._manifest["job"]), **held, "stream": stream_name(), "arrays": list(outcome)}
+        header = {
+            "job": digest(self._manifest.content["job"]),
+            **held,
+            "stream": stream_name(),
+            "arrays": list(outcome),
+        }
         arrays: dict[str, Any] = {"header": json.dumps(header).encode(), **outcome}
         write_files([(self._path(number), lambda file: np.savez(file, **arrays))])
-
-    def _claim(self, description: Description, runs: int) -> bool:
-        """Start the folder for this job, or make sure that it is this job's. True if its manifest is of format 1."""
-        job = identity(description)
-        ours: dict[str, Any] = {"format": FORMAT, "version": VERSION, "job": job}
-        if not self._manifest:
-            try:
-                self._folder.mkdir(parents=True, exist_ok=True)
-            except OSError as error:
-                raise file_error(self._folder, error) from None
-            self._manifest = ours
-            self._write_manifest()
-            self._manifest = self._read_manifest() or ours  # another process may have started it too
-        theirs, old = self._manifest["job"], self._manifest["version"] == 1
-        expected = _format1.identity(description) if old else job
-        others = [words for key, words in _OTHER.items() if theirs[key] != expected[key]]
-        if not old and (names := _unlike(theirs["settings"], job["settings"])):
-            others.append(f"other settings ({', '.join(names)})")
-        if others:
-            raise InputError(f"{self._folder}: this checkpoint was made with {' and '.join(others)}. {_AFRESH}")
-        if old:
-            if not (cut := _format1.find_cut(theirs, description, runs, self._last_piece())):
-                raise InputError(
-                    f"{self._folder}: this checkpoint was made with other settings (such as the times, initial state "
-                    f"or algorithm). {_AFRESH} If only runs differs, first make the call once with the original number."
-                )
-            self._manifest = ours | {"format_1": cut}
-        return bool(old)
 
     def _warn_of_streams(self, kept: dict[int, Task], tasks: Sequence[Task], description: Description) -> None:
         streams = {number: self._headers[number]["stream"] for number in kept}
@@ -118,7 +92,7 @@ class Checkpoint:
         if description["settings"].get("method") == "history" and any(streams[k].startswith("1-") for k in foreign):
             message += (
                 ' They include runs of an earlier estimator for method="history", which could be biased where '
-                f"hyperedges have thresholds, by more than its errors show. To do without them: {_AFRESH}"
+                f"hyperedges have thresholds, by more than its errors show. To do without them: {AFRESH}"
             )
         warn(message)
 
@@ -136,12 +110,12 @@ class Checkpoint:
         return damaged
 
     def _read_piece(self, number: int) -> tuple[Header, Outcome]:
-        arrays, cut = self._read_arrays(number), self._manifest.get("format_1")
+        arrays, cut = self._read_arrays(number), self._manifest.content.get("format_1")
         if "owner" in arrays:
             header = cut and _format1.header(cut, number, str(arrays.pop("owner")))
         else:
             header = json.loads(arrays.pop("header").item())
-            header = header if header["job"] == digest(self._manifest["job"]) else None
+            header = header if header["job"] == digest(self._manifest.content["job"]) else None
         if not header:
             raise InputError(f"{self._path(number)}: this piece is from another job. Remove it.")
         return header, {name: arrays[name] for name in header["arrays"]}
@@ -168,30 +142,6 @@ class Checkpoint:
     def _path(self, number: int) -> Path:
         return self._folder / f"piece-{number:06}.npz"
 
-    def _write_manifest(self) -> None:
-        text = json.dumps(self._manifest, indent=1) + "\n"
-        write_files([(self._folder / _MANIFEST, lambda file: file.write(text.encode()))])
-
-    def _read_manifest(self) -> dict[str, Any]:
-        """Empty for a folder that has not been started."""
-        path = self._folder / _MANIFEST
-        if self._folder.is_file():
-            raise InputError(f"{self._folder}: a checkpoint is a folder, but this is a file")
-        try:
-            manifest = json.loads(path.read_bytes())
-            if manifest["format"] == FORMAT and manifest["version"] <= VERSION:
-                keys = [*_OTHER, "settings", *["stream"] * (manifest["version"] == 1)]
-                return {**manifest, "job": {key: manifest["job"][key] for key in keys}}
-        except FileNotFoundError:
-            if any(self._folder.glob("piece-*.npz")):
-                raise InputError(f"{self._folder}: it has pieces, but no {_MANIFEST} to say whose they are") from None
-            return {}
-        except OSError as error:
-            raise file_error(path, error) from None
-        except (ValueError, KeyError, TypeError):
-            raise InputError(f"{path}: this is damaged, or is not a checkpoint of pyhypersis") from None
-        raise InputError(f"{path}: this needs a newer pyhypersis, or is not a checkpoint of it")
-
 
 def _task(header: Header) -> Task:
     return Task(header["start"], tuple(header["models"]), range(*header["runs"]))
@@ -199,7 +149,3 @@ def _task(header: Header) -> Task:
 
 def _count(tasks: Sequence[Task]) -> int:
     return sum(len(task.models) * len(task.runs) for task in tasks)
-
-
-def _unlike(one: dict[str, Any], other: dict[str, Any]) -> list[str]:
-    return sorted(name for name in {*one, *other} if one.get(name) != other.get(name))

@@ -12,7 +12,8 @@ from pyhypersis.cli import _graph_output
 from pyhypersis.cli._messages import flag
 from pyhypersis.cli._parser import number, numbers
 from pyhypersis.cli._runs import report_fresh_seed
-from pyhypersis.io._bytes import as_utf8, load
+from pyhypersis.io._bytes import load
+from pyhypersis.io._decoding import as_utf8
 
 NAME = "generate"
 SUMMARY = "generate a random hypergraph"

@@ -1,9 +1,6 @@
 """`run_simulation`, over `simulate`."""
 
 import math
-import os
-from operator import methodcaller
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,14 +8,10 @@ import numpy as np
 import pyhypersis as hs
 from pyhypersis._base import _checks
 from pyhypersis._base._arguments import Seed
-from pyhypersis._base._atomic import check_writable, write_files
-from pyhypersis._base._errors import InputError, file_error
+from pyhypersis._base._errors import InputError
+from pyhypersis.compat._files import States, output_paths, write_output
 from pyhypersis.compat._networks import numbered
 from pyhypersis.compat._types import SimulationArgs, SimulationResult, TemporalResult, Unchosen
-
-States = dict[int, dict[float, dict[str, list[int]]]]
-
-_FILES = {"results": "_results.dat", "nodes": "_states_nodes.dat", "edges": "_states_edges.dat"}
 
 
 def run_simulation(beta1: float, args: SimulationArgs) -> SimulationResult:
@@ -33,7 +26,7 @@ def run_simulation(beta1: float, args: SimulationArgs) -> SimulationResult:
     """
     model, times = hs.SIS.linear(beta1, args.par_b, args.par_theta), _times(args)
     options = _options(args)
-    paths = _paths(args)
+    paths = output_paths(args)
     graph, node_map = numbered(args.network)
     as_xgi = graph.to_xgi() if args.build_xgi_hypergraph else None
     result = hs.simulate(graph, model, times, **options)
@@ -43,7 +36,7 @@ def run_simulation(beta1: float, args: SimulationArgs) -> SimulationResult:
     temporal = TemporalResult(*(column[alive > 0] for column in columns))
     states = _states(result) if args.export_states else None
     if paths:
-        _write(paths, args, temporal, states)
+        write_output(paths, args, temporal, states)
     return SimulationResult(args.network, node_map, temporal, states, as_xgi)
 
 
@@ -86,19 +79,6 @@ def _seed(seed: Seed) -> Seed:
     return _checks.whole("seed", seed, -(2**63), 2**63 - 1) % 2**63 if _checks.is_number(seed) else seed
 
 
-def _paths(args: SimulationArgs) -> dict[str, Path]:
-    if args.output_dir is None:
-        return {}
-    try:
-        os.makedirs(args.output_dir, exist_ok=True)
-    except OSError as error:
-        raise file_error(args.output_dir, error) from None
-    paths = {kind: Path(args.output_dir, name) for kind, name in _FILES.items()}
-    for path in paths.values():
-        check_writable(path)
-    return paths
-
-
 def _states(result: hs.SimulationResult) -> States:
     states: States = {run: {} for run in range(result.info["runs"])}
     nodes = result.infected.sort_values(["run", "time", "node"])
@@ -109,30 +89,3 @@ def _states(result: hs.SimulationResult) -> States:
         if n_infected < len(members):
             states[run][time]["edges"].append(edge + 1)
     return states
-
-
-def _write(paths: dict[str, Path], args: SimulationArgs, temporal: TemporalResult, states: States | None) -> None:
-    rows = zip(*(column.tolist() for column in vars(temporal).values()), strict=True)
-    lines = [f"# Number of samples:  {int(args.n_samples)}", "# time rho rho_variance n_samples"]
-    lines += [f"{t} {mean} {var} {alive:.0f}" for t, mean, var, alive in rows]
-    try:
-        write_files([(paths["results"], methodcaller("write", _text(lines)))])
-    finally:  # a failure of either part does not cost the other
-        _write_states(paths, states, args.remove_files)
-
-
-def _write_states(paths: dict[str, Path], states: States | None, afresh: bool) -> None:
-    """As in hyperSIS, the state files grow from call to call, unless `remove_files` is set."""
-    contents = {}
-    for kind in ("nodes", "edges"):
-        path = paths[kind]
-        if states is not None:
-            lines = [" ".join(map(str, [time, *state[kind]])) for run in states.values() for time, state in run.items()]
-            contents[path] = (path.read_bytes() if path.exists() and not afresh else b"") + _text(lines)
-        elif afresh:
-            path.unlink(missing_ok=True)
-    write_files([(path, methodcaller("write", content)) for path, content in contents.items()])
-
-
-def _text(lines: list[str]) -> bytes:
-    return "".join(line + "\n" for line in lines).encode()

@@ -41,7 +41,7 @@ def read(text: bytes, request: Request) -> Parsed:
         raise InputError(f"{request.path}: no line has a comma, which is what parts the members in AHORN")
     known = np.array([1.0 if w is None else w for w in weights]) if set(weights) - {None} else None
     labels = from_text(list(numbers))
-    return Parsed(labels, np.array(offsets), np.array(members, np.int32), None, {"format": "ahorn"}, known)
+    return Parsed(labels, np.array(offsets), np.array(members, np.int32), weights=known, chose={"format": "ahorn"})
 
 
 def _networks(text: bytes, path: str) -> list[list[Line]]:

@@ -50,4 +50,4 @@ def read(text: bytes, request: Request) -> Parsed:
         declared = re.findall(r"(?m)^[ \t]*(\d+)(?=\s|$)", names.text()[0].decode().replace("\r", "\n"))
         codes, words = pd.factorize(np.array(declared + list(map(str, nodes)), dtype=object))
         nodes, cells = from_text(list(words)), codes[len(declared) :].astype(np.int32)[cells]
-    return Parsed(nodes, np.append(0, np.cumsum(counts)), cells, None, {"format": "benson"})
+    return Parsed(nodes, np.append(0, np.cumsum(counts)), cells, chose={"format": "benson"})

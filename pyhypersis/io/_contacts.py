@@ -49,7 +49,7 @@ def read(text: bytes, request: Request) -> Parsed:
             members += sorted(clique)
             offsets.append(len(members))
     chose = {"format": "contacts"} | ({} if request.window is None else {"window": request.window})
-    return Parsed(nodes, np.array(offsets), np.array(members, np.int32), None, chose)
+    return Parsed(nodes, np.array(offsets), np.array(members, np.int32), chose=chose)
 
 
 def _maximal_cliques(pairs: Iterable[list[int]], steps: Iterator[int], path: str) -> Iterator[tuple[int, ...]]:

@@ -29,4 +29,5 @@ def read(text: bytes, request: Request) -> Parsed:
         places = np.delete(places, offsets[:-1] - offsets[0])
         offsets = offsets - np.arange(n_edges + 1)
     members = rows.integers(places, f"a node from 1 to {n_nodes}", 1, n_nodes).astype(np.int32) - 1
-    return Parsed(pd.RangeIndex(1, n_nodes + 1), offsets - offsets[0], members, None, {"format": "hmetis"}, weights)
+    nodes = pd.RangeIndex(1, n_nodes + 1)
+    return Parsed(nodes, offsets - offsets[0], members, weights=weights, chose={"format": "hmetis"})

@@ -44,7 +44,7 @@ def read(text: bytes, request: Request) -> Parsed:
         nodes, members = _numbered(np.column_stack(ids).ravel(), max(counts[1:]))
         weighted = weighting != "unweighted" and (np.diff(rows.offsets) > 2).all()
         weights = rows.numbers(starts + 2, "a weight").astype(np.float64) if weighted else None
-        return Parsed(nodes, np.arange(len(rows) + 1) * 2, members, None, {"format": "konect"}, weights)
+        return Parsed(nodes, np.arange(len(rows) + 1) * 2, members, weights=weights, chose={"format": "konect"})
 
     if not roles:
         warn(
@@ -56,7 +56,7 @@ def read(text: bytes, request: Request) -> Parsed:
     edge_ids, owners = _numbered(ids[1 - side], 0)
     offsets = np.append(0, np.cumsum(np.bincount(owners)))
     chose = {"format": "konect", "columns": "edge,node" if side else "node,edge"}
-    return Parsed(nodes, offsets, members[np.argsort(owners, kind="stable")], edge_ids, chose)
+    return Parsed(nodes, offsets, members[np.argsort(owners, kind="stable")], edge_ids, chose=chose)
 
 
 def _numbered(ids: np.ndarray, declared: int) -> tuple[pd.Index, np.ndarray]:

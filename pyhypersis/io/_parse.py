@@ -1,15 +1,15 @@
 """The Fortran parsers: UTF-8 bytes in, flat arrays and labels out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from pyhypersis._base._errors import InputError, warn
 from pyhypersis._base._labels import extend_ids, label_index
 from pyhypersis._base._native import Handle, check, core
+from pyhypersis._graph._cleaning import Unpacked
 
 _INTEGER, _LONG_INTEGER, _STRING = range(3)  # the kinds of label in hypersis_labels
 
@@ -28,15 +28,8 @@ class Options:
 
 
 @dataclass(frozen=True)
-class Parsed:
-    """Hyperedges not yet cleaned, and what the parser `chose`."""
-
-    nodes: pd.Index
-    offsets: NDArray[np.int64]
-    members: NDArray[np.int32]
-    edge_ids: pd.Index | None
-    chose: dict[str, Any]
-    weights: NDArray[np.float64] | None = None
+class Parsed(Unpacked):
+    chose: dict[str, Any] = field(kw_only=True)  # the format, and what else the parser settled
 
 
 class LookalikeError(InputError):
@@ -82,7 +75,7 @@ def parse(text: bytes, path: str, options: Options) -> Parsed:
         if note:
             warn(f"{path}, {note}")
     chose = {"format": format} | ({"delimiter": chr(delimiter)} if delimiter else {})
-    return Parsed(nodes, offsets, members, edge_ids, chose, weights)
+    return Parsed(nodes, offsets, members, edge_ids, weights, chose=chose)
 
 
 def _labels(dataset: Handle, of_edges: bool, count: int, n_bytes: int, typed: bool) -> pd.Index:

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from pyhypersis._base._errors import InputError, warn
 from pyhypersis._base._labels import from_text
-from pyhypersis.io._bytes import as_utf8, load
+from pyhypersis.io._bytes import load
+from pyhypersis.io._decoding import as_utf8
 from pyhypersis.io._parse import Options, parse
 
 MOST_DECLARED = 10**8  # nodes that a header may declare
@@ -43,8 +44,8 @@ class Rows:
     text: bytes
     skipped: int
     labels: pd.Index
-    offsets: NDArray[np.int64]
-    cells: NDArray[np.int32]
+    offsets: NDArray[Any]
+    cells: NDArray[Any]
 
     @classmethod
     def of(cls, text: bytes, request: Request, header: re.Pattern[bytes] | None = None) -> Self:
