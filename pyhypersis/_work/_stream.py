@@ -6,7 +6,7 @@ from typing import Any
 
 from pyhypersis._base._digest import digest
 
-# Raise this whenever a change alters what a seed gives. The probe below is the safety net: it also catches a compiler
+# Raise this whenever a change alters what a seed gives. The probe is the safety net: it also catches a compiler
 # or a library of mathematics that rounds otherwise, but sees only small hypergraphs.
 #
 # Runs of two streams may end up in one result. So in every release a stream number belongs to the same run: r in
