@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 
 from pyhypersis._base import _arguments, _checks, _labelled
 from pyhypersis._base._errors import ConvergenceError, InputError, InputTypeError, warn
-from pyhypersis._models import SIS, Rewiring
+from pyhypersis._models import SIS, Model, Rewiring
 from pyhypersis.theory._compartments import Compartments
+from pyhypersis.theory._described import continuous
 from pyhypersis.theory._flow import Array, Flow
 from pyhypersis.theory._game_equations import Equations
 from pyhypersis.theory._mean_rates import GroupBased, NodeBased
-from pyhypersis.theory._solver import Solver, continuous, fractions, numbers_in, phase, with_edges
+from pyhypersis.theory._solver import Solver, fractions, numbers_in, phase, with_edges
 
 
 class GAME(Solver):
@@ -26,7 +27,7 @@ class GAME(Solver):
     sizes, memberships
         The distributions of a hyperedge's size and of a node's number of hyperedges, as mappings to weights.
     model
-        Any `SIS` model without weights, with rates for hyperedges or for nodes.
+        Any SIS model without weights, however it is written, with rates for hyperedges or for nodes.
     scale
         A hyperedge is *active* for a member if at least this many of the others are infected. The model's threshold
         fits best. By default it is that of `rewiring`, or else the fewest infected with which the commonest kind of
@@ -45,11 +46,12 @@ class GAME(Solver):
         self,
         sizes: Mapping[int, float],
         memberships: Mapping[int, float],
-        model: SIS,
+        model: Model,
         scale: int | None = None,
         rewiring: Rewiring | None = None,
     ) -> None:
-        self._given = (sizes, memberships, continuous(model, "GAME", node_rates=True))
+        model = continuous(model, "GAME", mean_field=False)
+        self._given = (sizes, memberships, model)
         present, self._size_shares = _labelled.distribution("sizes", sizes, 1)
         counts, self._membership_shares = _labelled.distribution("memberships", memberships, 0)
         if counts[-1] == 0 or present[-1] == 1:
@@ -84,7 +86,7 @@ class GAME(Solver):
 
     @classmethod
     def from_hypergraph(
-        cls, graph: Any, model: SIS, scale: int | None = None, rewiring: Rewiring | None = None
+        cls, graph: Any, model: Model, scale: int | None = None, rewiring: Rewiring | None = None
     ) -> Self:
         """Only its distributions of sizes and memberships count."""
         graph = with_edges(graph)

@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 
 from pyhypersis._base import _arguments, _checks, _labelled
 from pyhypersis._base._errors import InputError, InputTypeError, warn
-from pyhypersis._models import SIS, _rules
+from pyhypersis._models import SIS, Model, _rules
 from pyhypersis.theory import _onset
+from pyhypersis.theory._described import continuous
 from pyhypersis.theory._flow import Array, Flow
 from pyhypersis.theory._link_branch import LinkBranch
-from pyhypersis.theory._solver import Solver, continuous, numbers_in, phase, with_edges
+from pyhypersis.theory._solver import Solver, numbers_in, phase, with_edges
 from pyhypersis.theory._tails import Tails, tails_of
 
 Mode = Literal["contagion", "healing", "sign_flip"]
@@ -78,7 +79,7 @@ class HyperdegreeMeanField(Solver):
         self._set(shares, np.column_stack([links] + [groups] * (len(table) - 1)), table, infection, healing, alpha)
 
     @classmethod
-    def from_hypergraph(cls, graph: Any, model: SIS) -> Self:
+    def from_hypergraph(cls, graph: Any, model: Model) -> Self:
         """Nodes are classed by their degrees at every order, so correlations count as they are."""
         model, graph = continuous(model, "HyperdegreeMeanField"), with_edges(graph)
         infection, healing = tails_of(model, graph._arrays.orders)

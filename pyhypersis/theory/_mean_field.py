@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from pyhypersis._base import _arguments, _checks
 from pyhypersis._base._errors import InputError, InputTypeError
-from pyhypersis._models import SIS, _rules
+from pyhypersis._models import SIS, Model, _rules
+from pyhypersis.theory._described import continuous
 from pyhypersis.theory._flow import Array, Flow
 from pyhypersis.theory._line import Line, unit_grid
-from pyhypersis.theory._solver import Solver, continuous, with_edges
+from pyhypersis.theory._solver import Solver, with_edges
 from pyhypersis.theory._tails import Tails, tails_of
 
 
@@ -53,7 +54,7 @@ class MeanField(Solver):
         self._thresholds: dict[Any, int] = {1: 1} | table["theta"].to_dict()
 
     @classmethod
-    def from_hypergraph(cls, graph: Any, model: SIS) -> Self:
+    def from_hypergraph(cls, graph: Any, model: Model) -> Self:
         """For any rates of hyperedges, healing included."""
         model, graph = continuous(model, "MeanField"), with_edges(graph)
         solver, orders = cls({1: 0}, model.alpha), graph._arrays.orders

@@ -12,8 +12,9 @@ from pyhypersis._base import _arguments, _checks
 from pyhypersis._base._errors import ConvergenceError, InputError
 from pyhypersis._graph import _by_node
 from pyhypersis._models import DiscreteSIS
+from pyhypersis.theory._described import in_steps
 from pyhypersis.theory._flow import Array
-from pyhypersis.theory._second_order import SecondOrder, in_steps, second_order
+from pyhypersis.theory._second_order import SecondOrder, second_order
 from pyhypersis.theory._solver import Solver, with_edges
 
 
@@ -111,7 +112,7 @@ class MMCA(Solver):
         if _checks.is_number(initial):
             return np.full(self._graph.n_nodes, _checks.real("initial", initial, 0, 1))
         chances, (nodes, values) = np.zeros(self._graph.n_nodes), _by_node.states(self._graph, initial, ())
-        known = {False: 0.0, True: 1.0, self._model.compartments[0]: 0.0, self._model.infected[0]: 1.0}
+        known = {False: 0.0, True: 1.0, "S": 0.0, "I": 1.0}
         for node, value in zip(nodes, values, strict=True):
             if not _checks.is_number(value) and not (np.isscalar(value) and value in known):
                 raise InputError(f'initial gives a node the state {value!r}, but MMCA takes a chance, "S" or "I"')

@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pyhypersis._base import _checks
-from pyhypersis._base._errors import InputError, InputTypeError
+from pyhypersis._base._errors import InputTypeError
 from pyhypersis._models import DiscreteSIS, _rules
+from pyhypersis.theory._described import in_steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +51,3 @@ def second_order(mean_degrees: Mapping[int, float], model: DiscreteSIS) -> Secon
     points = [(0.0, a < mu or (a == mu and b <= a))]
     points += [(p, b - a < 2 * b * p) for p in np.sort(roots[roots.imag == 0].real) if 0 < p < 1]
     return SecondOrder(a, b, pd.DataFrame(points, columns=["prevalence", "stable"]), b > mu)
-
-
-def in_steps(model: Any) -> DiscreteSIS:
-    if not isinstance(model, DiscreteSIS):
-        raise InputError(
-            "MMCA is in discrete time, and needs probabilities per step: DiscreteSIS(p_infect=..., p_recover=...). "
-            "For rates in continuous time, use MeanField, HyperdegreeMeanField or GAME."
-        )
-    return model

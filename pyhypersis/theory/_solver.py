@@ -15,7 +15,6 @@ from pyhypersis import plot
 from pyhypersis._base import _checks, _labelled
 from pyhypersis._base._errors import ConvergenceError, InputError, InputTypeError, warn
 from pyhypersis._graph._hypergraph import Hypergraph
-from pyhypersis._models import SIS, DiscreteSIS
 from pyhypersis._models._rules import check_function
 from pyhypersis.io._coerce import as_hypergraph
 
@@ -134,21 +133,6 @@ def numbers_in(name: str, given: Any, low: float = 0.0, high: float = np.inf) ->
 
 def fractions(initial: Any) -> list[float]:
     return numbers_in("initial", initial, 0, 1)
-
-
-def continuous(model: Any, theory: str, *, node_rates: bool = False) -> SIS:
-    """The model, if this theory of continuous time can describe it."""
-    if isinstance(model, DiscreteSIS):
-        raise InputError(f"{theory} is in continuous time, and this model is in steps. Its theory is MMCA.")
-    if not isinstance(model, SIS):
-        raise InputTypeError(
-            f"{theory} needs an SIS model, in which the recovered can be infected again, not {model!r}"
-        )
-    if model.weighted:
-        raise InputError(f"{theory} treats all hyperedges of a size alike, and cannot describe a weighted model")
-    if model._node_rates and not node_rates:
-        raise InputError(f"{theory} adds up the rates of hyperedges, and cannot describe node-based rates. GAME can.")
-    return model
 
 
 def with_edges(graph: Any) -> Hypergraph:
