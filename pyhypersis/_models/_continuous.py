@@ -20,7 +20,7 @@ from pyhypersis._models._rules import ByOrder, GroupRate, NodeRates, Rate, Thres
 from pyhypersis._models._transitions import ByNeighbours, Contagion, FromRate, Healing, Transition
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Classic(Model):
     """The rules of infection and recovery, whatever the two lead to."""
 
@@ -55,7 +55,7 @@ class Classic(Model):
             contagions = [ByNeighbours("S", entered, by="I", rate=beta.infection)]
             contagions += [ByNeighbours("I", recovered, by="I", rate=beta.recovery)] if beta.recovery else []
         else:
-            shared: dict[str, Any] = {"by": "I", "weighted": self.weighted}
+            shared: dict[str, Any] = {"by": "I", "weighted": bool(self.weighted)}
             if isinstance(beta, GroupRate):
                 contagions = [FromRate("S", entered, rate=beta.function, **shared)]
             else:
@@ -163,7 +163,7 @@ class Classic(Model):
         return _rules.tabulate("infection", rates.infection, degree, counts), recovery
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SIS(Classic):
     """Susceptible-infected-susceptible contagion with a critical mass in each hyperedge.
 
@@ -197,7 +197,7 @@ class SIS(Classic):
     _RECOVERED = "S"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SIR(Classic):
     """As `SIS`, with the same arguments and constructors, but a node that recovers is immune for good.
 
@@ -209,7 +209,7 @@ class SIR(Classic):
     """
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SIRS(Classic):
     """As `SIR`, but an immune node turns susceptible again at the rate `waning`.
 
@@ -229,7 +229,7 @@ class SIRS(Classic):
         return [Transition("R", "S", self.waning)]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SEIR(Classic):
     """As `SIR`, but a node is first exposed, and turns infectious at the rate `incubation`.
 

@@ -14,7 +14,7 @@ from pyhypersis._models._rules import ByOrder, Threshold
 from pyhypersis._models._transitions import ChanceOfInfection, Contagion, Transition
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class InSteps(Model):
     """The chances of infection and recovery, whatever recovery leads to."""
 
@@ -41,7 +41,7 @@ class InSteps(Model):
         return infection, Transition("I", self._RECOVERED, self.p_recover)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class DiscreteSIS(InSteps):
     """Simplicial contagion in discrete time, in probabilities per step. It is not a small-step form of `SIS`.
 
@@ -64,7 +64,7 @@ class DiscreteSIS(InSteps):
     """
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class DiscreteSIR(InSteps):
     """As `DiscreteSIS`, but a node that recovers is immune for good. It can still infect in the step of its recovery.
 

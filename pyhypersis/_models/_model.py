@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Iterable
 from typing import Any, ClassVar
 
-from pyhypersis._base._errors import InputError, InputTypeError
+from pyhypersis._base._errors import InputError, InputTypeError, warn
 from pyhypersis._models._transitions import Contagion, Transition, compartments
 
 MOST_COMPARTMENTS = 64  # most_compartments in hypersis_model
@@ -61,6 +61,7 @@ class Model:
             self._check_compartment(name, "infected")
         if len(self.infected) == len(self.compartments):
             raise InputError("every compartment would count as infected. Name those of the prevalence with infected=.")
+        self._warn_of_slips()
 
     @property
     def transitions(self) -> tuple[Contagion | Transition, ...]:
@@ -91,6 +92,14 @@ class Model:
             f"{where} names the compartment {name!r}, which the model lacks.{advice} "
             f"Its transitions lead from or to {', '.join(map(repr, self.compartments))}."
         )
+
+    def _warn_of_slips(self) -> None:
+        """A misspelt source makes a compartment of its own, which nothing enters."""
+        entered = [self.compartments[0], *(each.target for each in self.transitions)]
+        alike = {name.strip().lower(): name for name in entered}
+        for name in self.compartments:
+            if name not in entered and (near := alike.get(name.strip().lower())):
+                warn(f"no transition leads to the compartment {name!r}. Did you mean {near!r}?")
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and all(

@@ -93,7 +93,7 @@ def by_order(name: str, given: Any, check: Callable[[str, Any], Any]) -> Any:
             raise InputError(f"{name} names an order twice")
         return {m: check(f"{name} at order {m}", v) for m, (_, v) in zip(orders, given.items(), strict=True)}
     if callable(given):
-        advice = " For a function of (size, infected), use from_rate." * (name == "beta")
+        advice = " For a function of (size, infected), use from_rate, or rate in a Contagion." * (name == "beta")
         return check_function(name, given, "order", advice)
     if isinstance(given, Iterable) and not isinstance(given, str):
         raise InputTypeError(f"{name} must be a number, a mapping from the order or a function of the order")

@@ -109,6 +109,10 @@ class Contagion(Arrow):
         super().__post_init__()
         by = compartments("by", self.target if self.by is None else self.by)
         self._set("by", by[0] if len(by) == 1 else by)
+        if not np.isscalar(self.weighted) or self.weighted not in (False, True):
+            raise InputTypeError(
+                f"weighted must be True or False, not {self.weighted!r:.40}. The weights belong to the hypergraph."
+            )
         self._set("weighted", bool(self.weighted))
         if (self.beta is None) == (self.rate is None):
             raise InputError("a Contagion needs either beta, with theta if wanted, or rate=lambda size, count: ...")
@@ -190,7 +194,7 @@ def _by_node(name: str, given: Any) -> float | pd.Series[float]:
     numeric = isinstance(given.dtype, np.dtype) and given.dtype.kind in "biuf"
     doubtful = given[~given.astype(float).between(0, _rules.GREATEST_RATE)] if numeric else given
     for label, value in doubtful.items():
-        _rules.rate(f"{name} of node {label!r}", int(value) if isinstance(value, bool) else value)
+        _rules.rate(f"{name} of node {label!r}", int(value) if isinstance(value, bool | np.bool_) else value)
     return pd.Series(given.to_numpy(float, copy=True), given.index)
 
 
