@@ -2,9 +2,10 @@
 
 import warnings
 from dataclasses import dataclass
+from functools import cached_property
 
-import exact
 import numpy as np
+from chains import Chain
 
 import pyhypersis as hs
 
@@ -46,12 +47,12 @@ class Case:
     def start(self):
         return {"n_initial" if isinstance(self.initial, int) else "initial": self.initial}
 
-    @property
-    def generator(self):
-        return exact.generator(self.n_nodes, self.edges, self.beta, self.theta, self.alpha)
+    @cached_property
+    def chain(self):
+        return Chain(self.n_nodes, self.edges, self.model)
 
     def distributions(self, times):
-        return exact.evolve(self.generator, exact.start(self.n_nodes, self.initial), times)
+        return self.chain.distributions(times, **self.start)
 
 
 SMALL = {

@@ -1,57 +1,53 @@
-"""The master equation over all 2**N states, written from the model's definition alone."""
+"""What follows from the rates of a chain, and how near to it a simulation must come."""
 
 import numpy as np
-from scipy import linalg, stats
+from scipy import linalg, sparse, stats
+from scipy.sparse.linalg import expm_multiply
 
 # Every comparison with an exact value allows this many standard errors. A correct engine misses one
 # comparison in 150,000, and the seeds are fixed.
 TOLERANCE = 4.5
 
 
-def generator(n_nodes, edges, beta, theta, alpha):
-    """Entry [a, b] is the rate from state a to state b. Bit v of a state is node v."""
-    rates = np.zeros((2**n_nodes, 2**n_nodes))
-    for state in range(2**n_nodes):
-        for node in range(n_nodes):
-            if state >> node & 1:
-                rates[state, state ^ 1 << node] += alpha
-        for edge in edges:
-            if sum(state >> node & 1 for node in edge) >= theta[len(edge) - 1]:
-                for node in edge:
-                    if not state >> node & 1:
-                        rates[state, state | 1 << node] += beta[len(edge) - 1]
-    return rates - np.diag(rates.sum(axis=1))
+def dense(rates):
+    return rates.toarray() if sparse.issparse(rates) else rates
 
 
-def reactivated(rates):
-    """The same chain, in which a jump to the healthy state lands on one random infected node."""
-    changed, singles = rates.copy(), 1 << np.arange(len(rates).bit_length() - 1)
-    changed[:, singles] += rates[:, :1] / len(singles)
-    changed[:, 0] = 0
-    return changed
+def restarted(rates, alive, landing):
+    """The same chain, in which a jump to a state that is not alive goes on at once by that state's row of `landing`."""
+    return rates @ (sparse.diags_array(1.0 * alive) + sparse.diags_array(1.0 * ~alive) @ sparse.csr_array(landing))
 
 
-def reflected(rates):
-    """The same chain without the jumps to the healthy state."""
-    changed = rates + np.diag(rates[:, 0])
-    changed[:, 0] = 0
-    return changed
+def reactivated(chain):
+    """The rates where extinction infects one random node, whatever its compartment."""
+    numbers, landing = {state: k for k, state in enumerate(chain.states)}, sparse.lil_array(chain.rates.shape)
+    for dead in np.flatnonzero(~chain.alive):
+        nodes, edges = chain.states[dead]
+        for v in range(chain.n_nodes):
+            landing[dead, numbers[(*nodes[:v], chain.model.infected[0], *nodes[v + 1 :]), edges]] = 1 / chain.n_nodes
+    return restarted(chain.rates, chain.alive, landing)
 
 
-def leading(rates):
-    """The leading eigenvalue and left eigenvector of a chain without its healthy state, which gets chance 0."""
-    values, vectors = linalg.eig(rates[1:, 1:].T)
-    vector = vectors[:, values.real.argmax()].real
-    return values.real.max(), np.append(0, vector / vector.sum())
+def reflected(chain):
+    """The rates without the jumps to extinction."""
+    return chain.rates @ sparse.diags_array(1.0 * chain.alive) + sparse.diags_array(chain.rates @ ~chain.alive)
 
 
-def conditioned(rates, distribution):
+def leading(rates, alive):
+    """The leading eigenvalue and left eigenvector of a chain among the states that are alive. The others get 0."""
+    values, vectors = linalg.eig(dense(rates)[np.ix_(alive, alive)].T)
+    vector = np.zeros(len(alive))
+    vector[alive] = vectors[:, values.real.argmax()].real
+    return values.real.max(), vector / vector.sum()
+
+
+def conditioned(chain, distribution):
     """The limit of the law conditioned on survival from this distribution, which may not reach every state."""
-    reached = distribution > 0
+    rates, reached = dense(chain.rates), distribution > 0
     for _ in range(len(rates)):
         if np.array_equal(reached, reached := reached | (reached @ (rates > 0))):
             break
-    reached[0] = False
+    reached &= chain.alive
     step, limit = linalg.expm(rates[np.ix_(reached, reached)]), np.zeros(len(rates))
     for _ in range(24):
         step = step @ step / step.max() ** 2
@@ -59,42 +55,28 @@ def conditioned(rates, distribution):
     return limit / limit.sum()
 
 
+def evolve(rates, distribution, times):
+    """The distribution at each of these rising times, as rows."""
+    rows = [1.0 * distribution]
+    for wait in np.diff(times, prepend=0):
+        if abs(rates).max() * wait > rates.shape[0] ** 2 / 3000:  # where squaring a dense matrix is the quicker
+            rows.append(rows[-1] @ linalg.expm(dense(rates) * wait))
+        else:
+            rows.append(expm_multiply(rates.T * wait, rows[-1]))
+    return np.array(rows[1:]).clip(0)
+
+
 def window_mean(rates, distribution, t_relax, t_average):
-    """The distribution averaged over a window of time, by the exponential of a block matrix."""
-    n = len(rates)
-    integral = linalg.expm(np.block([[rates, np.eye(n)], [np.zeros((n, 2 * n))]]) * t_average)[:n, n:]
-    return evolve(rates, distribution, [t_relax])[0] @ integral / t_average
+    """The distribution averaged over a window of time: what gathers in the chain from a steady source."""
+    source = sparse.csr_array(evolve(rates, distribution, [t_relax]) / t_average)
+    fed = sparse.block_array([[sparse.csr_array((1, 1)), source], [None, rates]], format="csr")
+    return evolve(fed, np.arange(fed.shape[0]) == 0, [t_average])[0, 1:]
 
 
 def assert_close(observed, errors, expected):
     """For values that come with their own standard errors."""
     gaps = np.abs(np.asarray(observed) - expected) / (np.asarray(errors) + 1e-9)
     assert gaps.max() < TOLERANCE, f"{gaps.round(1)} standard errors from {expected}"
-
-
-def n_infected(n_nodes):
-    return np.array([state.bit_count() for state in range(2**n_nodes)])
-
-
-def start(n_nodes, initial):
-    """The distribution at time 0, from a list of nodes or a number of random ones."""
-    if isinstance(initial, int):
-        weights = n_infected(n_nodes) == initial
-    else:
-        weights = np.arange(2**n_nodes) == sum(1 << node for node in initial)
-    return weights / weights.sum()
-
-
-def evolve(rates, distribution, times):
-    """The distribution at each time, as rows."""
-    return np.array([distribution @ linalg.expm(rates * time) for time in times]).clip(0)
-
-
-def one_group(size, beta, theta, alpha):
-    """The generator for the number infected in a lone hyperedge, which is a birth-and-death chain."""
-    count = np.arange(size + 1)
-    rates = np.diag((beta * (size - count) * (count >= theta))[:-1], 1) + np.diag(alpha * count[1:], -1)
-    return rates - np.diag(rates.sum(axis=1))
 
 
 def assert_mean(observed, distributions, values, runs):

@@ -9,6 +9,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import xgi
+from chains import Chain
 
 import pyhypersis
 import pyhypersis.compat as hs
@@ -72,8 +73,8 @@ def test_isolated_nodes_are_left_out_and_power_laws_are_generated():
 def test_the_columns_follow_the_master_equation():
     temporal, runs = run(("edgelist", "e.txt"), 1.5, n_samples=20_000, tmax=4.5).temporal, 20_000
     assert temporal.t.tolist() == [1, 2, 3, 4]
-    rates = exact.generator(4, [[0, 1], [1, 2, 3]], {1: 1.5, 2: 2.25}, {1: 1, 2: 2}, 1.0)
-    chain, rho = exact.evolve(rates, exact.start(4, 4), temporal.t), exact.n_infected(4) / 4
+    solved = Chain(4, [[0, 1], [1, 2, 3]], pyhypersis.SIS({1: 1.5, 2: 2.25}, {1: 1, 2: 2}))
+    chain, rho = solved.distributions(temporal.t), solved.prevalence
     exact.assert_mean(temporal.rho_avg, chain, rho, runs)
     exact.assert_mean(temporal.rho_var + temporal.rho_avg**2, chain, rho**2, runs)
     exact.assert_share(temporal.n_samples / runs, 1 - chain[:, 0], runs)

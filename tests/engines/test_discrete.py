@@ -2,7 +2,7 @@ import exact
 import numpy as np
 import pytest
 from cases import SMALL
-from chains import step_matrix
+from chains import Chain
 from reference_values import by_order, cases, complex_of
 
 import pyhypersis as hs
@@ -15,16 +15,15 @@ def setting(name, certain=False):
     chances = {order: 1.0 if certain and order == 2 else rate / (2 + rate) for order, rate in case.beta.items()}
     recovery = 1.0 if certain else 0.45
     model = hs.DiscreteSIS(p_infect=chances, p_recover=recovery, theta=case.theta)
-    return case, model, step_matrix(case.n_nodes, case.edges, chances, case.theta, recovery)
+    return case, model, Chain(case.n_nodes, case.edges, model)
 
 
 @pytest.mark.parametrize(("name", "certain"), [*((name, False) for name in SMALL), ("nested", True)])
 @pytest.mark.parametrize("algorithm", ["auto", "ga"])
 def test_steps_follow_the_exact_chain(algorithm, name, certain):
-    (case, model, matrix), runs = setting(name, certain), 800 if algorithm == "ga" else 30_000
+    (case, model, chain), runs = setting(name, certain), 800 if algorithm == "ga" else 30_000
     result = hs.simulate(case.graph, model, STEPS, runs=runs, seed=1, algorithm=algorithm, **case.start)
-    chances = np.array([exact.start(case.n_nodes, case.initial) @ np.linalg.matrix_power(matrix, k) for k in STEPS])
-    prevalence = exact.n_infected(case.n_nodes) / case.n_nodes
+    chances, prevalence = chain.distributions(STEPS, **case.start), chain.prevalence
     exact.assert_mean(result.prevalence["mean"], chances, prevalence, runs)
     exact.assert_mean((result.runs**2).mean(axis=1), chances, prevalence**2, runs)
     exact.assert_share([(result.extinction_times <= k).mean() for k in STEPS], chances[:, 0], runs)
@@ -32,13 +31,13 @@ def test_steps_follow_the_exact_chain(algorithm, name, certain):
 
 @pytest.mark.parametrize("method", ["history", "reactivation", "reflecting"])
 def test_each_quasistationary_method_follows_its_chain(method):
-    case, model, matrix = setting("links")
-    counts, singles = exact.n_infected(5), 1 << np.arange(5)
+    case, model, chain = setting("links")
+    matrix, counts, singles = chain.step, chain.count("I"), [chain.start([v]).argmax() for v in range(5)]
     if method != "history":
-        held = (np.arange(32)[:, None] & singles > 0) / np.maximum(counts, 1)[:, None]
+        held = chain.infected / np.maximum(counts, 1)[:, None]
         matrix[:, singles] += matrix[:, :1] * (held if method == "reflecting" else 1 / 5)
     state = hs.quasistationary(case.graph, model, t_relax=1000, t_average=2e4, runs=16, seed=1, method=method)
-    exact.assert_close(state.mean, state.sem, exact.leading(matrix)[1] @ counts / 5)
+    exact.assert_close(state.mean, state.sem, exact.leading(matrix, chain.alive)[1] @ chain.prevalence)
 
 
 @cases("mmca", "stochastic_exact")

@@ -5,9 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from cases import quietly, random_edges
-from chains import Process
-from scipy import linalg, sparse
-from scipy.sparse.linalg import expm_multiply
+from chains import Chain, one_group
 
 import pyhypersis as hs
 
@@ -30,72 +28,82 @@ def superlinear(size, infected):
     return 0.35 * infected**1.7
 
 
+def process(start, edges, model, algorithms=("auto", "ga"), **options):
+    """The chain, the nodes that are infected at the start, and the engines to try."""
+    return Chain(len(start), edges, model, **options), [v for v, now in enumerate(start) if now == "I"], algorithms
+
+
 NODE_RATES = (lambda k, j: 2.5 * j / (k + 1) + 0.3 * (j == 2), lambda k, j: 0.5 + 0.3 * j + 0.05 * k)
+sis = hs.SIS.from_rate
 PROCESSES = {
-    "not monotone": Process("IISSSS", EDGES, bumpy, algorithms=(*TABLED, "roster")),
-    "large": Process("ISISSSISSI", LARGE, bumpy, algorithms=(*TABLED, "roster")),
-    "falling back to 0": Process("ISSSSI", EDGES, lambda n, i: 2.0 * (i == 1), algorithms=("auto",)),
-    "only spontaneous": Process("ISSSSS", EDGES, lambda n, i: 0.5 * (i == 0), algorithms=("auto",)),
-    "spontaneous": Process("SSSSSS", EDGES, lambda n, i: 0.05 * (n > 2) + 0.3 * i, algorithms=TABLED),
-    "healing": Process("IISISS", EDGES, superlinear, 0.4, healing, algorithms=TABLED),
-    "large with healing": Process("ISISSSISSI", LARGE, bumpy, 0.7, healing, algorithms=TABLED),
-    "large and spontaneous": Process("SSSSSSSSSS", LARGE, lambda n, i: 0.02 + 0.1 * (i % 3), 2.0, algorithms=TABLED),
-    "weighted": Process("ISSSSI", EDGES[::-1], superlinear, 1.0, healing, (0.01, 7.0, 0, 1.5, 0.3)),
-    "node-based": Process("IISSSSS", EDGES, node_rates=NODE_RATES),
-    "node-based and spontaneous": Process("SSSSSSS", EDGES, node_rates=(lambda k, j: 0.1 + 0.2 * j, NODE_RATES[1])),
-    "SIR": Process("ISSSSS", EDGES, superlinear, 1.0, healing, waning=0),
-    "SIRS": Process("ISSSSI", EDGES, bumpy, 1.5, waning=0.8),
-    "node-based SIRS": Process("ISSSSI", EDGES, node_rates=NODE_RATES, waning=1.3),
-    "adaptive": Process("IISSS", GROUPS, superlinear, rewiring=hs.Rewiring(1.5, 0.6, 1, 0.7, 3)),
-    "adaptive at scale 2": Process(
-        "IIISS", GROUPS, bumpy, 0.5, healing, (2, 1, 0.5), rewiring=hs.Rewiring(4, 0.9, 2, 2, 4)
+    "not monotone": process("IISSSS", EDGES, sis(bumpy), (*TABLED, "roster")),
+    "large": process("ISISSSISSI", LARGE, sis(bumpy), (*TABLED, "roster")),
+    "falling back to 0": process("ISSSSI", EDGES, sis(lambda n, i: 2.0 * (i == 1)), ["auto"]),
+    "only spontaneous": process("ISSSSS", EDGES, sis(lambda n, i: 0.5 * (i == 0)), ["auto"]),
+    "spontaneous": process("SSSSSS", EDGES, sis(lambda n, i: 0.05 * (n > 2) + 0.3 * i), TABLED),
+    "healing": process("IISISS", EDGES, sis(superlinear, 0.4, healing=healing), TABLED),
+    "large with healing": process("ISISSSISSI", LARGE, sis(bumpy, 0.7, healing=healing), TABLED),
+    "large and spontaneous": process("SSSSSSSSSS", LARGE, sis(lambda n, i: 0.02 + 0.1 * (i % 3), 2.0), TABLED),
+    "weighted": process(
+        "ISSSSI", EDGES[::-1], sis(superlinear, healing=healing, weighted=True), weights=(0.01, 7.0, 0, 1.5, 0.3)
     ),
-    "adaptive and node-based": Process("IISSS", GROUPS, node_rates=NODE_RATES, rewiring=hs.Rewiring(2, 0.3, 1, 1, 4)),
-    "adaptive SIRS": Process("IISS", ((0, 1, 2), (2, 3)), superlinear, waning=0.5, rewiring=hs.Rewiring(2, 0, 1, 1, 4)),
+    "node-based": process("IISSSSS", EDGES, hs.SIS.from_node_rates(*NODE_RATES)),
+    "node-based and spontaneous": process(
+        "SSSSSSS", EDGES, hs.SIS.from_node_rates(lambda k, j: 0.1 + 0.2 * j, NODE_RATES[1])
+    ),
+    "SIR": process("ISSSSS", EDGES, hs.SIR.from_rate(superlinear, healing=healing)),
+    "SIRS": process("ISSSSI", EDGES, hs.SIRS.from_rate(bumpy, 1.5, waning=0.8)),
+    "node-based SIRS": process("ISSSSI", EDGES, hs.SIRS.from_node_rates(*NODE_RATES, waning=1.3)),
+    "adaptive": process("IISSS", GROUPS, sis(superlinear), rewiring=hs.Rewiring(1.5, 0.6, 1, 0.7, 3)),
+    "adaptive at scale 2": process(
+        "IIISS",
+        GROUPS,
+        sis(bumpy, 0.5, healing=healing, weighted=True),
+        weights=(2, 1, 0.5),
+        rewiring=hs.Rewiring(4, 0.9, 2, 2, 4),
+    ),
+    "adaptive and node-based": process(
+        "IISSS", GROUPS, hs.SIS.from_node_rates(*NODE_RATES), rewiring=hs.Rewiring(2, 0.3, 1, 1, 4)
+    ),
+    "adaptive SIRS": process(
+        "IISS", GROUPS[:2], hs.SIRS.from_rate(superlinear, waning=0.5), rewiring=hs.Rewiring(2, 0, 1, 1, 4)
+    ),
 }
 
 
-@pytest.mark.parametrize(
-    ("name", "algorithm"), [(name, a) for name, case in PROCESSES.items() for a in case.algorithms]
-)
+@pytest.mark.parametrize(("name", "algorithm"), [(name, a) for name, case in PROCESSES.items() for a in case[2]])
 def test_the_process_follows_its_master_equation(name, algorithm):
-    case, runs = PROCESSES[name], 1000 if algorithm == "ga" else 30_000
-    n, chances = len(case.start), case.distributions(TIMES)
-    options = {"runs": runs, "seed": 1, "algorithm": algorithm, "record_states": True, **case.options}
-    result = hs.simulate(case.graph, case.model, TIMES, **options)
-    prevalence = case.values(lambda nodes, _: nodes.count("I") / n)
+    (chain, initial, _), runs = PROCESSES[name], 1000 if algorithm == "ga" else 30_000
+    n, chances, prevalence = chain.n_nodes, chain.distributions(TIMES, initial), chain.prevalence
+    options = {"runs": runs, "seed": 1, "algorithm": algorithm, "record_states": True, "rewiring": chain.rewiring}
+    result = hs.simulate(chain.graph, chain.model, TIMES, initial=initial, **options)
     exact.assert_mean(result.prevalence["mean"], chances, prevalence, runs)
     exact.assert_mean((result.runs**2).mean(axis=1), chances, prevalence**2, runs)
     exact.assert_share(result.prevalence["survival"], chances @ (prevalence > 0), runs)
-    by_node = chances[1] @ case.values(lambda nodes, _: [now == "I" for now in nodes])
+    by_node = chances[1] @ chain.infected
     exact.assert_share(np.bincount(result.infected.query("time == 0.7")["node"], minlength=n) / runs, by_node, runs)
     if "spontaneous" in name:
         assert result.extinction_times.isna().all()
     else:
-        exact.assert_share(
-            [(result.extinction_times <= 0.4).mean()], case.distributions([0.4]) @ (prevalence == 0), runs
-        )
-    if case.waning is not None:
-        exact.assert_mean(result.recovered["mean"], chances, case.values(lambda nodes, _: nodes.count("R") / n), runs)
-    if case.waning == 0:
-        final = np.bincount(case.values(lambda nodes, _: nodes.count("R")).astype(int), case.distributions([60])[0])
+        died = chain.distributions([0.4], initial) @ (prevalence == 0)
+        exact.assert_share([(result.extinction_times <= 0.4).mean()], died, runs)
+    if "SIR" in name:
+        exact.assert_mean(result.recovered["mean"], chances, chain.count("R") / n, runs)
+    if name == "SIR":
+        final = np.bincount(chain.count("R"), chain.distributions([60], initial)[0])
         exact.assert_share(np.bincount(result.outbreak_sizes, minlength=n + 1) / runs, final, runs)
-    if case.rewiring:
-        degree = case.values(lambda _, edges: sum(len(edge) * (len(edge) - 1) for edge in edges) / n)
-        exact.assert_mean(result.mean_degree["mean"], chances, degree, runs)
-        pairs = case.values(lambda _, edges: np.mean([len(edge) == 2 for edge in edges]))
-        exact.assert_mean(result.size_distribution[2], chances, pairs, runs)
+    if chain.rewiring:
+        sizes = np.array([list(map(len, edges)) for _, edges in chain.states])
+        exact.assert_mean(result.mean_degree["mean"], chances, (sizes * (sizes - 1)).sum(axis=1) / n, runs)
+        exact.assert_mean(result.size_distribution[2], chances, (sizes == 2).mean(axis=1), runs)
 
 
 @pytest.mark.parametrize("algorithm", TABLED[:3])
 def test_a_giant_hyperedge_with_a_table_follows_its_birth_and_death_chain(algorithm):
-    size, runs, count = 40, 10_000, np.arange(41)
-    up = np.array([bumpy(2, i) + 0.2 * (i > 0) for i in count]) * (size - count)
-    down = np.array([0.5 + healing(1, i % 4) for i in count]) * count
-    rates = np.diag(up[:-1], 1) + np.diag(down[1:], -1) - np.diag(up + down)
-    model = hs.SIS.from_rate(lambda _, i: bumpy(2, i) + 0.2 * (i > 0), 0.5, healing=lambda _, i: healing(1, i % 4))
-    result = hs.simulate([range(size)], model, TIMES, n_initial=3, runs=runs, seed=1, algorithm=algorithm)
-    exact.assert_mean(result.prevalence["mean"], exact.evolve(rates, count == 3, TIMES), count / size, runs)
+    model = sis(lambda _, i: bumpy(2, i) + 0.2 * (i > 0), 0.5, healing=lambda _, i: healing(1, i % 4))
+    chain, runs = one_group(40, model), 10_000
+    result = hs.simulate(chain.graph, model, TIMES, n_initial=3, runs=runs, seed=1, algorithm=algorithm)
+    exact.assert_mean(result.prevalence["mean"], chain.distributions(TIMES, n_initial=3), chain.prevalence, runs)
 
 
 @pytest.mark.parametrize(
@@ -112,13 +120,11 @@ def test_large_hyperedges_that_grow_and_shrink_match_the_reference(model):
 
 def test_auto_is_exact_with_a_table_while_it_switches_in_both_directions():
     ring = tuple((v, (v + 1) % 8) for v in range(8))
-    case = Process("ISSSSSSS", (*ring, (0, 1, 2), (4, 5, 6)), lambda n, i: 0.9 * i if n == 2 else [0, 0.1, 150.0][i])
+    chain = Chain(8, (*ring, (0, 1, 2), (4, 5, 6)), sis(lambda n, i: 0.9 * i if n == 2 else [0, 0.1, 150.0][i]))
     times, runs = np.arange(1, 13) * 0.75, 20_000
-    result = hs.simulate(case.graph, case.model, times, runs=runs, seed=5, **case.options)
+    result = hs.simulate(chain.graph, chain.model, times, runs=runs, seed=5, initial=[0])
     assert min(result.info["switches_to_clock"], result.info["switches_to_list"]) > 1000
-    exact.assert_mean(
-        result.prevalence["mean"], case.distributions(times), case.values(lambda v, _: v.count("I") / 8), runs
-    )
+    exact.assert_mean(result.prevalence["mean"], chain.distributions(times, [0]), chain.prevalence, runs)
 
 
 @pytest.mark.filterwarnings("ignore:the prevalence still drifts")
@@ -134,33 +140,22 @@ def test_auto_is_exact_with_a_table_while_it_switches_in_both_directions():
     ],
 )
 def test_history_gives_the_leading_eigenvector(name, algorithm):
-    case = PROCESSES[name]
-    infected = case.values(lambda nodes, _: nodes.count("I"))
-    kept = (infected > 0) | (name == "spontaneous")
-    values, vectors = linalg.eig(case.chain[1].toarray()[np.ix_(kept, kept)].T)
-    vector = vectors[:, values.real.argmax()].real
-    options = {"t_relax": 500, "t_average": 5000, "algorithm": algorithm, **case.options}
-    table = pd.concat(hs.quasistationary(case.graph, case.model, seed=k, **options).summary() for k in range(16))
-    found = np.array([table["mean"] * len(case.start), 1 / table["lifetime"]])
-    exact.assert_close(
-        found.mean(1), found.std(1, ddof=1) / 4, [vector @ infected[kept] / vector.sum(), -values.real.max()]
-    )
+    chain, initial, _ = PROCESSES[name]
+    eigenvalue, chances = exact.leading(chain.rates, chain.alive)
+    options = {"t_relax": 500, "t_average": 5000, "algorithm": algorithm, "initial": initial}
+    table = pd.concat(hs.quasistationary(chain.graph, chain.model, seed=k, **options).summary() for k in range(16))
+    found = np.array([table["mean"], 1 / table["lifetime"]])
+    exact.assert_close(found.mean(1), found.std(1, ddof=1) / 4, [chances @ chain.prevalence, -eigenvalue])
 
 
 def test_reactivation_runs_an_adaptive_process():
-    case = PROCESSES["adaptive"]
-    states, rates = case.chain
-    infected, numbers = case.values(lambda nodes, _: nodes.count("I")), {state: k for k, state in enumerate(states)}
-    alive, landing = np.flatnonzero(infected), sparse.eye_array(len(states), format="lil")
-    for dead in np.flatnonzero(infected == 0):
-        for v in range(5):
-            landing[dead, numbers["S" * v + "I" + "S" * (4 - v), states[dead][1]]] = 1 / 5
-    system = (rates @ landing)[alive][:, alive].T
-    chances = expm_multiply(system * 100, 1.0 * (alive == 0))
-    assert np.abs(system @ chances).sum() < 1e-9  # stationary
-    options = {"t_relax": 100, "t_average": 5000, "runs": 16, "seed": 1, "method": "reactivation", **case.options}
-    state = hs.quasistationary(case.graph, case.model, **options)
-    exact.assert_close(state.mean, state.sem, chances @ infected[alive] / 5)
+    chain, initial, _ = PROCESSES["adaptive"]
+    rates = exact.reactivated(chain)
+    [chances] = exact.evolve(rates, chain.start(initial), [100])
+    assert np.abs(chances @ rates).sum() < 1e-9  # stationary
+    options = {"t_relax": 100, "t_average": 5000, "runs": 16, "seed": 1, "method": "reactivation", "initial": initial}
+    state = hs.quasistationary(chain.graph, chain.model, rewiring=chain.rewiring, **options)
+    exact.assert_close(state.mean, state.sem, chances @ chain.prevalence)
 
 
 @pytest.mark.parametrize(
@@ -168,29 +163,24 @@ def test_reactivation_runs_an_adaptive_process():
     [(superlinear, True), (lambda n, i: 0.4 * min(i, 2), True), (bumpy, False), (lambda n, i: 0.1 + 0.1 * i, False)],
 )
 def test_a_sweep_shares_one_run_only_where_the_model_is_monotone(rule, coupled):
-    cases = {v: Process("ISISSSISSI", LARGE, lambda n, i, v=v: v * rule(n, i)) for v in (0.1, 0.3, 0.7)}
+    chains = {v: Chain(10, LARGE, sis(lambda n, i, v=v: v * rule(n, i))) for v in (0.1, 0.3, 0.7)}
     options = {"t_relax": 0.5, "t_average": 1, "runs": 2000, "seed": 1, "initial": [[0, 2, 6, 9]]}
-    table = hs.sweep(cases[0.1].graph, lambda v: cases[v].model, list(cases), **options)
+    table = hs.sweep(chains[0.1].graph, lambda v: chains[v].model, list(chains), **options)
     assert table.attrs["coupled"] == coupled
-    nodes, weights = np.polynomial.legendre.leggauss(6)
-    means = [
-        weights / 2 @ c.distributions(1 + nodes / 2) @ c.values(lambda v, _: v.count("I") / 10) for c in cases.values()
-    ]
+    means = [exact.window_mean(c.rates, c.start([0, 2, 6, 9]), 0.5, 1) @ c.prevalence for c in chains.values()]
     exact.assert_close(table["mean"], table["sem"], means)
 
 
 def test_a_sweep_of_sir_gives_attack_rates():
-    case = PROCESSES["SIR"]
-    table = hs.sweep(case.graph, lambda _: case.model, [0], t_relax=0, t_average=60, initial=[[0]], runs=3000, seed=1)
-    final = case.distributions([60])[0] @ case.values(lambda nodes, _: nodes.count("R") / 6)
+    chain = PROCESSES["SIR"][0]
+    table = hs.sweep(chain.graph, lambda _: chain.model, [0], t_relax=0, t_average=60, initial=[[0]], runs=3000, seed=1)
+    final = chain.distributions([60], [0])[0] @ chain.count("R") / 6
     exact.assert_close(table["attack_rate"], table["attack_rate_sem"], final)
 
 
 def test_a_continuation_carries_immunity_along():
     # At one value throughout, the way down goes on where the way up ended. Spontaneous infection rules out restarts.
-    case = Process("IIIIII", EDGES, lambda n, i: 0.1 + 0.5 * i, 2.0, waning=0.2)
+    chain = Chain(6, EDGES, hs.SIRS.from_rate(lambda n, i: 0.1 + 0.5 * i, 2.0, waning=0.2))
     options = {"t_relax": 1, "t_average": 1e-4, "initial": 1.0, "runs": 3000, "seed": 1, "continuation": True}
-    table = hs.sweep(case.graph, lambda _: case.model, [0], **options)
-    exact.assert_close(
-        table["mean"], table["sem"], case.distributions([1, 2]) @ case.values(lambda v, _: v.count("I") / 6)
-    )
+    table = hs.sweep(chain.graph, lambda _: chain.model, [0], **options)
+    exact.assert_close(table["mean"], table["sem"], chain.distributions([1, 2]) @ chain.prevalence)

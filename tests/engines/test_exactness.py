@@ -7,6 +7,7 @@ import exact
 import numpy as np
 import pytest
 from cases import ALGORITHMS, KERNELS, SMALL, Case, quietly, random_edges
+from chains import one_group
 
 import pyhypersis as hs
 
@@ -18,10 +19,10 @@ def solution(name):
     return SMALL[name].distributions(TIMES)
 
 
-def assert_follows(result, distributions, n_nodes):
-    runs, counts = result.runs.shape[1], exact.n_infected(n_nodes)
-    exact.assert_mean(result.prevalence["mean"], distributions, counts / n_nodes, runs)
-    exact.assert_mean((result.runs**2).mean(axis=1), distributions, (counts / n_nodes) ** 2, runs)
+def assert_follows(result, distributions, case):
+    runs, prevalence = result.runs.shape[1], case.chain.prevalence
+    exact.assert_mean(result.prevalence["mean"], distributions, prevalence, runs)
+    exact.assert_mean((result.runs**2).mean(axis=1), distributions, prevalence**2, runs)
     exact.assert_share(result.prevalence["survival"], 1 - distributions[:, 0], runs)
 
 
@@ -30,7 +31,7 @@ def assert_follows(result, distributions, n_nodes):
 def test_prevalence_and_survival_follow_the_master_equation(algorithm, name):
     case, runs = SMALL[name], 1500 if algorithm == "ga" else 40_000
     result = hs.simulate(case.graph, case.model, TIMES, runs=runs, seed=1, algorithm=algorithm, **case.start)
-    assert_follows(result, solution(name), case.n_nodes)
+    assert_follows(result, solution(name), case)
 
 
 @pytest.mark.parametrize("name", ["nested", "large"])
@@ -39,7 +40,7 @@ def test_each_node_is_infected_as_often_as_the_master_equation_says(algorithm, n
     case, runs = SMALL[name], 1500 if algorithm == "ga" else 30_000
     options = {"runs": runs, "seed": 2, "algorithm": algorithm, "record_states": True, **case.start}
     result = hs.simulate(case.graph, case.model, [TIMES[2]], **options)
-    chances = [solution(name)[2] @ (np.arange(2**case.n_nodes) >> node & 1) for node in range(case.n_nodes)]
+    chances = solution(name)[2] @ case.chain.infected
     exact.assert_share(np.bincount(result.infected["node"]) / runs, chances, runs)
 
 
@@ -56,15 +57,15 @@ def test_extinction_times_are_exact_between_output_times(algorithm):
 def test_reactivation_follows_its_own_chain(algorithm):
     case, runs = SMALL["duplicates and isolated nodes"], 1500 if algorithm == "ga" else 20_000
     options = {"runs": runs, "seed": 1, "algorithm": algorithm, "reactivate": True, **case.start}
-    chain = exact.evolve(exact.reactivated(case.generator), exact.start(7, case.initial), TIMES)
-    assert_follows(hs.simulate(case.graph, case.model, TIMES, **options), chain, 7)
+    chain = exact.evolve(exact.reactivated(case.chain), case.chain.start(**case.start), TIMES)
+    assert_follows(hs.simulate(case.graph, case.model, TIMES, **options), chain, case)
 
 
 def test_the_clock_is_exact_when_a_window_spans_many_batches_and_legs():
     # The triangle is never active, and its clocks make 20,000 ticks in a unit of time.
     case = Case(5, ((0, 1), (2, 3, 4)), {1: 2.0, 2: 1e4}, {1: 1, 2: 1}, 1.0, (0,))
     result = hs.simulate(case.graph, case.model, [1.0], runs=3000, seed=1, algorithm="uniformized", **case.start)
-    assert_follows(result, case.distributions([1.0]), 5)
+    assert_follows(result, case.distributions([1.0]), case)
     died = [(result.extinction_times <= time).mean() for time in (0.1, 0.5)]
     exact.assert_share(died, case.distributions([0.1, 0.5])[:, 0], 3000)
 
@@ -112,14 +113,13 @@ def test_the_roster_is_exact_in_batches():
     result = hs.simulate(
         list(combinations(range(size), 2)), hs.SIS(0.025), times, runs=runs, seed=1, algorithm="roster"
     )
-    count = np.arange(size + 1)
-    rates = np.diag((0.025 * count * (size - count))[:-1], 1) + np.diag(count[1:], -1)
-    chances = exact.evolve(rates - np.diag(rates.sum(1)), count == size, times)
-    exact.assert_mean(result.prevalence["mean"], chances, count / size, runs)
-    exact.assert_mean((result.runs**2).mean(axis=1), chances, (count / size) ** 2, runs)
+    chain = one_group(size, hs.SIS.from_rate(lambda _, count: 0.025 * count))  # as all the links together
+    chances = chain.distributions(times)
+    exact.assert_mean(result.prevalence["mean"], chances, chain.prevalence, runs)
+    exact.assert_mean((result.runs**2).mean(axis=1), chances, chain.prevalence**2, runs)
     options = {"t_relax": 100, "t_average": 1500, "runs": 16, "seed": 1, "algorithm": "roster", "activity": True}
     state = hs.quasistationary(list(combinations(range(size), 2)), hs.SIS(0.025), **options)
-    exact.assert_close(state.mean, state.sem, exact.leading(rates - np.diag(rates.sum(1)))[1] @ count / size)
+    exact.assert_close(state.mean, state.sem, exact.leading(chain.rates, chain.alive)[1] @ chain.prevalence)
     assert state.activity.mean() == pytest.approx(state.mean)
 
 
@@ -134,8 +134,8 @@ def test_warming_the_cache_on_a_large_hypergraph_leaves_the_law_alone():
         "algorithm": "uniformized",
     }
     result = hs.simulate(quietly(edges, 9 * copies), case.model, TIMES[:3], **options)
-    chances = exact.evolve(case.generator, exact.start(9, start), TIMES[:3])
-    exact.assert_mean(result.prevalence["mean"], chances, exact.n_infected(9) / 9, copies)
+    chances = case.chain.distributions(TIMES[:3], start)
+    exact.assert_mean(result.prevalence["mean"], chances, case.chain.prevalence, copies)
 
 
 @pytest.mark.parametrize("algorithm", ["roster", "uniformized"])
@@ -148,8 +148,8 @@ def test_many_copies_in_one_run_follow_the_master_equation(name, algorithm):
     result = hs.simulate(
         graph, case.model, TIMES, initial=(start + shifts).ravel(), runs=100, seed=1, algorithm=algorithm
     )
-    chances = exact.evolve(case.generator, exact.start(n, start), TIMES)
-    exact.assert_mean(result.prevalence["mean"], chances, exact.n_infected(n) / n, 100 * copies)
+    chances = case.chain.distributions(TIMES, start)
+    exact.assert_mean(result.prevalence["mean"], chances, case.chain.prevalence, 100 * copies)
 
 
 def test_auto_is_exact_while_it_switches_in_both_directions():
@@ -159,7 +159,7 @@ def test_auto_is_exact_while_it_switches_in_both_directions():
     times = np.arange(1, 21) * 0.75
     result = hs.simulate(case.graph, case.model, times, runs=30_000, seed=5, **case.start)
     assert min(result.info["switches_to_clock"], result.info["switches_to_list"]) > 3000
-    assert_follows(result, case.distributions(times), 8)
+    assert_follows(result, case.distributions(times), case)
 
 
 def test_auto_moves_to_the_clock_as_an_outbreak_grows_and_back_as_one_fades():

@@ -10,6 +10,7 @@ import exact
 import numpy as np
 import pytest
 from cases import ALGORITHMS, KERNELS
+from chains import Chain, one_group
 
 import pyhypersis as hs
 
@@ -29,8 +30,8 @@ def test_a_node_that_recovers_in_a_hyperedge_that_stays_active_is_infected_again
 def test_a_large_hyperedge_that_crosses_its_threshold_follows_its_exact_chain(algorithm, size, beta, theta):
     times, runs = [0.02, 0.1, 0.3] if beta > 1 else [0.5, 2, 4], 1500
     result = hs.simulate([range(size)], hs.SIS(beta, theta), times, runs=runs, seed=1, algorithm=algorithm)
-    chain = exact.evolve(exact.one_group(size, beta, theta, 1.0), np.eye(size + 1)[-1], times)
-    exact.assert_mean(result.prevalence["mean"], chain, np.arange(size + 1) / size, runs)
+    chain = one_group(size, hs.SIS(beta, theta))
+    exact.assert_mean(result.prevalence["mean"], chain.distributions(times), chain.prevalence, runs)
 
 
 @pytest.mark.parametrize("algorithm", KERNELS)
@@ -51,11 +52,10 @@ def test_a_count_is_not_rounded_through_a_fraction(n_nodes):
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_one_wait_may_pass_many_output_times_or_end_beyond_the_last(algorithm):
-    chain, times, runs = [(v, v + 1) for v in range(5)], np.linspace(0, 4, 81), 4000
-    model = hs.SIS(0.05, alpha=0.2)
-    result = hs.simulate(chain, model, times, runs=runs, initial=[4], seed=1, algorithm=algorithm)
-    solution = exact.evolve(exact.generator(6, chain, {1: 0.05}, {1: 1}, 0.2), exact.start(6, [4]), times)
-    exact.assert_mean(result.prevalence["mean"], solution, exact.n_infected(6) / 6, runs)
+    chain = Chain(6, [(v, v + 1) for v in range(5)], hs.SIS(0.05, alpha=0.2))
+    times, runs = np.linspace(0, 4, 81), 4000
+    result = hs.simulate(chain.graph, chain.model, times, runs=runs, initial=[4], seed=1, algorithm=algorithm)
+    exact.assert_mean(result.prevalence["mean"], chain.distributions(times, [4]), chain.prevalence, runs)
 
 
 def test_labels_of_several_digits_stay_whole():
@@ -103,16 +103,17 @@ def test_a_watched_hyperedge_follows_its_exact_chain(size, theta, runs):
     # With nothing else on the roster, its lines are all the phantoms there are. Tries would make far more.
     times, options = [0.2, 1, 3], {"n_initial": theta + 3, "runs": runs, "seed": 1, "algorithm": "roster"}
     result = hs.simulate([range(size)], hs.SIS(1.3, theta), times, **options)
-    chain = exact.evolve(exact.one_group(size, 1.3, theta, 1.0), np.arange(size + 1) == theta + 3, times)
-    exact.assert_mean(result.prevalence["mean"], chain, np.arange(size + 1) / size, runs)
+    chain = one_group(size, hs.SIS(1.3, theta))
+    exact.assert_mean(
+        result.prevalence["mean"], chain.distributions(times, n_initial=theta + 3), chain.prevalence, runs
+    )
     assert result.info["phantom_events"] < 2 * result.info["real_events"]
 
 
 @pytest.mark.parametrize("algorithm", KERNELS)
 def test_a_large_hyperedge_that_links_keep_reviving_follows_its_exact_chain(algorithm):
-    size, times, runs, count = 40, [0.5, 2], 6000, np.arange(41)
-    up = (size - count) * (0.03 * count + 0.6 * (count >= 14))
-    rates = np.diag(up[:-1], 1) + np.diag(count[1:], -1) - np.diag(up + count)
+    size, times, runs = 40, [0.5, 2], 6000
+    chain = one_group(size, hs.SIS.from_rate(lambda _, count: 0.03 * count + 0.6 * (count >= 14)))
     edges, model = [*itertools.combinations(range(size), 2), range(size)], hs.SIS({1: 0.03, 39: 0.6}, {1: 1, 39: 14})
     result = hs.simulate(edges, model, times, n_initial=14, runs=runs, seed=1, algorithm=algorithm)
-    exact.assert_mean(result.prevalence["mean"], exact.evolve(rates, count == 14, times), count / size, runs)
+    exact.assert_mean(result.prevalence["mean"], chain.distributions(times, n_initial=14), chain.prevalence, runs)

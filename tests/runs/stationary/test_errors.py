@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from cases import SMALL
+from chains import one_group
 from scipy import signal, stats
 
 import pyhypersis as hs
@@ -22,8 +23,8 @@ def assert_rare(misses, chance=0.05):
 
 
 def group_sweeps(size, beta, theta, n_initial, seeds, **window):
-    runs, chain = window.pop("runs"), exact.one_group(size, beta, theta, 1.0)
-    truth = exact.window_mean(chain, np.arange(size + 1) == n_initial, **window) @ np.arange(size + 1) / size
+    runs, chain = window.pop("runs"), one_group(size, hs.SIS(beta, theta))
+    truth = exact.window_mean(chain.rates, chain.start(n_initial=n_initial), **window) @ chain.prevalence
     options = {"n_initial": n_initial, "runs": runs, **window}
     tables = [hs.sweep([range(size)], lambda b: hs.SIS(b, theta), [beta], seed=k, **options) for k in range(seeds)]
     return pd.concat(tables), truth

@@ -6,14 +6,20 @@ import exact
 import numpy as np
 import pytest
 from cases import quietly, random_edges
+from chains import Chain, one_group
 
 import pyhypersis as hs
 
 
-def assert_limit(states, rates, start, values):
-    expected = exact.conditioned(rates, start) @ values
+def lasting(chain):
+    """The mean number infected, in the state that lasts longest."""
+    return exact.leading(chain.rates, chain.alive)[1] @ chain.count("I")
+
+
+def assert_limit(states, chain, count):
+    expected = exact.conditioned(chain, chain.start(n_initial=count)) @ chain.prevalence
     # A class that dies out almost as slowly as the last leaves a trace, of a few thousandths of a node.
-    slack = 0.002 * values[1]
+    slack = 0.002 / chain.n_nodes
     exact.assert_close([state.mean for state in states], [state.sem + slack for state in states], expected)
 
 
@@ -39,13 +45,13 @@ def test_it_follows_the_exact_limit_on_random_hypergraphs_with_thresholds(number
     count = n if number % 3 else int(rng.integers(1, n))
     graph, options = hs.Hypergraph(edges, nodes=range(n)), {"t_relax": 100, "t_average": 1000, "n_initial": count}
     states = [hs.quasistationary(graph, hs.SIS(beta, theta), seed=seed, **options) for seed in range(2)]
-    assert_limit(states, exact.generator(n, edges, beta, theta, 1.0), exact.start(n, count), exact.n_infected(n) / n)
+    assert_limit(states, Chain(n, edges, hs.SIS(beta, theta)), count)
 
 
 @pytest.mark.parametrize(("count", "expected"), [(3, 1 / 8), (4, None)])
 def test_it_reaches_only_what_the_initial_state_can(count, expected):
-    rates = exact.one_group(8, 2.0, 4, 1.0)
-    limit = exact.conditioned(rates, np.arange(9) == count) @ np.arange(9) / 8
+    chain = one_group(8, hs.SIS(2.0, 4))
+    limit = exact.conditioned(chain, chain.start(n_initial=count)) @ chain.prevalence
     assert limit == pytest.approx(expected) if expected else limit > 0.3
     state = hs.quasistationary([range(8)], hs.SIS(2.0, 4), n_initial=count, t_relax=10, t_average=100, seed=1)
     exact.assert_close(state.mean, state.sem + 1e-4, limit)
@@ -58,11 +64,8 @@ def test_it_climbs_to_a_lasting_state_that_a_plain_run_seldom_finds(seed):
     def rate(_, count):
         return 0.02 * count + 3.0 * (count >= theta)
 
-    up = [rate(size, count) * (size - count) for count in range(size)]
-    rates = np.diag(up, 1) + np.diag(np.arange(1.0, size + 1), -1)
-    rates -= np.diag(rates.sum(1))
     state = hs.quasistationary([range(size)], hs.SIS.from_rate(rate), n_initial=1, t_relax=20, t_average=200, seed=seed)
-    exact.assert_close(state.mean, state.sem, exact.leading(rates)[1] @ np.arange(size + 1) / size)
+    exact.assert_close(state.mean, state.sem, lasting(one_group(size, hs.SIS.from_rate(rate))) / size)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -80,8 +83,7 @@ def test_it_finds_the_small_region_that_lasts_longest(seed):
     clique = list(itertools.combinations(range(6), 2))
     graph = hs.Hypergraph(clique + [(v, v + 1) for v in range(6, 206, 2)])
     state = hs.quasistationary(graph, hs.SIS(0.5), t_relax=4000, t_average=2e4, seed=seed)
-    chances = exact.leading(exact.generator(6, clique, {1: 0.5}, {1: 1}, 1.0))[1]
-    exact.assert_close(state.mean, state.sem, chances @ exact.n_infected(6) / 206)
+    exact.assert_close(state.mean, state.sem, lasting(Chain(6, clique, hs.SIS(0.5))) / 206)
 
 
 @pytest.mark.filterwarnings("ignore::pyhypersis.HypersisWarning")
@@ -89,4 +91,4 @@ def test_it_finds_the_small_region_that_lasts_longest(seed):
 def test_a_tiny_store_still_gives_a_law(n_states):
     state = hs.quasistationary([range(6)], hs.SIS(0.5), t_relax=10, t_average=100, n_states=n_states, seed=1)
     assert state.distribution.sum() == pytest.approx(1)
-    assert state.mean == pytest.approx(exact.leading(exact.one_group(6, 0.5, 1, 1.0))[1] @ np.arange(7) / 6, rel=0.2)
+    assert state.mean == pytest.approx(lasting(one_group(6, hs.SIS(0.5))) / 6, rel=0.2)

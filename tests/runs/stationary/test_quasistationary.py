@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import replace
+from functools import cache
 
 import exact
 import numpy as np
@@ -19,12 +20,12 @@ CASES = {
 }
 
 
-def exact_state(case, method):
+@cache
+def exact_state(chain, method):
     """The stationary distribution, and the mean time between extinctions."""
-    rates = case.generator
-    chain = {"history": rates, "reactivation": exact.reactivated(rates), "reflecting": exact.reflected(rates)}[method]
-    eigenvalue, chances = exact.leading(chain)
-    return chances, -1 / eigenvalue if method == "history" else 1 / (chances @ rates[:, 0])
+    rates = {"reactivation": exact.reactivated, "reflecting": exact.reflected}.get(method, lambda _: chain.rates)(chain)
+    chances = exact.leading(rates, chain.alive)[1]
+    return chances, 1 / (chances @ chain.rates @ ~chain.alive)
 
 
 @pytest.mark.filterwarnings("ignore:the prevalence still drifts")
@@ -37,15 +38,15 @@ def test_every_value_follows_the_exact_chain(method, name, algorithm):
     case = CASES[name]
     options = {"t_relax": 500, "t_average": 8000, "method": method, "activity": True, "algorithm": algorithm}
     results = [hs.quasistationary(case.graph, case.model, seed=seed, **options) for seed in range(24)]
-    chances, lifetime = exact_state(case, method)
-    n, counts = case.n_nodes, exact.n_infected(case.n_nodes)
+    chances, lifetime = exact_state(case.chain, method)
+    n, counts = case.n_nodes, case.chain.count("I")
     mean = chances @ counts
     expected = {
         "mean": mean / n,
         "susceptibility": chances @ counts**2 / mean - mean,
         "lifetime": lifetime,
         "distribution": np.bincount(counts, chances)[1:],
-        "activity": [chances @ (np.arange(2**n) >> node & 1) for node in range(n)],
+        "activity": chances @ case.chain.infected,
     }
     for quantity, value in expected.items():
         found = np.array([getattr(result, quantity) for result in results])
@@ -53,8 +54,8 @@ def test_every_value_follows_the_exact_chain(method, name, algorithm):
 
 
 def test_the_methods_differ_by_far_more_than_the_tolerance():
-    bits = np.arange(512)[:, None] >> np.arange(9) & 1
-    activities = [exact_state(CASES["large"], method)[0] @ bits for method in METHODS]
+    chain = CASES["large"].chain
+    activities = [exact_state(chain, method)[0] @ chain.infected for method in METHODS]
     assert all(np.abs(activities[k] - activities[k - 1]).max() > 0.01 for k in range(3))
 
 

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from cases import SMALL, quietly, random_edges
+from chains import one_group
 
 import pyhypersis as hs
 from pyhypersis._runs._stationary import _job
@@ -24,12 +25,13 @@ def sweep_of(case, family, values, **options):
     return hs.sweep(case.graph, lambda value: family(value).model, values, **start, **WINDOW, seed=1, **options)
 
 
-def assert_follows(table, chains, start, counts, runs):
-    averaged = np.array([exact.window_mean(chain, start, **WINDOW) for chain in chains])
+def assert_follows(table, chains, runs, **initial):
+    start, counts = chains[0].start(**initial), chains[0].count("I")
+    averaged = np.array([exact.window_mean(chain.rates, start, **WINDOW) for chain in chains])
     mean = averaged @ counts
     exact.assert_close(table["mean"], table["sem"], mean / counts[-1])
     exact.assert_close(table["susceptibility"], table["susceptibility_sem"], averaged @ counts**2 / mean - mean)
-    exact.assert_share(table["survival"], [1 - exact.evolve(chain, start, [2.0])[0, 0] for chain in chains], runs)
+    exact.assert_share(table["survival"], [1 - exact.evolve(chain.rates, start, [2.0])[0, 0] for chain in chains], runs)
 
 
 @pytest.mark.parametrize(("name", "coupled"), [*((name, True) for name in SMALL), ("nested", False), ("links", False)])
@@ -37,8 +39,8 @@ def test_every_level_follows_the_master_equation(name, coupled):
     case, runs = SMALL[name], 8000 if coupled else 2000
     table = sweep_of(case, lambda value: scaled(case, value), VALUES, runs=runs, coupled=coupled)
     assert (table.attrs["coupled"], table["value"].tolist()) == (coupled, VALUES)
-    chains = [scaled(case, value).generator for value in VALUES]
-    assert_follows(table, chains, exact.start(case.n_nodes, case.initial), exact.n_infected(case.n_nodes), runs)
+    chains = [scaled(case, value).chain for value in VALUES]
+    assert_follows(table, chains, runs, **case.start)
 
 
 @pytest.mark.parametrize(("size", "theta"), [(16, 6), (17, 7), (60, 22)])
@@ -47,8 +49,8 @@ def test_every_level_of_a_large_hyperedge_follows_its_chain(size, theta):
     options = {"n_initial": size // 2, "runs": runs, "seed": 1, **WINDOW}
     table = hs.sweep([range(size)], lambda beta: hs.SIS(beta, theta), values, **options)
     assert table.attrs["coupled"]
-    chains = [exact.one_group(size, beta, theta, 1.0) for beta in values]
-    assert_follows(table, chains, np.arange(size + 1) == size // 2, np.arange(size + 1), runs)
+    chains = [one_group(size, hs.SIS(beta, theta)) for beta in values]
+    assert_follows(table, chains, runs, n_initial=size // 2)
 
 
 GRAPH = quietly(random_edges(80, {2: 80, 3: 30, 5: 8, 9: 4, 20: 3, 35: 2, 80: 1}), 80)
@@ -110,22 +112,23 @@ def test_threads_and_pauses_have_no_effect(options, monkeypatch):
 def test_a_quasistationary_sweep_follows_the_leading_eigenvectors():
     case, values = SMALL["links"], [0.3, 0.8, 2.0]
     table = hs.sweep(case.graph, hs.SIS, values, method="history", t_relax=500, t_average=2e4, seed=1)
-    values_and_vectors = [exact.leading(replace(case, beta={1: beta}).generator) for beta in values]
-    exact.assert_close(table["mean"], table["sem"], [v @ exact.n_infected(5) / 5 for _, v in values_and_vectors])
+    chains = [replace(case, beta={1: beta}).chain for beta in values]
+    exact.assert_close(table["mean"], table["sem"], [exact.leading(c.rates, c.alive)[1] @ c.prevalence for c in chains])
     assert table["lifetime"].is_monotonic_increasing
     assert not table.attrs["coupled"]
 
 
 def test_a_continuation_follows_the_chain_of_its_stages():
-    case, runs, counts = SMALL["links"], 3000, exact.n_infected(5)
+    case, runs = SMALL["links"], 3000
     table = sweep_of(case, lambda beta: replace(case, beta={1: beta}), [2.0, 0.5], runs=runs, continuation=True)
     assert (table["direction"].tolist(), table["value"].tolist()) == (["up"] * 2 + ["down"] * 2, [0.5, 2, 2, 0.5])
-    state, means = exact.start(5, case.initial), []
+    start = case.chain.start(**case.start)
+    state, means = start, []
     for beta in table["value"]:
-        chain = replace(case, beta={1: beta}).generator
-        means.append(exact.window_mean(chain, state, **WINDOW) @ counts / 5)
-        [state] = exact.evolve(chain, state, [2.0])
-        state = np.append(0, state[1:]) + state[0] * exact.start(5, case.initial)
+        chain = replace(case, beta={1: beta}).chain
+        means.append(exact.window_mean(chain.rates, state, **WINDOW) @ chain.prevalence)
+        [state] = exact.evolve(chain.rates, state, [2.0])
+        state = np.append(0, state[1:]) + state[0] * start
     exact.assert_close(table["mean"], table["sem"], means)
 
 
