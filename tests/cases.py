@@ -26,6 +26,13 @@ def random_edges(n_nodes, counts, seed=1):
     return [rng.choice(n_nodes, size, replace=False).tolist() for size, n in counts.items() for _ in range(n)]
 
 
+def copies_of(case, copies, initial):
+    """A hypergraph of so many separate copies of a small one, and these nodes of each."""
+    shifts = case.n_nodes * np.arange(copies)[:, None]
+    edges = [edge for pattern in case.edges for edge in (pattern + shifts).tolist()]
+    return quietly(edges, case.n_nodes * copies), (initial + shifts).ravel().tolist()
+
+
 @dataclass(frozen=True)
 class Case:
     n_nodes: int

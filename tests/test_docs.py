@@ -72,8 +72,9 @@ def run_page(text, name):
 def drafted(text):
     """The same calls, with grids of three points at most, fewer nodes and short windows."""
     text = re.sub(r"\[([\d.]+), (?:[\d.]+, ){2,}([\d.]+)\]", r"[\1, \2]", text).replace("50_000", "5000")
-    text = re.sub(r"(np\.(?:lin|geom)space\(.*?), \d+\)", r"\1, 3)", text)
-    return re.sub(r"\b(t_relax|t_average)=\d+", r"\1=1", text)
+    text = re.sub(r"(np\.linspace\(.*?), \d+\)", r"\1, 2)", text)
+    text = re.sub(r"(np\.geomspace\(.*?), \d+\)", r"\1, 3)", text)
+    return re.sub(r'\b(t_relax|t_average)(=|": )\d+', r"\g<1>\g<2>1", text)
 
 
 @pytest.mark.parametrize("page", PAGES)

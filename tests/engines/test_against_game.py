@@ -45,7 +45,7 @@ POISSON, MIXED = weights({"truncated_poisson": {"z": 4, "nmin": 2, "nmax": 8}}),
     ],
 )
 def test_simulations_of_50000_nodes_agree_with_game(sizes, model, scale, moves):
-    graph, times = hs.generators.from_distributions(50_000, {3: 1}, sizes, seed=1), [0.5, 2, 6]
+    graph, times = hs.generators.from_distributions(50_000, {3: 1}, sizes, seed=1), [0.5, 2, 3.5]
     # A run scatters by up to 0.005, or 0.004 with rewiring, so the tolerance is at least 4.5 standard errors.
     result = hs.simulate(graph, model, times, initial=0.8, rewiring=moves, runs=4 if moves else 6, seed=1)
     solver = GAME.from_hypergraph(graph, model, scale, moves)

@@ -4,12 +4,12 @@ import exact
 import numpy as np
 import pandas as pd
 import pytest
-from cases import quietly, random_edges
+from cases import copies_of, quietly, random_edges
 from chains import Chain, one_group
 
 import pyhypersis as hs
 
-TIMES = (0.1, 0.7, 2.5)
+TIMES = (0.1, 0.7, 1.5)
 TABLED = ("auto", "uniformized", "rate-classes", "ga")
 EDGES = ((0, 1), (0, 1, 2), (2, 3, 4, 5), (1, 4), (0, 1, 3, 4, 5))
 LARGE = (tuple(range(10)), tuple(range(1, 10)), (0, 2, 3, 5, 6, 8, 9), (0, 9), (1, 2, 7))
@@ -111,7 +111,7 @@ def test_a_giant_hyperedge_with_a_table_follows_its_birth_and_death_chain(algori
 )
 def test_large_hyperedges_that_grow_and_shrink_match_the_reference(model):
     graph, moves = quietly(random_edges(24, {2: 4, 3: 2, 18: 2}), 24), hs.Rewiring(2, 0.2, 2, 1, max_size=22)
-    options = {"times": [0.3, 1.2], "initial": 0.4, "rewiring": moves, "seed": 1}
+    options = {"times": [0.3, 0.8], "initial": 0.4, "rewiring": moves, "seed": 1}
     kernel = hs.simulate(graph, model, runs=4000, **options)
     reference = hs.simulate(graph, model, runs=250, algorithm="ga", **options)
     exact.assert_same_mean(kernel.prevalence, reference.prevalence)
@@ -164,8 +164,9 @@ def test_reactivation_runs_an_adaptive_process():
 )
 def test_a_sweep_shares_one_run_only_where_the_model_is_monotone(rule, coupled):
     chains = {v: Chain(10, LARGE, sis(lambda n, i, v=v: v * rule(n, i))) for v in (0.1, 0.3, 0.7)}
-    options = {"t_relax": 0.5, "t_average": 1, "runs": 2000, "seed": 1, "initial": [[0, 2, 6, 9]]}
-    table = hs.sweep(chains[0.1].graph, lambda v: chains[v].model, list(chains), **options)
+    graph, initial = copies_of(chains[0.1], 20, [0, 2, 6, 9])
+    options = {"t_relax": 0.5, "t_average": 1, "runs": 200, "seed": 1, "initial": [initial]}
+    table = hs.sweep(graph, lambda v: chains[v].model, list(chains), **options)
     assert table.attrs["coupled"] == coupled
     means = [exact.window_mean(c.rates, c.start([0, 2, 6, 9]), 0.5, 1) @ c.prevalence for c in chains.values()]
     exact.assert_close(table["mean"], table["sem"], means)

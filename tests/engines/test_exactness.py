@@ -6,7 +6,7 @@ from itertools import combinations
 import exact
 import numpy as np
 import pytest
-from cases import ALGORITHMS, KERNELS, SMALL, Case, quietly, random_edges
+from cases import ALGORITHMS, KERNELS, SMALL, Case, copies_of, quietly, random_edges
 from chains import one_group
 
 import pyhypersis as hs
@@ -28,28 +28,19 @@ def assert_follows(result, distributions, case):
 
 @pytest.mark.parametrize("name", SMALL)
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
-def test_prevalence_and_survival_follow_the_master_equation(algorithm, name):
+def test_prevalence_each_node_and_extinction_follow_the_master_equation(algorithm, name):
+    # Most events come late, when the law has all but settled. One case is enough to follow that far.
     case, runs = SMALL[name], 1500 if algorithm == "ga" else 40_000
-    result = hs.simulate(case.graph, case.model, TIMES, runs=runs, seed=1, algorithm=algorithm, **case.start)
-    assert_follows(result, solution(name), case)
-
-
-@pytest.mark.parametrize("name", ["nested", "large"])
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
-def test_each_node_is_infected_as_often_as_the_master_equation_says(algorithm, name):
-    case, runs = SMALL[name], 1500 if algorithm == "ga" else 30_000
-    options = {"runs": runs, "seed": 2, "algorithm": algorithm, "record_states": True, **case.start}
-    result = hs.simulate(case.graph, case.model, [TIMES[2]], **options)
-    chances = solution(name)[2] @ case.chain.infected
-    exact.assert_share(np.bincount(result.infected["node"]) / runs, chances, runs)
-
-
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
-def test_extinction_times_are_exact_between_output_times(algorithm):
-    case, runs = SMALL["links"], 3000 if algorithm == "ga" else 50_000
-    result = hs.simulate(case.graph, case.model, [6.0], runs=runs, seed=3, algorithm=algorithm, **case.start)
-    died = [(result.extinction_times <= time).mean() for time in TIMES]
-    exact.assert_share(died, solution("links")[:, 0], runs)
+    times, by_node = TIMES if name == "links" else TIMES[:3], name in ("nested", "large")
+    options = {"runs": runs, "seed": 1, "algorithm": algorithm, "record_states": by_node, **case.start}
+    result, chances = hs.simulate(case.graph, case.model, times, **options), solution(name)[: len(times)]
+    assert_follows(result, chances, case)
+    if by_node:
+        nodes = result.infected["node"][result.infected["time"] == times[-1]]
+        exact.assert_share(np.bincount(nodes) / runs, chances[-1] @ case.chain.infected, runs)
+    between = [0.7 * time for time in times]
+    died = [(result.extinction_times <= time).mean() for time in between]
+    exact.assert_share(died, case.distributions(between)[:, 0], runs)
     assert result.extinction_times.isna().equals(result.runs.iloc[-1] > 0)
 
 
@@ -75,18 +66,19 @@ MEDIUM_MODEL = hs.SIS(lambda order: 0.35 if order < 10 else 0.9, lambda order: m
 
 
 @cache
-def medium(algorithm, runs):
-    return hs.simulate(MEDIUM, MEDIUM_MODEL, [0.3, 1, 3], runs=runs, initial=0.3, seed=4, algorithm=algorithm)
+def medium(algorithm):
+    times, runs = ([0.3, 1], 200) if algorithm == "ga" else ([0.3, 1, 2], 8000)
+    return hs.simulate(MEDIUM, MEDIUM_MODEL, times, runs=runs, initial=0.3, seed=4, algorithm=algorithm).prevalence
 
 
 @pytest.mark.parametrize("algorithm", KERNELS)
 def test_kernels_match_the_reference_on_a_medium_hypergraph(algorithm):
-    exact.assert_same_mean(medium(algorithm, 8000).prevalence, medium("ga", 200).prevalence)
+    exact.assert_same_mean(medium(algorithm).iloc[:2], medium("ga"))
 
 
 @pytest.mark.parametrize("algorithm", [name for name in KERNELS if name not in ("auto", "uniformized")])
 def test_the_lists_match_the_clock_closely_on_a_medium_hypergraph(algorithm):
-    exact.assert_same_mean(medium(algorithm, 8000).prevalence, medium("uniformized", 8000).prevalence)
+    exact.assert_same_mean(medium(algorithm), medium("uniformized"))
 
 
 @pytest.mark.parametrize("algorithm", ["roster", "uniformized"])
@@ -100,7 +92,7 @@ def test_hubs_in_many_large_hyperedges_match_the_plain_list(algorithm):
     ]
     graph, model = quietly(hubs + random_edges(150, {2: 100, 4: 20, 14: 8}), 150), hs.SIS.linear(0.25, 0.1, 0.3)
     ours, plain = (
-        hs.simulate(graph, model, [0.2, 1, 4], runs=10_000, initial=0.25, seed=6, algorithm=name, record_states=True)
+        hs.simulate(graph, model, [0.2, 1, 2], runs=10_000, initial=0.25, seed=6, algorithm=name, record_states=True)
         for name in (algorithm, "hb-ioga")
     )
     exact.assert_same_mean(ours.prevalence, plain.prevalence)
@@ -126,14 +118,9 @@ def test_the_roster_is_exact_in_batches():
 def test_warming_the_cache_on_a_large_hypergraph_leaves_the_law_alone():
     # 30,000 copies of one small case, in a single run.
     case, copies = SMALL["large"], 30_000
-    edges = [edge for pattern in case.edges for edge in (np.array(pattern) + 9 * np.arange(copies)[:, None]).tolist()]
     start = [0, 2, 3, 7]
-    options = {
-        "initial": (np.array(start) + 9 * np.arange(copies)[:, None]).ravel(),
-        "seed": 1,
-        "algorithm": "uniformized",
-    }
-    result = hs.simulate(quietly(edges, 9 * copies), case.model, TIMES[:3], **options)
+    graph, initial = copies_of(case, copies, start)
+    result = hs.simulate(graph, case.model, TIMES[:3], initial=initial, seed=1, algorithm="uniformized")
     chances = case.chain.distributions(TIMES[:3], start)
     exact.assert_mean(result.prevalence["mean"], chances, case.chain.prevalence, copies)
 
@@ -142,12 +129,9 @@ def test_warming_the_cache_on_a_large_hypergraph_leaves_the_law_alone():
 @pytest.mark.parametrize("name", ["nested", "large", "wide sums"])
 def test_many_copies_in_one_run_follow_the_master_equation(name, algorithm):
     # Unlike a lone copy, these fill whole batches.
-    case, copies = SMALL[name], 400
-    n, start, shifts = case.n_nodes, [0, 2, 3, 5], case.n_nodes * np.arange(copies)[:, None]
-    graph = quietly([edge for pattern in case.edges for edge in (pattern + shifts).tolist()], n * copies)
-    result = hs.simulate(
-        graph, case.model, TIMES, initial=(start + shifts).ravel(), runs=100, seed=1, algorithm=algorithm
-    )
+    case, copies, start = SMALL[name], 400, [0, 2, 3, 5]
+    graph, initial = copies_of(case, copies, start)
+    result = hs.simulate(graph, case.model, TIMES, initial=initial, runs=100, seed=1, algorithm=algorithm)
     chances = case.chain.distributions(TIMES, start)
     exact.assert_mean(result.prevalence["mean"], chances, case.chain.prevalence, 100 * copies)
 

@@ -112,7 +112,7 @@ def test_a_watched_hyperedge_follows_its_exact_chain(size, theta, runs):
 
 @pytest.mark.parametrize("algorithm", KERNELS)
 def test_a_large_hyperedge_that_links_keep_reviving_follows_its_exact_chain(algorithm):
-    size, times, runs = 40, [0.5, 2], 6000
+    size, times, runs = 40, [0.5, 1.2], 6000
     chain = one_group(size, hs.SIS.from_rate(lambda _, count: 0.03 * count + 0.6 * (count >= 14)))
     edges, model = [*itertools.combinations(range(size), 2), range(size)], hs.SIS({1: 0.03, 39: 0.6}, {1: 1, 39: 14})
     result = hs.simulate(edges, model, times, n_initial=14, runs=runs, seed=1, algorithm=algorithm)

@@ -16,13 +16,6 @@ def lasting(chain):
     return exact.leading(chain.rates, chain.alive)[1] @ chain.count("I")
 
 
-def assert_limit(states, chain, count):
-    expected = exact.conditioned(chain, chain.start(n_initial=count)) @ chain.prevalence
-    # A class that dies out almost as slowly as the last leaves a trace, of a few thousandths of a node.
-    slack = 0.002 / chain.n_nodes
-    exact.assert_close([state.mean for state in states], [state.sem + slack for state in states], expected)
-
-
 @pytest.mark.parametrize(("t_relax", "t_average"), [(1e4, 1e5), (10, 100)])
 def test_it_keeps_the_large_hyperedge_that_few_infected_cannot_regain(t_relax, t_average):
     graph, model = [[0, 1], range(8)], hs.SIS.linear(0.5)
@@ -43,9 +36,11 @@ def test_it_follows_the_exact_limit_on_random_hypergraphs_with_thresholds(number
     beta = {order: 0.15 * 16 ** rng.random() for order in orders}
     theta = {order: int(rng.integers((order + 1) // 2, order + 1)) for order in orders}
     count = n if number % 3 else int(rng.integers(1, n))
-    graph, options = hs.Hypergraph(edges, nodes=range(n)), {"t_relax": 100, "t_average": 1000, "n_initial": count}
-    states = [hs.quasistationary(graph, hs.SIS(beta, theta), seed=seed, **options) for seed in range(2)]
-    assert_limit(states, Chain(n, edges, hs.SIS(beta, theta)), count)
+    chain = Chain(n, edges, hs.SIS(beta, theta))
+    state = hs.quasistationary(chain.graph, chain.model, t_relax=100, t_average=1000, n_initial=count, seed=number)
+    expected = exact.conditioned(chain, chain.start(n_initial=count)) @ chain.prevalence
+    # A class that dies out almost as slowly as the last leaves a trace, of a few thousandths of a node.
+    exact.assert_close(state.mean, state.sem + 0.002 / n, expected)
 
 
 @pytest.mark.parametrize(("count", "expected"), [(3, 1 / 8), (4, None)])

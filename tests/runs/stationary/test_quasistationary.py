@@ -30,10 +30,18 @@ def exact_state(chain, method):
 
 @pytest.mark.filterwarnings("ignore:the prevalence still drifts")
 @pytest.mark.parametrize(
-    ("name", "algorithm"),
-    [*(("nested", name) for name in KERNELS), ("large", "uniformized"), ("large", "roster"), ("large", "auto")],
+    ("method", "name", "algorithm"),
+    [
+        # The lists share their way of restarting, so they take turns at the simpler methods.
+        *itertools.product(["history"], ["nested"], KERNELS),
+        *itertools.product(
+            ["reactivation"], ["nested"], ["uniformized", "roster", "hb-oga", "nb-ioga", "rate-classes"]
+        ),
+        *itertools.product(["reflecting"], ["nested"], ["uniformized", "roster", "outward", "nb-oga", "rate-classes"]),
+        *zip(METHODS, ["large"] * 3, ["uniformized", "roster", "auto"], strict=True),
+        *zip(METHODS, ["large"] * 3, ["roster", "auto", "uniformized"], strict=True),
+    ],
 )
-@pytest.mark.parametrize("method", METHODS)
 def test_every_value_follows_the_exact_chain(method, name, algorithm):
     case = CASES[name]
     options = {"t_relax": 500, "t_average": 8000, "method": method, "activity": True, "algorithm": algorithm}

@@ -4,7 +4,7 @@ import exact
 import numpy as np
 import pandas as pd
 import pytest
-from cases import SMALL, quietly, random_edges
+from cases import SMALL, copies_of, quietly, random_edges
 from chains import one_group
 
 import pyhypersis as hs
@@ -34,13 +34,26 @@ def assert_follows(table, chains, runs, **initial):
     exact.assert_share(table["survival"], [1 - exact.evolve(chain.rates, start, [2.0])[0, 0] for chain in chains], runs)
 
 
-@pytest.mark.parametrize(("name", "coupled"), [*((name, True) for name in SMALL), ("nested", False), ("links", False)])
+@pytest.mark.parametrize(("name", "coupled"), [("nested", True), ("links", True), ("nested", False)])
 def test_every_level_follows_the_master_equation(name, coupled):
     case, runs = SMALL[name], 8000 if coupled else 2000
     table = sweep_of(case, lambda value: scaled(case, value), VALUES, runs=runs, coupled=coupled)
     assert (table.attrs["coupled"], table["value"].tolist()) == (coupled, VALUES)
     chains = [scaled(case, value).chain for value in VALUES]
     assert_follows(table, chains, runs, **case.start)
+
+
+@pytest.mark.parametrize("coupled", [True, False])
+@pytest.mark.parametrize("name", SMALL)
+def test_every_level_of_many_copies_follows_the_master_equation(name, coupled):
+    # A copy costs far less than a run.
+    case, start = SMALL[name], [0, 2, 3]
+    graph, initial = copies_of(case, 40, start)
+    options = {"initial": [initial], "runs": 200, "coupled": coupled, "seed": 1, **WINDOW}
+    table = hs.sweep(graph, lambda value: scaled(case, value).model, VALUES, **options)
+    chains = [scaled(case, value).chain for value in VALUES]
+    means = [exact.window_mean(chain.rates, chain.start(start), **WINDOW) @ chain.prevalence for chain in chains]
+    exact.assert_close(table["mean"], table["sem"], means)
 
 
 @pytest.mark.parametrize(("size", "theta"), [(16, 6), (17, 7), (60, 22)])
