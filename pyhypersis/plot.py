@@ -19,7 +19,16 @@ if TYPE_CHECKING:
 
     from pyhypersis import QuasistationaryResult, SimulationResult
 
-__all__ = ["activity", "distribution", "phase_diagram", "phases", "susceptibility", "theory", "time_series"]
+__all__ = [
+    "activity",
+    "compartments",
+    "distribution",
+    "phase_diagram",
+    "phases",
+    "susceptibility",
+    "theory",
+    "time_series",
+]
 
 _PHASES = {
     "healthy": "#d9e8f5",
@@ -32,17 +41,43 @@ _PHASES = {
 
 def time_series(result: SimulationResult, ax: Axes | None = None, *, show_runs: int = 0, **style: Any) -> Axes:
     """The mean prevalence against time, in a band of two standard errors, with `show_runs` single runs behind it."""
-    show_runs = _checks.whole("show_runs", show_runs)
     ax, table = _axes(ax), _part(result, "prevalence", "simulate")
-    times, mean, margin = table.index.to_numpy(), table["mean"], 2 * table["sem"]
+    _draw_runs(result, ax, show_runs, _band(ax, table["mean"], table["sem"], style))
+    return _finish(ax, table.index.to_numpy(), "time", "prevalence")
+
+
+def compartments(result: SimulationResult, ax: Axes | None = None, *, show_runs: int = 0, **style: Any) -> Axes:
+    """As `time_series`, with a line for each compartment. That of S is left out where it only mirrors that of I."""
+    means = _part(result, "compartments", "simulate")
+    if means.columns.tolist() == ["S", "I"] and means["I"].equals(result.prevalence["mean"]):
+        return time_series(result, ax, show_runs=show_runs, **style)
+    ax, style, colors = _axes(ax), _normalized(style), []
+    prefix = style.pop("label", None)
+    # The prevalence comes first, where it is one compartment. With one colour for all, dashes tell them apart.
+    for number, name in enumerate(sorted(means, key=lambda name: not means[name].equals(result.prevalence["mean"]))):
+        dashes = {"linestyle": ["-", "--", ":", "-."][number % 4]} if "color" in style else {}
+        label = {"label": ", ".join(filter(None, [prefix, _plain(name)]))}
+        colors.append(_band(ax, means[name], result.compartments_sem[name], dashes | style | label))
+    _draw_runs(result, ax, show_runs, colors[0])
+    ax.legend()
+    return _finish(ax, means.index.to_numpy(), "time", "share of nodes")
+
+
+def _band(ax: Axes, mean: pd.Series[float], error: pd.Series[float], style: dict[str, Any]) -> Any:
+    """Gives its colour."""
+    times, margin = mean.index.to_numpy(), 2 * error
     if len(times) == 1:
         style.setdefault("marker", "o")
     [line] = ax.plot(times, mean, **style)
-    color = line.get_color()
-    ax.fill_between(times, (mean - margin).clip(0), (mean + margin).clip(0, 1), color=color, alpha=0.25, lw=0)
-    if show_runs:
-        ax.plot(times, result.runs.iloc[:, :show_runs], color=color, alpha=0.3, lw=0.6, zorder=1)
-    return _finish(ax, times, "time", "prevalence")
+    ax.fill_between(
+        times, (mean - margin).clip(0), (mean + margin).clip(0, 1), color=line.get_color(), alpha=0.25, lw=0
+    )
+    return line.get_color()
+
+
+def _draw_runs(result: SimulationResult, ax: Axes, count: int, color: Any) -> None:
+    if count := _checks.whole("show_runs", count):
+        ax.plot(result.runs.index.to_numpy(), result.runs.iloc[:, :count], color=color, alpha=0.3, lw=0.6, zorder=1)
 
 
 def phase_diagram(table: pd.DataFrame, ax: Axes | None = None, *, xlabel: str = "value", **style: Any) -> Axes:

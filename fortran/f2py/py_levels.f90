@@ -47,29 +47,20 @@ contains
     deallocate (window)
   end subroutine free_levels
 
-  subroutine begin_levels(handle, n_random, nodes, n_given, seed, run, start, length, looks_per_block, code, message)
+  subroutine begin_levels(handle, initial_handle, seed, run, start, length, looks_per_block)
     !f2py threadsafe
-    use hypersis_epidemic, only: initial_t
     use hypersis_level_window, only: level_window_t, open_level_window
-    use hypersis_status, only: status_t, failed
-    use py_support, only: initial_from, levels_at, report
+    use py_support, only: initial_at, levels_at
     integer(lk), intent(in) :: handle, seed, run, looks_per_block
-    integer(ik), intent(in) :: n_random, n_given
-    integer(ik), intent(in) :: nodes(n_given)
+    integer(lk), intent(in) :: initial_handle
     real(dp), intent(in) :: start, length
-    integer(ik), intent(out) :: code
-    character(len=600), intent(out) :: message
 
     type(level_window_t), pointer :: window
-    type(initial_t) :: initial
-    type(status_t) :: status
 
     window => levels_at(handle)
-    call initial_from(n_random, nodes, window%levels%epidemic, initial, status)
     window%levels%epidemic%real_events = 0
     window%levels%epidemic%phantom_events = 0
-    if (.not. failed(status)) call open_level_window(window, initial, seed, run, start, length, looks_per_block)
-    call report(status, code, message)
+    call open_level_window(window, initial_at(initial_handle), seed, run, start, length, looks_per_block)
   end subroutine begin_levels
 
   subroutine proceed_levels(handle, budget, blocks, n_blocks, n_levels, time, finished, alive, events)

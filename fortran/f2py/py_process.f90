@@ -7,53 +7,34 @@ module py_process
 
 contains
 
-  !> Arrays that a model lacks are empty. Each has a length of its own, since f2py cannot check one against 0.
-  subroutine new_process(graph_handle, alpha, beta, n_beta, theta, n_theta, faced, n_faced, infection, n_infection, recovery, &
-                         n_recovery, weights, n_weights, switches, waning, moves, limits, algorithm, handle, urgent, &
-                         code, message)
+  subroutine new_process(graph_handle, model_handle, weights, n_weights, algorithm, logged, handle, urgent, code, message)
     !f2py threadsafe
     use, intrinsic :: iso_c_binding, only: c_f_pointer, c_loc
     use hypersis_graph, only: graph_t
-    use hypersis_model, only: sis_t
+    use hypersis_model, only: model_t
     use hypersis_process, only: process_t, create_process, needs_index
-    use hypersis_rules, only: rewiring_t, create_table
     use hypersis_status, only: status_t, failed
-    use py_support, only: address_of, handle_of, report
-    integer(lk), intent(in) :: graph_handle
-    integer(ik), intent(in) :: n_beta, n_theta, n_faced, n_infection, n_recovery, n_weights
-    real(dp), intent(in) :: alpha, beta(n_beta), infection(n_infection), recovery(n_recovery), weights(n_weights), waning
-    integer(ik), intent(in) :: theta(n_theta), faced(n_faced)
-    integer(ik), intent(in) :: switches(4)  !! 1 or 0: by node, immunity, in steps, logged
-    real(dp), intent(in) :: moves(3)        !! of rewiring: the two rates and the accuracy,
-    integer(ik), intent(in) :: limits(2)    !! and the scale and the greatest size
+    use py_support, only: address_of, handle_of, model_at, report
+    integer(lk), intent(in) :: graph_handle, model_handle
+    integer(ik), intent(in) :: n_weights
+    real(dp), intent(in) :: weights(n_weights)  !! which the model keeps
     character(len=*), intent(in) :: algorithm
+    logical, intent(in) :: logged
     integer(lk), intent(out) :: handle
-    logical, intent(out) :: urgent          !! whether `allow_index` must come before the first run
+    logical, intent(out) :: urgent              !! whether `allow_index` must come before the first run
     integer(ik), intent(out) :: code
     character(len=600), intent(out) :: message
 
     type(graph_t), pointer :: graph
+    type(model_t), pointer :: model
     type(process_t), pointer :: process
-    type(sis_t) :: model
     type(status_t) :: status
 
     call c_f_pointer(address_of(graph_handle), graph)
-    model%alpha = alpha
-    model%beta = beta
-    model%theta = theta
-    model%more%tabled = n_faced > 0
-    call create_table(model%more%table, faced, status)
-    if (.not. failed(status)) model%more%table%infection(:) = infection
-    if (.not. failed(status)) model%more%table%recovery(:) = recovery
-    if (n_weights > 0) model%more%weights = weights
-    model%more%by_node = switches(1) > 0
-    model%more%immunity = switches(2) > 0
-    model%more%in_steps = switches(3) > 0
-    model%more%logged = switches(4) > 0
-    model%more%waning = waning
-    model%more%rewiring = rewiring_t(moves(1), moves(2), moves(3), limits(1), limits(2))
+    model => model_at(model_handle)
+    model%weights = weights
     allocate (process)
-    call create_process(process, graph, model, algorithm, status)
+    call create_process(process, graph, model, algorithm, status, logged)
     handle = handle_of(c_loc(process))
     process%indexed = .false.
     urgent = needs_index(process) .and. .not. allocated(process%clock)
@@ -93,19 +74,18 @@ contains
     counts = event_counts(process_at(handle))
   end subroutine get_event_counts
 
-  subroutine continue_series(handle, n_random, nodes, n_given, reactivate, to_the_end, seed, first_run, times, n_times, budget, &
+  subroutine continue_series(handle, initial_handle, to_the_end, seed, first_run, times, n_times, budget, &
                              position, n_infected, extinction, n_runs, states, n_bytes, census, n_counts, memberships, &
                              n_memberships, n_kept, time, n_logged, code, message)
     !f2py threadsafe
-    use hypersis_epidemic, only: initial_t
     use hypersis_process, only: process_t
     use hypersis_series, only: cursor_t, record_series
     use hypersis_status, only: status_t
-    use py_support, only: initial_from, process_at, report
+    use py_support, only: initial_at, process_at, report
     integer(lk), intent(in) :: handle, seed, first_run
-    integer(ik), intent(in) :: n_random, n_given, n_times, n_runs, n_bytes, n_counts, n_memberships, n_kept
-    integer(ik), intent(in) :: nodes(n_given)
-    logical, intent(in) :: reactivate, to_the_end
+    integer(lk), intent(in) :: initial_handle
+    integer(ik), intent(in) :: n_times, n_runs, n_bytes, n_counts, n_memberships, n_kept
+    logical, intent(in) :: to_the_end
     real(dp), intent(in) :: times(n_times), budget
     integer(ik), intent(inout) :: position(2)  !! the cursor; zeros at first
     integer(ik), intent(inout) :: n_infected(n_times, n_runs)
@@ -117,30 +97,27 @@ contains
     character(len=600), intent(out) :: message
 
     type(process_t), pointer :: process
-    type(initial_t) :: initial
     type(cursor_t) :: cursor
     type(status_t) :: status
 
     process => process_at(handle)
-    call initial_from(n_random, nodes, process%epidemic, initial, status)
-    initial%reactivate = reactivate
     cursor = cursor_t(position(1), position(2))
-    call record_series(process, initial, seed, first_run, times, budget, cursor, n_infected, extinction, states, status, &
-                       census, memberships, to_the_end)
+    call record_series(process, initial_at(initial_handle), seed, first_run, times, budget, cursor, n_infected, extinction, &
+                       states, status, census, memberships, to_the_end)
     n_logged = process%epidemic%n_logged
     position = [cursor%runs_done, cursor%next_time]
     time = merge(process%epidemic%time, 0.0_dp, cursor%next_time > 0)
     call report(status, code, message)
   end subroutine continue_series
 
-  subroutine empty_log(handle, n_logged, run, time, node, edge)
+  subroutine empty_log(handle, n_logged, run, time, node, edge, transition, source)
     use hypersis_process, only: process_t
     use py_support, only: process_at
     integer(lk), intent(in) :: handle
     integer(ik), intent(in) :: n_logged
     integer(lk), intent(out) :: run(n_logged)
     real(dp), intent(out) :: time(n_logged)
-    integer(ik), intent(out) :: node(n_logged), edge(n_logged)
+    integer(ik), intent(out) :: node(n_logged), edge(n_logged), transition(n_logged), source(n_logged)
 
     type(process_t), pointer :: process
 
@@ -149,6 +126,8 @@ contains
     time = process%epidemic%log(:n_logged)%time
     node = process%epidemic%log(:n_logged)%node
     edge = process%epidemic%log(:n_logged)%edge
+    transition = process%epidemic%log(:n_logged)%transition
+    source = process%epidemic%log(:n_logged)%source
     process%epidemic%n_logged = 0
   end subroutine empty_log
 

@@ -3,15 +3,16 @@
 !> A handle is the address of an allocated object. Python owns it, and frees it exactly once.
 module py_support
   use, intrinsic :: iso_c_binding, only: c_f_pointer, c_intptr_t, c_null_ptr, c_ptr
-  use hypersis_epidemic, only: epidemic_t, initial_t, check_initial
+  use hypersis_initial, only: initial_t
   use hypersis_kinds, only: ik, lk
   use hypersis_level_window, only: level_window_t
+  use hypersis_model, only: model_t
   use hypersis_process, only: process_t
-  use hypersis_status, only: status_t, check_allocation, failed, message_length
+  use hypersis_status, only: status_t, message_length
   use hypersis_window, only: window_t
   implicit none (type, external)
   private
-  public :: handle_of, address_of, process_at, window_at, levels_at, initial_from, report
+  public :: handle_of, address_of, process_at, window_at, levels_at, model_at, initial_at, report
 
 contains
 
@@ -48,23 +49,19 @@ contains
     call c_f_pointer(address_of(handle), window)
   end function levels_at
 
-  subroutine initial_from(n_random, nodes, epidemic, initial, status)
-    integer(ik), intent(in) :: n_random
-    integer(ik), intent(in) :: nodes(:)  !! these count instead, if there are any; one with a minus sign starts immune
-    type(epidemic_t), intent(in) :: epidemic
-    type(initial_t), intent(out) :: initial
-    type(status_t), intent(inout) :: status
+  function model_at(handle) result(model)
+    integer(lk), intent(in) :: handle
+    type(model_t), pointer :: model
 
-    integer :: stat
+    call c_f_pointer(address_of(handle), model)
+  end function model_at
 
-    initial%n_random = n_random
-    if (size(nodes) > 0) then
-      allocate (initial%nodes, source=pack(nodes, nodes > 0), stat=stat)
-      if (stat == 0) allocate (initial%immune, source=-pack(nodes, nodes < 0), stat=stat)
-      call check_allocation(stat, "the initial state", status)
-    end if
-    if (.not. failed(status)) call check_initial(initial, ubound(epidemic%state, dim=1, kind=ik), status)
-  end subroutine initial_from
+  function initial_at(handle) result(initial)
+    integer(lk), intent(in) :: handle
+    type(initial_t), pointer :: initial
+
+    call c_f_pointer(address_of(handle), initial)
+  end function initial_at
 
   !> A binding that can fail has `code` and `message` as its last two results.
   subroutine report(status, code, message)

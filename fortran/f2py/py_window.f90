@@ -30,17 +30,16 @@ contains
     deallocate (window)
   end subroutine free_window
 
-  subroutine begin(handle, process_handle, n_random, nodes, n_given, seed, run, method, start, length, by_node, n_states, &
+  subroutine begin(handle, process_handle, initial_handle, seed, run, method, start, length, by_node, n_states, &
                    interval, code, message)
     !f2py threadsafe
-    use hypersis_epidemic, only: initial_t
     use hypersis_process, only: process_t
-    use hypersis_status, only: status_t, failed
+    use hypersis_status, only: status_t
     use hypersis_window, only: window_t, open_window
-    use py_support, only: initial_from, process_at, report, window_at
+    use py_support, only: initial_at, process_at, report, window_at
     integer(lk), intent(in) :: handle, process_handle, seed, run
-    integer(ik), intent(in) :: n_random, n_given, method, n_states
-    integer(ik), intent(in) :: nodes(n_given)
+    integer(lk), intent(in) :: initial_handle
+    integer(ik), intent(in) :: method, n_states
     real(dp), intent(in) :: start, length, interval
     logical, intent(in) :: by_node
     integer(ik), intent(out) :: code
@@ -48,15 +47,12 @@ contains
 
     type(window_t), pointer :: window
     type(process_t), pointer :: process
-    type(initial_t) :: initial
     type(status_t) :: status
 
     window => window_at(handle)
     process => process_at(process_handle)
-    call initial_from(n_random, nodes, process%epidemic, initial, status)
-    if (.not. failed(status)) then
-      call open_window(window, process, initial, seed, run, method, start, length, by_node, n_states, interval, status)
-    end if
+    call open_window(window, process, initial_at(initial_handle), seed, run, method, start, length, by_node, n_states, &
+                     interval, status)
     call report(status, code, message)
   end subroutine begin
 
@@ -108,9 +104,10 @@ contains
   end subroutine lengthen
 
   !> Of the window that has just closed: the time at each number infected, from 0, each node's time infected (from
-  !> a dummy, and only if it was counted), each node's last state (likewise from a dummy; -1 if immune), and a census.
-  subroutine get_tally(process_handle, n_numbers, n_counted, n_counts, spent, activity, state, census)
-    use hypersis_census, only: immune_nodes, take_census
+  !> a dummy, and only if it was counted), each node's last compartment (likewise from a dummy), and a census.
+  subroutine get_tally(process_handle, n_numbers, n_counted, n_counts, spent, activity, state, census, alive)
+    use hypersis_census, only: take_census
+    use hypersis_epidemic, only: is_extinct
     use hypersis_process, only: process_t
     use py_support, only: process_at
     integer(lk), intent(in) :: process_handle
@@ -118,6 +115,7 @@ contains
     integer(ik), intent(out) :: census(n_counts)
     real(dp), intent(out) :: spent(n_numbers), activity(n_counted)
     integer(i1), intent(out) :: state(n_numbers)
+    logical, intent(out) :: alive  !! whether it is not extinct
 
     type(process_t), pointer :: process
 
@@ -125,7 +123,7 @@ contains
     spent = process%epidemic%tally%spent
     activity = process%epidemic%tally%activity
     state = process%epidemic%state
-    state(immune_nodes(process) + 1) = -1
+    alive = .not. is_extinct(process%epidemic)
     call take_census(process, census)
   end subroutine get_tally
 

@@ -1,12 +1,13 @@
 !> Every engine, with bounds checks on: its law on a lone hyperedge, its bookkeeping, and its cost on a giant one.
 program test_engines
   use checks, only: check, finish
-  use hypersis_epidemic, only: initial_t
+  use hypersis_initial, only: initial_t
   use hypersis_general, only: general_t
   use hypersis_graph, only: graph_t, build_graph, row_of
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_list_engine, only: list_engine_t
-  use hypersis_model, only: sis_t
+  use hypersis_sis, only: sis_t, model_of
+  use hypersis_model, only: model_t
   use hypersis_process, only: process_t, create_process
   use hypersis_series, only: cursor_t, record_series
   use hypersis_status, only: status_t, failed
@@ -18,6 +19,7 @@ program test_engines
                                  "rate-classes"]
   type(graph_t), target :: graph
   type(process_t) :: process
+  type(model_t) :: table
   type(status_t) :: status
   character(len=:), allocatable :: algorithm
   integer :: a
@@ -51,8 +53,9 @@ contains
     integer(i1) :: states((graph%n_nodes + 7)/8, 1, runs)
     type(cursor_t) :: cursor
 
-    call create_process(process, graph, model, algorithm, status)
-    call record_series(process, initial_t(n_initial), 1_lk, 0_lk, [time], huge(time), cursor, n_infected, extinction, &
+    table = model_of(model, graph, status)
+    call create_process(process, graph, table, algorithm, status)
+    call record_series(process, initial_t([n_initial]), 1_lk, 0_lk, [time], huge(time), cursor, n_infected, extinction, &
                        states, status)
     if (sum(popcnt(states)) /= sum(n_infected)) n_infected = -1
   end function outcomes
@@ -103,7 +106,7 @@ contains
     end if
     select type (list => process%list)
     type is (general_t)
-      call check(all(list%seating%groups%n_infected == counts), algorithm//" keeps true counts")
+      call check(all(list%members%held(1, :) == counts), algorithm//" keeps true counts")
     class is (list_engine_t)
       call check(all(list%counts == counts(list%n_uncounted + 1:)), algorithm//" keeps true counts")
       total = 0
@@ -139,9 +142,10 @@ contains
     call build_graph(graph, 2_ik, [0_lk, 2_lk], [1, 1], outcome(2))
     call build_graph(graph, 2_ik, [0_lk, 1_lk], [1], outcome(3))
     call build_graph(graph, 2_ik, [0_lk, 2_lk], [1, 2], status)
-    call create_process(process, graph, sis_t(1.0_dp, [-1.0_dp], [1]), "auto", outcome(4))
-    call create_process(process, graph, sis_t(1.0_dp, [1.0_dp], [0]), "auto", outcome(5))
-    call create_process(process, graph, sis_t(1.0_dp, [1.0_dp], [1]), "fast", outcome(6))
+    table = model_of(sis_t(1.0_dp, [-1.0_dp], [1]), graph, outcome(4))
+    table = model_of(sis_t(1.0_dp, [1.0_dp], [0]), graph, outcome(5))
+    table = model_of(sis_t(1.0_dp, [1.0_dp], [1]), graph, outcome(6))
+    call create_process(process, graph, table, "fast", outcome(6))
     call check(all(outcome%code /= 0), "bad hypergraphs, models and algorithms are refused")
   end subroutine refuses_bad_input
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from pyhypersis._base import _checks, _labelled
 from pyhypersis._base._errors import InputError, InputTypeError, warn
+from pyhypersis._engines._tables import Tables
 from pyhypersis._graph import _by_node
 from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis._models import SIR, SIRS, SIS, DiscreteSIS, Model
@@ -38,17 +39,21 @@ class Initial:
         """Whether it sets more than the first infected compartment."""
         return bool({*self.drawn, *self.named} - {model.infected[0]})
 
-    @property
-    def n_random(self) -> int:
-        return self.drawn.get("I", 0)
+    def numbered(self, tables: Tables, n_nodes: int) -> tuple[list[int], NDArray[np.int32], NDArray[np.int8]]:
+        """How many are drawn into each compartment from 1 on; the named nodes; and their compartments."""
+        if unknown := {*self.drawn, *self.named} - {*tables.names}:
+            raise InputError(f"initial names the compartment {min(unknown)!r}, which one of the models lacks")
+        nodes = np.concatenate([np.zeros(0, np.int32), *self.named.values()])
+        numbers = np.array([tables.names.index(name) for name in self.named], np.int8)
+        drawn = dict.fromkeys(tables.names, 0) | self.drawn
+        drawn[tables.compartments[0]] += n_nodes - len(nodes) - sum(drawn.values())
+        return list(drawn.values())[1:], nodes, np.repeat(numbers, list(map(len, self.named.values())))
 
-    @property
-    def nodes(self) -> NDArray[np.int32]:
-        return self.named.get("I", np.zeros(0, np.int32))
-
-    @property
-    def count(self) -> int:
-        return self.n_random + len(self.nodes)
+    def population(self, tables: Tables, n_nodes: int) -> NDArray[np.int64]:
+        """How many start in each compartment, by number."""
+        drawn, _, compartments = self.numbered(tables, n_nodes)
+        others = np.bincount(compartments, minlength=len(tables.names))[1:] + drawn
+        return np.append(n_nodes - others.sum(), others)
 
 
 def initial_state(graph: Hypergraph, model: Model, initial: Any, n_initial: Any = None) -> Initial:

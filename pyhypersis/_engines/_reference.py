@@ -1,119 +1,112 @@
 """The plain Gillespie algorithm, against which the kernels are checked. It shares no code with them.
 
-Nodes are "S", "I" or "R". Each function yields every state of one run, until nothing more can happen.
+Each function yields every state of one run, until nothing more can happen.
 """
 
 import math
 import random
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from pyhypersis._models import Rewiring
+from pyhypersis._engines._tables import BY_HYPEREDGE, BY_NEIGHBOURS, ELSEWHERE, Tables
+
+
+class Event(NamedTuple):
+    rate: float
+    row: int
+    node: int
+    edge: int = -1  # none is the cause
 
 
 class State(NamedTuple):
     time: float  # at which it begins
-    nodes: tuple[str, ...]
+    nodes: tuple[int, ...]  # the compartment of each
     edges: tuple[tuple[int, ...], ...]
-    cause: int | None = None  # the hyperedge that has just infected a node
+    cause: Event | None = None
 
 
-@dataclass(frozen=True)
-class Rules:
-    """The rates are functions of how many others a node faces, in a hyperedge or in all, and how many are infected."""
+class Process:
+    def __init__(self, tables: Tables, weights: Sequence[float], reactivate: bool) -> None:
+        self.tables, self.weights, self.reactivate = tables, weights, reactivate
+        self.rates = [{faced: rates.tolist() for faced, rates in row.steps.spread().items()} for row in tables.rows]
 
-    infection: Callable[[int, int], float]
-    recovery: Callable[[int, int], float]  # on top of alpha
-    alpha: float
-    weights: Sequence[float]
-    by_node: bool = False
-    waning: float | None = None  # None if recovery brings no immunity
-    rewiring: Rewiring | None = None
-    reactivate: bool = False  # whenever nobody is infected, infect a random node at once
+    def gillespie(self, state: State, rng: random.Random) -> Iterator[State]:
+        while True:
+            yield state
+            if self.reactivate and self.is_extinct(state):
+                yield (state := self._reactivated(state, rng))
+            events = self._events(state)
+            if not any(self._can_happen(state, event) for event in events):
+                return
+            time = state.time + rng.expovariate(math.fsum(event.rate for event in events))
+            [event] = rng.choices(events, weights=[event.rate for event in events])
+            if (target := self.tables.rows[event.row].target) == ELSEWHERE:
+                state = State(time, state.nodes, self._moved(state, event, rng))
+            else:
+                state = State(time, _with(state.nodes, {event.node: target}), state.edges, event)
 
+    def in_steps(self, state: State, rng: random.Random) -> Iterator[State]:
+        """The same in discrete time, where the rates are chances."""
+        while True:
+            yield state
+            if self.reactivate and self.is_extinct(state):
+                yield (state := self._reactivated(state, rng))
+            if not (events := self._events(state)):
+                return
+            changes = {event.node: self.tables.rows[event.row].target for event in events if rng.random() < event.rate}
+            state = State(state.time + 1, _with(state.nodes, changes), state.edges)
 
-def gillespie(state: State, rules: Rules, rng: random.Random) -> Iterator[State]:
-    following = {"S": "I", "I": "S" if rules.waning is None else "R", "R": "S"}
-    while True:
-        state = _reactivated(state, rules, rng)
-        yield state
-        events = list(_events(state, rules))
-        if not any(rate and (kind == "change" or _can_move(state, node, rules)) for rate, kind, node, _ in events):
-            return
-        time = state.time + rng.expovariate(math.fsum(rate for rate, *_ in events))
-        [(_, kind, node, edge)] = rng.choices(events, weights=[rate for rate, *_ in events])
-        if kind == "change":
-            state = State(time, _with(state.nodes, node, following[state.nodes[node]]), state.edges, edge)
-        else:
-            state = State(time, state.nodes, _moved(state, node, edge, rules.rewiring, rng))
+    def is_extinct(self, state: State) -> bool:
+        occupied = sum(1 << compartment for compartment in set(state.nodes))
+        return not occupied & self.tables.infected and not (self.tables.can_infect(occupied) and self._events(state))
 
+    def _events(self, state: State) -> list[Event]:
+        """Everything that has a rate."""
+        events = []
+        for number, row in enumerate(self.tables.rows):
+            rates = self.rates[number]
+            factors = [1.0] * len(state.nodes) if row.factors is None else row.factors.tolist()
+            counts = [row.by >> compartment & 1 for compartment in state.nodes]
+            faced, counted = [0] * len(state.nodes), [0] * len(state.nodes)  # in all of a node's hyperedges
+            for edge, members in enumerate(state.edges if row.by else ()):
+                total, weight = sum(counts[node] for node in members), self.weights[edge] if row.weighted else 1.0
+                for node in members:
+                    if state.nodes[node] == row.source and row.kind == BY_HYPEREDGE:
+                        rate = rates[len(members) - 1][total - counts[node]]
+                        events.append(Event(rate * weight * factors[node], number, node, edge))
+                    faced[node] += len(members) - 1
+                    counted[node] += total - counts[node]
+            for node, compartment in enumerate(state.nodes):
+                if compartment == row.source and row.kind != BY_HYPEREDGE:
+                    rate = rates[faced[node]][counted[node]] if row.kind == BY_NEIGHBOURS else row.rate
+                    events.append(Event(rate * factors[node], number, node))
+        return [event for event in events if event.rate > 0]
 
-def in_steps(state: State, rules: Rules, rng: random.Random) -> Iterator[State]:
-    """The same in discrete time, where the rules give probabilities."""
-    while True:
-        state = _reactivated(state, rules, rng)
-        yield state
-        events = list(_events(state, rules))
-        if not any(chance for chance, *_ in events):
-            return
-        changing = {node for chance, _, node, _ in events if rng.random() < chance}
-        nodes = tuple({"S": "I", "I": "S"}[now] if node in changing else now for node, now in enumerate(state.nodes))
-        state = State(state.time + 1, nodes, state.edges)
+    def _can_happen(self, state: State, event: Event) -> bool:
+        """A node cannot move to a hyperedge that it is in."""
+        if not self.tables.rewiring or self.tables.rows[event.row].target != ELSEWHERE:
+            return True
+        return any(event.node not in state.edges[e] for e in self._targets(state, self.tables.rewiring.accuracy == 1))
 
+    def _moved(self, state: State, event: Event, rng: random.Random) -> tuple[tuple[int, ...], ...]:
+        assert self.tables.rewiring
+        pool = self._targets(state, calm=rng.random() < self.tables.rewiring.accuracy)
+        if not pool or event.node in state.edges[target := rng.choice(pool)]:
+            return state.edges
+        left = tuple(node for node in state.edges[event.edge] if node != event.node)
+        changed = {event.edge: left, target: (*state.edges[target], event.node)}
+        return tuple(changed.get(edge, members) for edge, members in enumerate(state.edges))
 
-def _events(state: State, rules: Rules) -> Iterator[tuple[float, str, int, int | None]]:
-    """The rate, kind, node and hyperedge of everything that can happen."""
-    degree, exposure = [0] * len(state.nodes), [0] * len(state.nodes)
-    for edge, members in enumerate(state.edges):
-        infected = sum(state.nodes[node] == "I" for node in members)
-        for node in members:
-            now = state.nodes[node]
-            others, infected_others = len(members) - 1, infected - (now == "I")
-            degree[node] += others
-            exposure[node] += infected_others
-            if now != "R" and not rules.by_node:
-                rate = (rules.infection if now == "S" else rules.recovery)(others, infected_others)
-                yield rules.weights[edge] * rate, "change", node, edge
-            if now != "R" and rules.rewiring and infected_others >= rules.rewiring.scale:
-                yield rules.rewiring.rate if now == "S" else rules.rewiring.infected_rate, "move", node, edge
-    for node, now in enumerate(state.nodes):
-        yield {"S": 0, "I": rules.alpha, "R": rules.waning or 0}[now], "change", node, None
-        if now != "R" and rules.by_node:
-            yield (
-                (rules.infection if now == "S" else rules.recovery)(degree[node], exposure[node]),
-                "change",
-                node,
-                None,
-            )
+    def _targets(self, state: State, calm: bool) -> list[int]:
+        moves = self.tables.rewiring
+        assert moves
+        infected = [sum(self.tables.infected >> state.nodes[node] & 1 for node in edge) for edge in state.edges]
+        pool = [edge for edge, members in enumerate(state.edges) if len(members) != moves.max_size]
+        return [edge for edge in pool if not calm or infected[edge] < moves.scale]
 
-
-def _moved(
-    state: State, node: int, source: int | None, rewiring: Rewiring | None, rng: random.Random
-) -> tuple[tuple[int, ...], ...]:
-    assert rewiring is not None
-    pool = _targets(state, rewiring, calm=rng.random() < rewiring.accuracy)
-    if not pool or node in state.edges[target := rng.choice(pool)]:
-        return state.edges
-    changed = {source: tuple(v for v in state.edges[source or 0] if v != node), target: (*state.edges[target], node)}
-    return tuple(changed.get(edge, members) for edge, members in enumerate(state.edges))
-
-
-def _targets(state: State, rewiring: Rewiring, calm: bool) -> list[int]:
-    pool = [edge for edge, members in enumerate(state.edges) if len(members) != rewiring.max_size]
-    return [edge for edge in pool if not calm or sum(state.nodes[v] == "I" for v in state.edges[edge]) < rewiring.scale]
+    def _reactivated(self, state: State, rng: random.Random) -> State:
+        return State(state.time, _with(state.nodes, {rng.randrange(len(state.nodes)): 1}), state.edges)
 
 
-def _can_move(state: State, node: int, rules: Rules) -> bool:
-    assert rules.rewiring is not None
-    return any(node not in state.edges[edge] for edge in _targets(state, rules.rewiring, rules.rewiring.accuracy == 1))
-
-
-def _reactivated(state: State, rules: Rules, rng: random.Random) -> State:
-    if not rules.reactivate or "I" in state.nodes:
-        return state
-    return State(state.time, _with(state.nodes, rng.randrange(len(state.nodes)), "I"), state.edges)
-
-
-def _with(nodes: tuple[str, ...], node: int, now: str) -> tuple[str, ...]:
-    return (*nodes[:node], now, *nodes[node + 1 :])
+def _with(nodes: tuple[int, ...], changes: dict[int, int]) -> tuple[int, ...]:
+    return tuple(changes.get(node, compartment) for node, compartment in enumerate(nodes))

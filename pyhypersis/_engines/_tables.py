@@ -1,189 +1,172 @@
-"""A model, evaluated on one hypergraph: plain numbers, which any engine or worker can take."""
+"""A model on one hypergraph, as a table of transitions: plain numbers, which any engine or worker can take.
 
-from dataclasses import asdict, dataclass, replace
+It is that of `hypersis_model` in the core. Compartment 0 is never infected and compartment 1 always is, and a set of
+compartments is a number with a bit for each.
+"""
+
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pyhypersis._base import _checks
 from pyhypersis._base._digest import digest
-from pyhypersis._base._errors import InputError, InputTypeError
-from pyhypersis._graph._hypergraph import Hypergraph
-from pyhypersis._models import SIR, SIRS, SIS, Classic, DiscreteSIS, Rewiring
-from pyhypersis._models._rules import GREATEST_RATE
+from pyhypersis._models import Rewiring
 
 Array = NDArray[np.float64]
 
-_LEAST_RATE = 1e-150  # least_rate in hypersis_model
-_MOST_ENTRIES = 20_000_000  # of a table, each of which is a call of the user's function
+ON_ITS_OWN, BY_HYPEREDGE, BY_NEIGHBOURS = range(3)
+ELSEWHERE = -1  # the target of a node that leaves the hyperedge, and stays as it is
+LEAST_RATE = 1e-150  # a smaller one acts as 0
+
+
+class Steps(NamedTuple):
+    """A node that faces so many others has, from this count of them on, this rate. Each number faced starts at 0."""
+
+    faced: NDArray[np.int64] = np.zeros(0, np.int64)
+    counts: NDArray[np.int64] = np.zeros(0, np.int64)
+    rates: Array = np.zeros(0)
+
+    def tidy(self) -> "Steps":
+        """Without those that are out of reach, or change nothing."""
+        kept = (self.counts == 0) | ((self.counts <= self.faced) & (np.diff(self.rates, prepend=0) != 0))
+        return Steps(*(column[kept] for column in self))
+
+    def spread(self) -> dict[int, Array]:
+        """For each number faced, the rate at every count."""
+        faced, counts, rates = self.tidy()
+        following = np.roll(counts, -1)
+        dense = np.repeat(rates, np.where(following, following, faced + 1) - counts)
+        return dict(zip(faced[counts == 0].tolist(), np.split(dense, np.cumsum(faced[counts == 0] + 1)), strict=False))
 
 
 @dataclass(frozen=True)
-class Table:
-    """A node's rates, by how many others it faces and how many of those are infected. The rows lie end to end."""
-
-    faced: NDArray[np.int64]  # orders, or degrees if `by_node`
-    infection: Array
-    recovery: Array  # on top of alpha
-    by_node: bool = False
-
-    @classmethod
-    def of(cls, model: Classic, faced: NDArray[np.int64]) -> Self:
-        if (entries := int((faced + 1).sum())) > _MOST_ENTRIES:
-            raise InputError(
-                f"the table of rates would have {entries:,} entries, and can have {_MOST_ENTRIES:,}. "
-                "Leave out the largest hyperedges or, with rewiring, lower max_size."
-            )
-        if model._node_rates:
-            rows = [model._by_infected_degree(degree) for degree in faced.tolist()]
-        else:  # a hyperedge that rewiring has left with one member does nothing
-            rows = [(np.zeros(1), np.zeros(1))] * int(0 in faced) + model._by_others((faced[faced > 0] + 1).tolist())
-        infection, recovery = (np.concatenate([np.zeros(0), *(row[k] for row in rows)]) for k in (0, 1))
-        return cls(faced, _floored(infection), _floored(recovery), bool(model._node_rates))
-
-    def rows(self) -> dict[int, tuple[Array, Array]]:
-        ends = np.cumsum(self.faced + 1).tolist()
-        spans = {faced: slice(end - faced - 1, end) for faced, end in zip(self.faced.tolist(), ends, strict=True)}
-        return {faced: (self.infection[span], self.recovery[span]) for faced, span in spans.items()}
-
-
-@dataclass(frozen=True)
-class Rates:
-    """With a `table`, `beta` and `theta` are not used. In steps, `beta` and `alpha` are probabilities."""
-
-    orders: NDArray[np.int64]
-    beta: Array
-    theta: NDArray[np.int32]
-    alpha: float
-    table: Table | None = None
+class Row:
+    source: int
+    target: int
+    kind: int = ON_ITS_OWN
+    rate: float = 0.0  # on its own; otherwise by the count of others in `by`, in `steps`
+    by: int = 0
+    steps: Steps = field(default_factory=Steps)
     weighted: bool = False
-    waning: float | None = None  # None if recovery brings no immunity
-    rewiring: Rewiring | None = None  # with its max_size
-    in_steps: bool = False
+    factors: Array | None = None  # by node
+    logged: bool = False  # whether it is an infection
 
-    @classmethod
-    def of(cls, model: Any, graph: Hypergraph, rewiring: Any = None) -> Self:
-        if not isinstance(model, SIS | SIR | SIRS | DiscreteSIS):
-            raise InputTypeError(f"model must be a model, such as SIS(beta=0.1), not {model!r}")
-        if graph.n_nodes == 0:
-            raise InputError("the hypergraph has no nodes")
-        orders = graph._arrays.orders
-        if rewiring is not None:
-            rewiring = _checked_rewiring(rewiring, model, graph)
-        if isinstance(model, DiscreteSIS):
-            chances, theta = model.table(orders).to_numpy().T
-            return cls(orders, chances, theta.astype(np.int32), model.p_recover, in_steps=True)
-        if model.weighted:
-            _check_weights(graph)
+    @cached_property
+    def possible(self) -> tuple[bool, ...]:
+        """Whether it can happen where nobody counts, where some do, and where all do."""
+        _, counts, rates = self.steps.tidy()
+        cases = (rates[counts == 0], rates, rates[np.roll(counts, -1) == 0])
+        somebody = self.factors is None or self.factors.any()
+        return tuple(bool(somebody and max(self.rate, each.max(initial=0)) >= LEAST_RATE) for each in cases)
 
-        waning = model.waning if isinstance(model, SIRS) else 0.0 if isinstance(model, SIR) else None
-        blank = (np.zeros(len(orders)), np.ones(len(orders), np.int32))
-        rates = cls(orders, *blank, model.alpha, None, bool(model.weighted), waning, rewiring)
-        if model._has_threshold and not model.healing and not rewiring:
-            beta, theta = model.table(orders).to_numpy().T
-            return replace(rates, beta=beta, theta=theta.astype(np.int32))
-        table = Table.of(model, _faced(graph, bool(model._node_rates), rewiring))
-        return replace(rates, **(_as_thresholds(table) if not rewiring else None) or {"table": table})
+    def is_possible(self, occupied: int) -> bool:
+        """While these are the only compartments that have nodes."""
+        case = 0 if not occupied & self.by else 1 if occupied & ~self.by else 2
+        return bool(occupied >> self.source & 1) and self.possible[case]
+
+    @property
+    def rate_range(self) -> tuple[float, float]:
+        rates = self.steps.tidy().rates if len(self.steps.rates) else np.array([self.rate])
+        factors = np.ones(1) if self.factors is None else self.factors
+        return float(rates.min() * factors.min()), float(rates.max() * factors.max())
+
+
+@dataclass(frozen=True)
+class Tables:
+    names: tuple[str, ...]  # of the compartments, by number
+    compartments: tuple[str, ...]  # the same in the model's order, with the one that nodes start in first
+    infected: int
+    latent: int  # those from which nodes become infected on their own, as the exposed do
+    rows: tuple[Row, ...]  # the first, and the others that can happen
+    orders: NDArray[np.int64]  # of the hypergraph
+    in_steps: bool  # whether time is discrete, and the rates are chances
+    rewiring: Rewiring | None  # with its max_size
+    lasting: bool  # whether a node that leaves the infected for another compartment than 0 can never return
+    classic: dict[str, Any] | None  # of a model written the short way: its rates other than those of SIS
 
     @cached_property
     def digest(self) -> str:
         return digest(self)
 
-    @cached_property
-    def spontaneous(self) -> bool:
-        """Whether nodes are infected with nobody infected, so that extinction is not final."""
-        return self.table is not None and any(infection[0] > 0 for infection, _ in self.table.rows().values())
+    @property
+    def changes(self) -> list[Row]:
+        """The rows that change a node's compartment."""
+        return [row for row in self.rows if row.target != ELSEWHERE]
 
     @property
-    def recovers_plainly(self) -> bool:
-        return not self.in_steps and (self.table is None or not self.table.recovery.any())
+    def seeds(self) -> int:
+        """The compartments whose nodes at time 0 go into a log."""
+        return self.infected | self.latent | sum({1 << row.target for row in self.rows if row.logged})
+
+    @property
+    def is_infected(self) -> NDArray[np.bool_]:
+        return np.array([bool(self.infected >> number & 1) for number in range(len(self.names))])
+
+    def names_in(self, compartments: int) -> list[str]:
+        return [name for number, name in enumerate(self.names) if compartments >> number & 1]
+
+    def can_infect(self, occupied: int) -> bool:
+        """Whether a node can ever be infected, if these are the only compartments that have nodes now."""
+        while reached := sum({1 << row.target for row in self.changes if row.is_possible(occupied)}) & ~occupied:
+            occupied |= reached
+        return bool(occupied & self.infected)
+
+    @cached_property
+    def spontaneous(self) -> bool:
+        """Whether nodes are infected with all in compartment 0."""
+        return self.can_infect(1)
+
+    @property
+    def never_dies(self) -> bool:
+        """Whether infection is spontaneous, and no node can get out of its reach other than by being infected."""
+        arrows = [(row.source, row.target) for row in self.changes if row.kind == ON_ITS_OWN]
+        returns = all(reach(arrows, 1 << number) & 1 for number in range(2, len(self.names)))
+        return self.spontaneous and (returns or self.lasting)
+
+    @property
+    def plain_recovery(self) -> float | None:
+        """The rate at which the last infected node leaves and so ends the run, if that is always the same."""
+        exits = [row for row in self.changes if row.source == 1]
+        plain = all(row.kind == ON_ITS_OWN and row.factors is None for row in exits) and not self.in_steps
+        alone = self.infected == 2 and not self.can_infect(~2 & (2 ** len(self.names) - 1))
+        return sum(row.rate for row in exits) if plain and (alone or len(self.names) == 2) else None
 
     @property
     def always_ends(self) -> bool:
-        """Whether immunity lasts, and nodes cannot go on moving for ever."""
-        moving = self.rewiring is not None and self.rewiring.rate + self.rewiring.infected_rate > 0
-        recovering = self.alpha > 0 or (self.table is not None and self.table.recovery.min(initial=1) > 0)
-        return self.waning == 0 and (recovering or not moving)
+        """Whether immunity lasts, and every run comes to be extinct or frozen."""
+        arrows = [(row.source, row.target) for row in self.changes]
+        cyclic = sum(reach(arrows, 1 << number) & 1 << number for number in range(len(self.names)))
+        active = self.infected | self.latent
+        for row in self.changes:
+            active |= row.by
+        leaking = sum({1 << row.source for row in self.changes if row.rate_range[0] > 0})
+        drains = not (active & cyclic or active & ~leaking or (cyclic and self.spontaneous))
+        return self.lasting and (drains or not (cyclic or len(self.changes) < len(self.rows)))
 
     @property
     def short_time(self) -> float:
         """In which the state changes little."""
-        fastest = self.alpha + (self.table.recovery.max(initial=0) if self.table else 0)
-        return max(0.25 / max(fastest, _LEAST_RATE), 1.0 * self.in_steps)
+        fastest = sum(row.rate_range[1] for row in self.changes if self.infected >> row.source & 1)
+        return max(0.25 / max(fastest, LEAST_RATE), 1.0 * self.in_steps)
 
     def thresholds(self) -> NDArray[np.int32] | None:
         """For each order, the number infected from which a hyperedge infects; None if there is no such thing."""
-        if self.table is None:
-            return self.theta
-        infects = [infection > 0 for infection, _ in self.table.rows().values()]
-        if self.rewiring or self.table.by_node or any((np.diff(row.astype(int)) < 0).any() for row in infects):
+        rows = [row for row in self.rows if row.logged and row.kind != ON_ITS_OWN]
+        if self.rewiring or [(row.kind, row.by) for row in rows] != [(BY_HYPEREDGE, self.infected)]:
             return None
-        return np.array([(~row).sum() + (not row.any()) for row in infects], np.int32)
-
-    def describe(self) -> dict[str, Any]:
-        """For the critical-mass model, the arguments of an `SIS` that is the same on this hypergraph."""
-        names = ("p_infect", "theta", "p_recover") if self.in_steps else ("beta", "theta", "alpha")
-        by_order = [dict(zip(self.orders.tolist(), row.tolist(), strict=True)) for row in (self.beta, self.theta)]
-        described: dict[str, Any] = dict(zip(names, [*by_order, self.alpha], strict=True))
-        if self.table:
-            key = "degree" if self.table.by_node else "order"
-            rows = {faced: [rates.tolist() for rates in both] for faced, both in self.table.rows().items()}
-            described = {f"infection_and_recovery_by_{key}_and_infected_others": rows, "alpha": self.alpha}
-        more = {
-            "weighted": self.weighted or None,
-            "waning": self.waning,
-            "rewiring": self.rewiring and asdict(self.rewiring),
-        }
-        return described | {name: value for name, value in more.items() if value is not None}
+        faced, counts, rates = rows[0].steps
+        if ((rates == 0) & (counts > 0) & (np.roll(rates, 1) > 0)).any():
+            return None
+        theta, acts = self.orders + 2, (rates > 0) | (counts > 0)
+        np.minimum.at(theta, np.searchsorted(self.orders, faced[acts]), counts[acts])
+        return theta.astype(np.int32)
 
 
-def _floored(rates: Array) -> Array:
-    return np.where(rates < _LEAST_RATE, 0, rates)
-
-
-def _faced(graph: Hypergraph, by_node: bool, rewiring: Rewiring | None) -> NDArray[np.int64]:
-    """The orders, or the degrees, that can occur. No hyperedge shrinks below the scale."""
-    sizes = graph._arrays.sizes()
-    if not rewiring:
-        degrees = (
-            np.bincount(graph._arrays.members, np.repeat(sizes - 1, sizes), graph.n_nodes)
-            if by_node
-            else graph._arrays.orders
-        )
-        return np.unique(degrees).astype(np.int64)
-    least, most = min(rewiring.scale - 1, int(graph._arrays.orders[0])), rewiring._cap(0) - 1
-    counts = np.unique(graph._arrays.degrees()).tolist() if by_node else [1]
-    _checks.fits_in_memory(16 * most * sum(counts), "The table of rates", "Lower max_size.")
-    return np.unique(np.concatenate([np.arange(count * least, count * most + 1) for count in counts]))
-
-
-def _as_thresholds(table: Table) -> dict[str, Any] | None:
-    """A table that is a step in every row is the critical-mass rule, which every engine runs."""
-    rows = [infection for infection, _ in table.rows().values()]
-    beta, theta = np.array([row[-1] for row in rows]), np.array([(row == 0).sum() for row in rows], np.int32)
-    steps = all(
-        t > 0 and (row == b * (np.arange(len(row)) >= t)).all() for row, b, t in zip(rows, beta, theta, strict=True)
-    )
-    return {"beta": beta, "theta": theta} if steps and not table.by_node and not table.recovery.any() else None
-
-
-def _checked_rewiring(rewiring: Any, model: Any, graph: Hypergraph) -> Rewiring:
-    if not isinstance(rewiring, Rewiring):
-        raise InputTypeError(f"rewiring must be a Rewiring, such as Rewiring(rate=0.5), not {rewiring!r}")
-    if isinstance(model, DiscreteSIS):
-        raise InputError("rewiring has rates in continuous time, and cannot go with a model in steps")
-    if graph.n_edges == 0:
-        raise InputError("rewiring needs hyperedges, and the hypergraph has none")
-    return replace(rewiring, max_size=min(rewiring._cap(int(graph._arrays.orders[-1]) + 1), graph.n_nodes))
-
-
-def _check_weights(graph: Hypergraph) -> None:
-    if graph._arrays.weights is None:
-        raise InputError("the model is weighted, but the hypergraph has no weights. Give Hypergraph(..., weights=).")
-    if len(bad := np.flatnonzero((graph._arrays.weights < 0) | (graph._arrays.weights > GREATEST_RATE))):
-        raise InputError(
-            f"weights must be from 0 to 1e100 to multiply rates, but hyperedge {graph.edge_ids[bad].tolist()[0]!r} "
-            f"has {graph._arrays.weights[bad[0]]}"
-        )
+def reach(arrows: list[tuple[int, int]], start: int) -> int:
+    """The compartments to which one arrow or more lead from these."""
+    found = 0
+    while more := sum({1 << target for source, target in arrows if (start | found) >> source & 1}) & ~found:
+        found |= more
+    return found

@@ -1,7 +1,8 @@
 """Results in files, without pickle.
 
-Format 1 is a zip archive. ``result.json`` holds ``format``, ``version`` and the ``content``, in which anything that
-JSON lacks is an object with a ``type``. Each array is a ``.npy`` member.
+It is a zip archive. ``result.json`` holds ``format``, ``version`` and the ``content``, in which anything that
+JSON lacks is an object with a ``type``. Each array is a ``.npy`` member. Format 2 adds the compartments of a
+simulation, which `SimulationResult` works out for one of format 1.
 """
 
 import dataclasses
@@ -20,7 +21,7 @@ from pyhypersis._base._atomic import AnyPath, Writer, write_files
 from pyhypersis._base._errors import HypersisError, InputError, InputTypeError, file_error
 from pyhypersis._graph._hypergraph import Hypergraph
 
-FORMAT, VERSION = "pyhypersis-result", 1
+FORMAT, VERSION = "pyhypersis-result", 2
 _INDEX = "result.json"
 _COLLECTIONS: dict[str, type[Any]] = {"tuple": tuple, "frozenset": frozenset}
 _DAMAGE = (zipfile.BadZipFile, zlib.error, ValueError, LookupError, TypeError, EOFError, RuntimeError, AttributeError)
@@ -156,6 +157,12 @@ def _column(cells: Any) -> Any:
     return np.fromiter(cells, object, len(cells))
 
 
+def _series(cells: Any) -> "pd.Series[Any]":
+    """Text with gaps stays as it was, where pandas would turn None into NaN."""
+    column = _column(cells)
+    return pd.Series(column, dtype=getattr(column, "dtype", None))
+
+
 def _decode(node: Any, archive: zipfile.ZipFile) -> Any:
     if isinstance(node, list):
         return [_decode(item, archive) for item in node]
@@ -179,10 +186,10 @@ def _decode(node: Any, archive: zipfile.ZipFile) -> Any:
         case "index":
             return pd.Index(_column(parts["cells"]), name=parts["name"], tupleize_cols=False)
         case "series":
-            return pd.Series(_column(parts["cells"]), parts["index"], name=parts["name"])
+            return _series(parts["cells"]).set_axis(parts["index"]).rename(parts["name"])
         case "table":
             cells = parts["cells"]
-            table = pd.DataFrame(cells if isinstance(cells, np.ndarray) else dict(enumerate(map(_column, cells))))
+            table = pd.DataFrame(cells if isinstance(cells, np.ndarray) else dict(enumerate(map(_series, cells))))
             table.index, table.columns, table.attrs = parts["index"], parts["columns"], parts["attrs"]
             return table
         case "hypergraph":

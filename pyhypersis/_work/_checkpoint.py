@@ -23,8 +23,7 @@ from pyhypersis._base._atomic import check_writable, write_files
 from pyhypersis._base._digest import digest
 from pyhypersis._base._errors import FileError, InputError, InputTypeError, warn
 from pyhypersis._work import _format1
-from pyhypersis._work._description import Description
-from pyhypersis._work._job import Keeper, Outcome, Task
+from pyhypersis._work._job import Description, Keeper, Outcome, Task
 from pyhypersis._work._manifest import AFRESH, Manifest
 from pyhypersis._work._plan import plan
 from pyhypersis._work._stream import stream_name

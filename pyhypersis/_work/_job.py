@@ -7,8 +7,8 @@ from typing import Any, ClassVar, Protocol
 from numpy.typing import NDArray
 
 from pyhypersis._graph._hypergraph import Hypergraph
-from pyhypersis._work._description import Description
 
+Description = dict[str, Any]  # what the user gave, as plain data; see `_runs/_description.py`
 Outcome = dict[str, NDArray[Any]]
 Report = Callable[[float], None]  # takes the share of a piece that is done; raises if the work is called off
 Worker = Callable[[Any, Report], Outcome]

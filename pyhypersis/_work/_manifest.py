@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from pyhypersis._base._atomic import write_files
+from pyhypersis._base._digest import digest
 from pyhypersis._base._errors import InputError, file_error
 from pyhypersis._work import _format1
-from pyhypersis._work._description import Description, identity
+from pyhypersis._work._job import Description
 
 FORMAT, VERSION = "pyhypersis-checkpoint", 2
 _OTHER = {"hypergraph": "another hypergraph", "model": "another model", "seed": "another seed"}
@@ -76,3 +77,14 @@ class Manifest:
 
 def _unlike(one: dict[str, Any], other: dict[str, Any]) -> list[str]:
     return sorted(name for name in {*one, *other} if one.get(name) != other.get(name))
+
+
+def identity(description: Description) -> dict[str, Any]:
+    """What a checkpoint's manifest says of the job: single values as they are, and digests of the rest."""
+    settings = {name: value for name, value in description["settings"].items() if value is not None}
+    return {
+        "hypergraph": digest(description["hypergraph"]),
+        "model": digest(description["models"]),
+        "seed": description["seed"],
+        "settings": {name: v if isinstance(v, str | int | float) else digest(v) for name, v in settings.items()},
+    }

@@ -8,7 +8,7 @@ from typing import Any
 from pyhypersis import Hypergraph
 from pyhypersis._base import _arguments, _checks
 from pyhypersis._base._errors import InputError
-from pyhypersis._engines._process import check_algorithm
+from pyhypersis._engines._handles import check_algorithm
 from pyhypersis.cli._messages import tell
 from pyhypersis.cli._parser import number, numbers
 

@@ -85,7 +85,7 @@ def test_pickles_other_files_and_newer_formats_are_refused(tmp_path):
 
     for path, message in (
         (lambda: archive(1), "damaged"),
-        (lambda: archive(2), "newer"),
+        (lambda: archive(99), "newer"),
         (lambda: __file__, "not a result"),
     ):
         with pytest.raises(hs.HypersisError, match=message):
@@ -107,3 +107,17 @@ def test_files_of_format_1_open():
     assert adaptive.size_distribution.loc[0].tolist() == pytest.approx([0, 2 / 3, 1 / 3])
     assert adaptive.infections.groupby("run")["node"].nunique().tolist() == adaptive.outbreak_sizes.tolist()
     assert adaptive.final_graph(1).nodes.tolist() == list("abcde")
+
+
+def test_a_simulation_of_format_1_gains_its_compartments():
+    result = hs.load(FILES / "simulation-1.zip")
+    assert result.compartments.columns.tolist() == ["S", "I"]
+    np.testing.assert_allclose(result.compartments["S"], 1 - result.prevalence["mean"])
+    assert result.states.query("state == 'I'").drop(columns="state").reset_index(drop=True).equals(result.infected)
+
+
+def test_a_file_of_format_2_opens():
+    result = hs.load(FILES / "simulation-2.zip")
+    assert result.compartments.loc[0].to_dict() == {"S": 0.5, "E": 0.25, "I": 0, "R": 0.25}
+    assert result.states.query("run == 0 and time == 0")["state"].tolist() == ["E", "S", "R", "S"]
+    assert result.infections.iloc[0][["node", "transition", "compartment", "source"]].tolist() == ["a", None, "E", None]

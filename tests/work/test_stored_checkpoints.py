@@ -10,8 +10,9 @@ import pytest
 from stored_jobs import EDGES, JOBS, means, sizes
 
 import pyhypersis as hs
+from pyhypersis._runs import _description
 from pyhypersis._runs._stationary import _keeper
-from pyhypersis._work import _checkpoint, _description
+from pyhypersis._work import _checkpoint
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyhypersis.HypersisWarning")  # of windows as short as these
 

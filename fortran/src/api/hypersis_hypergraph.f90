@@ -5,7 +5,7 @@ module hypersis_hypergraph
   use hypersis_graph, only: graph_t, build_graph
   use hypersis_groups, only: groups_t
   use hypersis_kinds, only: i1, ik, lk, dp
-  use hypersis_model, only: sis_t
+  use hypersis_sis, only: sis_t
   use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
   implicit none (type, external)
   private

@@ -1,11 +1,12 @@
 !> Simulation in one call, for Fortran callers. It gives the same runs as Python's `simulate`.
 module hypersis_simulation
-  use hypersis_epidemic, only: initial_t, check_initial
   use hypersis_hypergraph, only: hypergraph_t
+  use hypersis_initial, only: initial_t, create_initial
   use hypersis_kinds, only: i1, ik, lk, dp
-  use hypersis_model, only: sis_t
+  use hypersis_model, only: model_t
   use hypersis_process, only: process_t, create_process
   use hypersis_series, only: cursor_t, record_series
+  use hypersis_sis, only: sis_t, model_of
   use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
   implicit none (type, external)
   private
@@ -36,6 +37,7 @@ contains
     logical, intent(in), optional :: record_states
     integer(lk), intent(in), optional :: first_run           !! from 0, to make a long job in parts
 
+    type(model_t) :: table
     type(process_t) :: process
     type(initial_t) :: initial
     type(cursor_t) :: cursor
@@ -47,15 +49,19 @@ contains
     if (.not. (all(times >= 0 .and. times <= huge(times)) .and. all(times(2:) > times(:size(times) - 1)))) then
       call fail(status, status_bad_argument, "the times must be finite, not negative, and strictly increasing")
     end if
-    initial%n_random = graph%n_nodes
-    if (present(n_initial)) initial%n_random = n_initial
-    if (present(initial_nodes)) initial%nodes = initial_nodes
-    if (present(reactivate)) initial%reactivate = reactivate
-    call check_initial(initial, graph%n_nodes, status)
-    if (present(algorithm)) then
-      call create_process(process, graph%core, model, algorithm, status)
+    if (present(initial_nodes)) then
+      call create_initial(initial, [0_ik], initial_nodes, spread(1_i1, 1, size(initial_nodes)), graph%n_nodes, status)
+    else if (present(n_initial)) then
+      call create_initial(initial, [n_initial], [integer(ik) ::], [integer(i1) ::], graph%n_nodes, status)
     else
-      call create_process(process, graph%core, model, "auto", status)
+      initial = initial_t([graph%n_nodes])
+    end if
+    if (present(reactivate)) initial%reactivate = reactivate
+    table = model_of(model, graph%core, status)
+    if (present(algorithm)) then
+      call create_process(process, graph%core, table, algorithm, status)
+    else
+      call create_process(process, graph%core, table, "auto", status)
     end if
     n_bytes = 0
     if (present(record_states)) n_bytes = merge((graph%n_nodes - 1)/8 + 1, 0, record_states)

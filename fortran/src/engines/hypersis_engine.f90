@@ -1,9 +1,10 @@
-!> What every engine does: take over an epidemic, advance it by one leg, and let go of it.
+!> What every engine does: say what it can run and at what cost, take over an epidemic, advance it by one
+!> leg, and let go of it.
 module hypersis_engine
-  use hypersis_epidemic, only: epidemic_t
-  use hypersis_graph, only: graph_t
-  use hypersis_kinds, only: ik, lk, dp
-  use hypersis_model, only: sis_t, transmits
+  use hypersis_epidemic, only: epidemic_t, add_infected, cure_all
+  use hypersis_graph, only: graph_t, n_incidences
+  use hypersis_kinds, only: i1, ik, lk, dp
+  use hypersis_model, only: model_t, rates_by_others
   use hypersis_status, only: status_t
   implicit none (type, external)
   private
@@ -15,8 +16,14 @@ module hypersis_engine
 
   type, abstract :: engine_t
     type(graph_t), pointer :: graph => null()
-    type(sis_t) :: model
+    type(model_t) :: model
+    character(len=:), allocatable :: algorithm  !! that was asked for
+    real(dp) :: work_per_event = 0              !! a guess, for each real event
+    logical :: reads_index = .true.             !! from the nodes to their hyperedges
   contains
+    !> The needs of `hypersis_model` that it meets exactly.
+    procedure(abilities_interface), deferred, nopass :: abilities
+    procedure :: make_plan
     !> Allocates, once `graph` and `model` are set. Nothing is allocated after it.
     procedure(prepare_interface), deferred :: prepare
     !> Builds the engine's bookkeeping for the nodes now infected. It must be new, released or extinct.
@@ -26,10 +33,15 @@ module hypersis_engine
     !> Runs a leg: until `t_end`, until extinction, or for a bounded amount of work, whichever is first.
     !> Legs depend on the run alone, so pausing between two of them cannot change it.
     procedure(advance_interface), deferred :: advance
+    procedure :: admit
     procedure :: is_frozen
   end type engine_t
 
   abstract interface
+    pure integer function abilities_interface()
+      implicit none (type, external)
+    end function abilities_interface
+
     subroutine prepare_interface(self, status)
       import :: engine_t, status_t
       implicit none (type, external)
@@ -55,6 +67,25 @@ module hypersis_engine
 
 contains
 
+  !> Settles the last two fields, from the first three. Unless it knows better, an event visits its node's hyperedges.
+  pure subroutine make_plan(self)
+    class(engine_t), intent(inout) :: self
+
+    self%work_per_event = 2*(event_work + visit_work*real(n_incidences(self%graph), dp)/self%graph%n_nodes)
+  end subroutine make_plan
+
+  !> Puts one node of an extinct epidemic into a compartment. With two compartments, that is the infected one.
+  subroutine admit(self, epidemic, node, compartment)
+    class(engine_t), intent(inout) :: self
+    type(epidemic_t), intent(inout) :: epidemic
+    integer(ik), value :: node
+    integer(i1), value :: compartment
+
+    call cure_all(epidemic)
+    if (compartment == 1) call add_infected(epidemic, node)
+    call self%take_over(epidemic)
+  end subroutine admit
+
   !> Whether no real event can ever happen. An engine whose state is more than who is infected must answer for itself.
   pure logical function is_frozen(self, epidemic)
     class(engine_t), intent(in) :: self
@@ -66,18 +97,14 @@ contains
     is_frozen = .false.
     if (self%model%alpha > 0 .and. epidemic%n_infected > 0) return
     do c = 1, self%graph%n_classes
-      associate (graph => self%graph, n => self%graph%sizes(c), table => self%model%more%table)
+      associate (graph => self%graph, n => self%graph%sizes(c), rates => rates_by_others(self%model, self%graph, c))
         do row = graph%rows(c), graph%rows(c + 1) - 1, n
           i = 0
           do k = row, row + n - 1
             i = i + epidemic%state(graph%members(k))
           end do
-          if (self%model%more%tabled) then
-            if (i < n .and. table%infection(table%row(n - 1) + min(i, n - 1_ik)) > 0) return
-            if (i > 0 .and. table%recovery(table%row(n - 1) + max(i - 1_ik, 0_ik)) > 0) return
-          else if (i < n .and. i >= self%model%theta(c) .and. transmits(self%model, graph, c)) then
-            return
-          end if
+          if (i < n .and. rates(min(i + 1_ik, n), 1) > 0) return
+          if (i > 0 .and. rates(max(i, 1_ik), 2) > 0) return
         end do
       end associate
     end do

@@ -2,28 +2,22 @@
 module hypersis_epidemic
   use, intrinsic :: iso_c_binding, only: c_loc
   use hypersis_kinds, only: i1, ik, lk, dp
+  use hypersis_model, only: model_t, can_infect, most_compartments
   use hypersis_platform, only: prefer_huge_pages
-  use hypersis_random, only: rng_t, one_of, seed_stream
+  use hypersis_random, only: rng_t
   use hypersis_samplers, only: exponential
-  use hypersis_status, only: status_t, check_allocation, fail, status_bad_argument
+  use hypersis_status, only: status_t, check_allocation
   use hypersis_tally, only: tally_t, dwell
   implicit none (type, external)
   private
-  public :: epidemic_t, initial_t, create_epidemic, check_initial, begin_epidemic, infect_initial
-  public :: list_infected, cure_all, add_infected, infect_at_random, cure_listed
+  public :: epidemic_t, create_epidemic, is_extinct, note_outlook
+  public :: list_infected, cure_all, add_infected, cure_listed, add_node, set_state
   public :: pass_time, wait_for_event, count_change, log_infection, note_leg
-
-  !> Who is infected at time 0.
-  type :: initial_t
-    integer(ik) :: n_random = 0           !! this many nodes, drawn anew for each run,
-    integer(ik), allocatable :: nodes(:)  !! or these, if allocated
-    integer(ik), allocatable :: immune(:) !! these start immune, if allocated
-    logical :: reactivate = .false.       !! whether one random node is infected whenever all have recovered
-  end type initial_t
 
   type :: infection_t
     real(dp) :: time
-    integer(ik) :: node, edge  !! the hyperedge is 0 where none was the cause
+    integer(ik) :: node, transition  !! for a seed, minus its compartment
+    integer(ik) :: edge, source      !! 0 where none was the cause
     integer(lk) :: run
   end type infection_t
 
@@ -33,16 +27,22 @@ module hypersis_epidemic
   type :: epidemic_t
     real(dp) :: time = 0
     integer(ik) :: n_infected = 0
-    integer(i1), allocatable :: state(:)     !! 1 if infected; node 0 is a dummy that never is
-    integer(ik), allocatable :: infected(:)  !! the infected nodes, in no order, while `listed` is true
+    integer(ik) :: n_others = 0              !! the nodes that are neither infected nor in compartment 0
+    integer(i1), allocatable :: state(:)     !! the compartment of each node; node 0 is a dummy that stays in 0
+    !> While `listed` is true, the nodes outside compartment 0, in no order. With two compartments, those are the infected.
+    integer(ik), allocatable :: infected(:)
     logical :: listed = .true.
-    integer(ik) :: last_cured = 0            !! once extinct, the node that was infected last
-    logical :: can_die = .true.              !! false where nodes are also infected with nobody infected
+    integer(ik) :: n_compartments = 2
+    integer(ik) :: is_infected(0:most_compartments - 1) = 0  !! 1 or 0, by compartment
+    integer(ik) :: population(0:most_compartments - 1) = 0   !! true from compartment 2 on
+    integer(ik) :: last_cured = 0            !! once extinct, the node that moved last,
+    integer(i1) :: last_left = 1             !! and whence
+    logical :: can_die = .true.              !! whether, with nobody infected, nobody can become so
     integer(lk) :: run = 0
     integer(ik) :: n_logged = 0
     type(infection_t), allocatable :: log(:) !! allocated if infections are logged
     type(tally_t) :: tally
-    type(rng_t) :: rng
+    type(rng_t) :: rng, log_rng
     integer(lk) :: real_events = 0           !! infections and recoveries
     integer(lk) :: phantom_events = 0        !! events in which only time advanced
     real(dp) :: work = 0                     !! counted in steps, each weighed by its rough cost in nanoseconds
@@ -52,14 +52,17 @@ module hypersis_epidemic
 
 contains
 
-  pure subroutine create_epidemic(epidemic, n_nodes, logged, status)
+  pure subroutine create_epidemic(epidemic, n_nodes, model, logged, status)
     type(epidemic_t), intent(out), target :: epidemic
     integer(ik), intent(in) :: n_nodes
+    type(model_t), intent(in) :: model
     logical, intent(in) :: logged
     type(status_t), intent(inout) :: status
 
-    integer :: stat
+    integer :: stat, c
 
+    epidemic%n_compartments = model%n_compartments
+    epidemic%is_infected = [(int(ibits(model%infected, c, 1), ik), c=0, most_compartments - 1)]
     allocate (epidemic%state(0:n_nodes), stat=stat)
     ! One spare place, because `list_infected` writes before it knows whether to count.
     if (stat == 0) allocate (epidemic%infected(n_nodes + 1), stat=stat)
@@ -70,56 +73,26 @@ contains
     epidemic%state = 0
   end subroutine create_epidemic
 
-  pure subroutine check_initial(initial, n_nodes, status)
-    type(initial_t), intent(in) :: initial
-    integer(ik), intent(in) :: n_nodes
-    type(status_t), intent(inout) :: status
+  pure logical function is_extinct(epidemic)
+    type(epidemic_t), intent(in) :: epidemic
 
-    if (allocated(initial%immune)) then
-      if (any(initial%immune < 1 .or. initial%immune > n_nodes)) then
-        call fail(status, status_bad_argument, "an initially immune node is not in the hypergraph")
-      end if
-    end if
-    if (allocated(initial%nodes)) then
-      if (any(initial%nodes < 1 .or. initial%nodes > n_nodes)) then
-        call fail(status, status_bad_argument, "an initially infected node is not in the hypergraph")
-      end if
-    else if (initial%n_random < 0 .or. initial%n_random > n_nodes) then
-      call fail(status, status_bad_argument, "the number initially infected must be from 0 to the number of nodes")
-    end if
-  end subroutine check_initial
+    is_extinct = epidemic%n_infected == 0 .and. epidemic%can_die
+  end function is_extinct
 
-  !> The state and the stream at time 0 of run number `run` of a seed.
-  subroutine begin_epidemic(epidemic, initial, seed, run)
+  !> Sets `can_die`, as it is with the infected gone to compartment 0. With two compartments, it never changes.
+  pure subroutine note_outlook(epidemic, model)
     type(epidemic_t), intent(inout) :: epidemic
-    type(initial_t), intent(in) :: initial  !! must have passed `check_initial`
-    integer(lk), intent(in) :: seed, run
+    type(model_t), intent(in) :: model
 
-    call seed_stream(epidemic%rng, seed, run)
-    epidemic%run = run
-    epidemic%time = 0
-    epidemic%work = 1000
-    epidemic%idle_work = 0
-    epidemic%frozen = .false.
-    call infect_initial(epidemic, initial)
-  end subroutine begin_epidemic
+    integer(lk) :: occupied
+    integer :: c
 
-  subroutine infect_initial(epidemic, initial)
-    type(epidemic_t), intent(inout) :: epidemic
-    type(initial_t), intent(in) :: initial
-
-    integer(ik) :: k
-
-    call cure_all(epidemic)
-    if (allocated(initial%nodes)) then
-      do k = 1, size(initial%nodes, kind=ik)
-        call add_infected(epidemic, initial%nodes(k))
-      end do
-    else
-      call infect_at_random(epidemic, initial%n_random)
-    end if
-    epidemic%work = epidemic%work + 15*real(epidemic%n_infected, dp)
-  end subroutine infect_initial
+    occupied = merge(1_lk, 0_lk, epidemic%n_others < ubound(epidemic%state, dim=1))
+    do c = 2, epidemic%n_compartments - 1
+      if (epidemic%population(c) > 0) occupied = ibset(occupied, c)
+    end do
+    epidemic%can_die = .not. can_infect(model, iand(occupied, not(model%infected)))
+  end subroutine note_outlook
 
   !> Brings `infected` up to date. The fixed clock does not maintain it.
   pure subroutine list_infected(epidemic)
@@ -145,17 +118,45 @@ contains
     integer(ik) :: k
 
     if (epidemic%listed) then
-      do k = 1, epidemic%n_infected
+      do k = 1, epidemic%n_infected + epidemic%n_others
         epidemic%state(epidemic%infected(k)) = 0
       end do
     else if (epidemic%n_infected > 0) then
       epidemic%state = 0
     end if
     epidemic%n_infected = 0
+    epidemic%n_others = 0
+    epidemic%population(:epidemic%n_compartments - 1) = 0
     epidemic%listed = .true.
   end subroutine cure_all
 
-  !> Marks and lists a node, unless it is infected already. No engine is told.
+  !> Takes a node out of compartment 0 and lists it, unless it has left already. No engine is told.
+  pure subroutine add_node(epidemic, node, compartment)
+    type(epidemic_t), intent(inout) :: epidemic
+    integer(ik), value :: node
+    integer(i1), value :: compartment
+
+    if (epidemic%state(node) /= 0 .or. compartment == 0) return
+    call set_state(epidemic, node, compartment)
+    epidemic%infected(epidemic%n_infected + epidemic%n_others) = node
+  end subroutine add_node
+
+  !> Keeps the counts. The list is the caller's to keep.
+  pure subroutine set_state(epidemic, node, new)
+    type(epidemic_t), intent(inout) :: epidemic
+    integer(ik), value :: node
+    integer(i1), value :: new
+
+    associate (old => epidemic%state(node), change => epidemic%is_infected(new) - epidemic%is_infected(epidemic%state(node)))
+      epidemic%n_infected = epidemic%n_infected + change
+      epidemic%n_others = epidemic%n_others - change + merge(1_ik, 0_ik, old == 0) - merge(1_ik, 0_ik, new == 0)
+      epidemic%population(old) = epidemic%population(old) - 1
+      epidemic%population(new) = epidemic%population(new) + 1
+      old = new
+    end associate
+  end subroutine set_state
+
+  !> `add_node` for two compartments.
   pure subroutine add_infected(epidemic, node)
     type(epidemic_t), intent(inout) :: epidemic
     integer(ik), intent(in) :: node
@@ -190,13 +191,13 @@ contains
     end associate
   end subroutine count_change
 
-  pure subroutine log_infection(epidemic, node, edge)
+  pure subroutine log_infection(epidemic, node, transition, edge, source)
     type(epidemic_t), intent(inout) :: epidemic
-    integer(ik), value :: node, edge
+    integer(ik), value :: node, transition, edge, source
 
     if (.not. allocated(epidemic%log)) return
     epidemic%n_logged = epidemic%n_logged + 1
-    epidemic%log(epidemic%n_logged) = infection_t(epidemic%time, node, edge, epidemic%run)
+    epidemic%log(epidemic%n_logged) = infection_t(epidemic%time, node, transition, edge, source, epidemic%run)
   end subroutine log_infection
 
   !> Phantom events go on where nothing else can. So once legs without a real event have cost a few times as much as a
@@ -234,20 +235,5 @@ contains
     if (happens) t_end = min(epidemic%time + wait/rate, t_end)
     call pass_time(epidemic, t_end)
   end subroutine wait_for_event
-
-  !> Infects a uniform choice of `wanted` nodes in a healthy population, by Floyd's algorithm.
-  subroutine infect_at_random(epidemic, wanted)
-    type(epidemic_t), intent(inout) :: epidemic
-    integer(ik), intent(in) :: wanted
-
-    integer(ik) :: n_nodes, top, node
-
-    n_nodes = ubound(epidemic%state, dim=1, kind=ik)
-    do top = n_nodes - wanted + 1, n_nodes
-      node = top
-      if (wanted < n_nodes) node = one_of(epidemic%rng, top)
-      call add_infected(epidemic, merge(top, node, epidemic%state(node) /= 0))
-    end do
-  end subroutine infect_at_random
 
 end module hypersis_epidemic

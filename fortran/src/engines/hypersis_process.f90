@@ -1,4 +1,4 @@
-!> One SIS process: an epidemic and the engine that drives it. It is made once and serves run after run.
+!> One process: an epidemic and the engine that drives it. It is made once and serves run after run.
 !>
 !> Under `auto` it moves between the fixed clock and a list. The process is memoryless, so a change between
 !> two legs is exact. It adds up the work that the other engine would have saved, and changes once that would pay
@@ -6,26 +6,19 @@
 module hypersis_process
   use hypersis_clock, only: clock_t
   use hypersis_clock_plan, only: create_plan, expected_work
-  use hypersis_edge_based, only: edge_based_t
-  use hypersis_engine, only: engine_t, event_work, visit_work
-  use hypersis_epidemic, only: epidemic_t, initial_t, add_infected, begin_epidemic, create_epidemic, cure_all, infect_at_random
-  use hypersis_epidemic, only: note_leg, pass_time
-  use hypersis_general, only: general_t, set_phase
+  use hypersis_engine, only: engine_t, event_work
+  use hypersis_engines, only: can_run, check_algorithm, lists, new_engine
+  use hypersis_epidemic, only: epidemic_t, add_infected, create_epidemic, cure_all, is_extinct, log_infection, note_leg
+  use hypersis_epidemic, only: note_outlook, pass_time
   use hypersis_graph, only: graph_t, n_incidences
-  use hypersis_kinds, only: ik, lk, dp
-  use hypersis_list_engine, only: list_engine_t
-  use hypersis_model, only: sis_t, check_model, is_spontaneous, least_rate
-  use hypersis_node_based, only: node_based_t
-  use hypersis_outward, only: outward_t, plan_outward
-  use hypersis_roster, only: roster_t
-  use hypersis_roster_plan, only: roster_plan_t, plan_roster
-  use hypersis_seating, only: immune
-  use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument, status_needs_index
-  use hypersis_stepper, only: stepper_t, rate_of
+  use hypersis_initial, only: initial_t, begin_epidemic
+  use hypersis_kinds, only: i1, ik, lk, dp
+  use hypersis_model, only: model_t, infection_log
+  use hypersis_random, only: one_of
+  use hypersis_status, only: status_t, fail, failed, status_bad_argument, status_needs_index
   implicit none (type, external)
   private
-  public :: process_t, create_process, start_run, revive, resume, is_extinct, advance_leg, event_counts
-  public :: needs_index
+  public :: process_t, create_process, start_run, revive, resume, advance_leg, event_counts, needs_index
 
   integer, parameter, public :: n_event_counts = 6
 
@@ -38,7 +31,6 @@ module hypersis_process
     logical :: on_clock = .false.
     logical :: engaged = .false.               !! whether an engine has taken over the epidemic
     real(dp) :: regret = 0                     !! the work that the other engine would have saved of late
-    real(dp) :: guessed_work = 0               !! of the list for a real event, until it has run
     real(dp) :: list_work = 0                  !! the recent work of the list,
     real(dp) :: list_events = 0                !! and the real events that it bought
     integer(lk) :: clock_events = 0, switches_to_clock = 0, switches_to_list = 0
@@ -46,195 +38,136 @@ module hypersis_process
 
 contains
 
-  subroutine create_process(process, graph, model, algorithm, status)
+  subroutine create_process(process, graph, model, algorithm, status, logged)
     type(process_t), intent(out) :: process
     type(graph_t), intent(in), target :: graph  !! must outlive the process
-    type(sis_t), intent(in) :: model
+    type(model_t), intent(in) :: model
     character(len=*), intent(in) :: algorithm
     type(status_t), intent(inout) :: status
+    logical, intent(in), optional :: logged     !! whether every infection is written down
 
-    logical :: on_any_list, on_the_clock, on_the_roster
-    integer :: stat
+    class(engine_t), allocatable :: candidate
+    integer :: needs, k
 
-    call check_model(model, graph, status)
     if (failed(status)) return
-    associate (more => model%more)
-      on_the_clock = .not. (more%by_node .or. allocated(more%weights) .or. more%immunity .or. more%rewiring%max_size > 0 &
-                            .or. more%logged .or. more%in_steps)
-      on_any_list = on_the_clock .and. .not. more%tabled
-      on_the_roster = on_the_clock .and. .not. is_spontaneous(model)
-      if (more%tabled) on_the_roster = on_the_roster .and. all(more%table%recovery <= 0)
-    end associate
-    stat = 0
-    select case (algorithm)
-    case ("auto")
-      if (on_the_clock) allocate (process%clock, stat=stat)
-      if (stat == 0 .and. model%more%in_steps) allocate (stepper_t :: process%list, stat=stat)
-      if (on_the_roster) on_the_roster = roster_pays()
-      if (stat == 0 .and. on_the_roster) allocate (roster_t :: process%list, stat=stat)
-      if (stat == 0 .and. on_any_list .and. .not. allocated(process%list)) allocate (outward_t :: process%list, stat=stat)
-      if (stat == 0 .and. .not. allocated(process%list)) allocate (general_t :: process%list, stat=stat)
-    case ("rate-classes")
-      if (.not. model%more%in_steps) allocate (general_t :: process%list, stat=stat)
-    case ("uniformized")
-      if (on_the_clock) allocate (process%clock, stat=stat)
-    case ("roster")
-      if (on_the_roster) allocate (roster_t :: process%list, stat=stat)
-    case ("outward")
-      if (on_any_list) allocate (outward_t :: process%list, stat=stat)
-    case ("hb-oga", "hb-ioga")
-      if (on_any_list) allocate (edge_based_t :: process%list, stat=stat)
-    case ("nb-oga", "nb-ioga")
-      if (on_any_list) allocate (node_based_t :: process%list, stat=stat)
-    case default
-      call fail(status, status_bad_argument, "unknown algorithm '"//trim(algorithm)// &
-                "'; use auto, uniformized, roster, outward, hb-oga, hb-ioga, nb-oga, nb-ioga or rate-classes")
-    end select
-    call check_allocation(stat, "the engine", status)
-    if (.not. (allocated(process%clock) .or. allocated(process%list))) then
-      call fail(status, status_bad_argument, trim(algorithm)//" cannot run this model exactly; auto can")
-    end if
-    call create_epidemic(process%epidemic, graph%n_nodes, model%more%logged, status)
+    needs = model%needs
+    if (present(logged)) needs = needs + merge(infection_log, 0, logged)
+    call check_algorithm(algorithm, needs, status)
+    call create_epidemic(process%epidemic, graph%n_nodes, model, iand(needs, infection_log) > 0, status)
     if (failed(status)) return
-    process%epidemic%can_die = .not. is_spontaneous(model)
-
-    if (allocated(process%list)) then
-      call attach(process%list)
-      select type (list => process%list)
-      class is (outward_t)
-        if (model%more%in_steps) list%model = sis_t(rate_of(list%model%alpha), rate_of(model%beta), model%theta)
-        call plan_outward(list, algorithm == "auto", process%guessed_work)
-      type is (roster_t)
-        call plan_roster(list%plan, graph, list%model)
-        process%guessed_work = list%plan%work_per_event
-      class is (list_engine_t)
-        list%improved = algorithm(4:4) == "i"
-      class default
-        process%guessed_work = general_work()
-      end select
-    end if
-    if (allocated(process%clock)) then
+    if (algorithm == "uniformized" .or. (algorithm == "auto" .and. can_run("uniformized", needs))) then
+      allocate (process%clock)
       call attach(process%clock)
       call create_plan(process%clock%plan, graph, process%clock%model, status)
+    else if (algorithm /= "auto") then
+      call new_engine(algorithm, process%list)
+      call attach(process%list)
+    end if
+    do k = 1, merge(size(lists), 0, algorithm == "auto")
+      if (.not. can_run(lists(k), needs)) cycle
+      call new_engine(lists(k), candidate)
+      call attach(candidate)
+      if (allocated(process%list)) then
+        if (candidate%work_per_event >= process%list%work_per_event) cycle
+      end if
+      call move_alloc(candidate, process%list)
+    end do
+    if (.not. (allocated(process%clock) .or. allocated(process%list))) then
+      call fail(status, status_bad_argument, "no engine can run this model exactly")
     end if
 
   contains
-
-    real(dp) function general_work()
-      general_work = 2*(event_work + visit_work*real(n_incidences(graph), dp)/graph%n_nodes)
-    end function general_work
-
-    !> It does not where rates lie idle that are far above that of recovery.
-    logical function roster_pays()
-      type(roster_plan_t) :: plan
-      type(outward_t) :: other
-      real(dp) :: other_work
-
-      call plan_roster(plan, graph, model)
-      call attach(other)
-      other_work = general_work()
-      if (on_any_list) call plan_outward(other, .true., other_work)
-      roster_pays = plan%work_per_event < other_work
-    end function roster_pays
 
     subroutine attach(engine)
       class(engine_t), intent(inout) :: engine
 
       engine%graph => graph
       engine%model = model
-      if (model%alpha < least_rate) engine%model%alpha = 0
+      engine%algorithm = trim(algorithm)
+      call engine%make_plan()
     end subroutine attach
 
   end subroutine create_process
 
-  !> Whether its list reads the index of the nodes, as all but the roster do.
   pure logical function needs_index(process)
     type(process_t), intent(in) :: process
 
     needs_index = allocated(process%list)
-    if (.not. needs_index) return
-    select type (list => process%list)
-    type is (roster_t)
-      needs_index = .false.
-    end select
+    if (needs_index) needs_index = process%list%reads_index
   end function needs_index
 
   !> Starts run number `run` of a seed. It comes out the same whatever the process did before.
   subroutine start_run(process, initial, seed, run, status)
     type(process_t), intent(inout) :: process
-    type(initial_t), intent(in) :: initial  !! must have passed `check_initial`
+    type(initial_t), intent(in) :: initial
     integer(lk), intent(in) :: seed, run
     type(status_t), intent(inout) :: status
 
     real(dp) :: turnover
+    integer(ik) :: k
 
     call disengage(process)
     associate (epidemic => process%epidemic)
       call begin_epidemic(epidemic, initial, seed, run)
       process%on_clock = allocated(process%clock)
+      if (process%on_clock) call note_outlook(epidemic, process%clock%model)
+      if (.not. process%on_clock) call note_outlook(epidemic, process%list%model)
+      do k = 1, merge(epidemic%n_infected + epidemic%n_others, 0_ik, allocated(epidemic%log))
+        associate (node => epidemic%infected(k), compartment => int(epidemic%state(epidemic%infected(k)), ik))
+          if (btest(process%list%model%seeds, compartment)) call log_infection(epidemic, node, -compartment, 0_ik, 0_ik)
+        end associate
+      end do
       if (process%on_clock .and. allocated(process%list)) then
         process%list_events = 1
-        process%list_work = process%guessed_work
+        process%list_work = process%list%work_per_event
         turnover = 2*process%clock%model%alpha*merge(epidemic%n_infected, process%clock%graph%n_nodes, epidemic%can_die)
         process%on_clock = expected_work(process%clock%plan, 1.0_dp, turnover) < turnover*process%list_work
       end if
     end associate
     call engage(process, status)
-    if (allocated(initial%immune) .and. .not. failed(status)) call immunize(process, initial%immune)
   end subroutine start_run
 
-  !> Lets an extinct run go on from this node, or from a random one.
-  subroutine revive(process, node)
+  !> Lets an extinct run go on: by undoing its last event, or by infecting a random node.
+  subroutine revive(process, undo)
     type(process_t), intent(inout) :: process
-    integer(ik), intent(in), optional :: node
+    logical, intent(in) :: undo
 
-    call cure_all(process%epidemic)
-    if (present(node)) then
-      call add_infected(process%epidemic, node)
-    else
-      call infect_at_random(process%epidemic, 1_ik)
-    end if
-    call resume(process)
+    integer(ik) :: node
+    integer(i1) :: compartment
+
+    associate (epidemic => process%epidemic)
+      node = epidemic%last_cured
+      if (.not. undo) node = one_of(epidemic%rng, ubound(epidemic%state, dim=1, kind=ik))
+      compartment = merge(epidemic%last_left, 1_i1, undo)
+      epidemic%frozen = .false.
+      if (.not. process%engaged) then
+        call cure_all(epidemic)
+        call add_infected(epidemic, node)
+      else if (process%on_clock) then
+        call process%clock%admit(epidemic, node, compartment)
+      else
+        call process%list%admit(epidemic, node, compartment)
+      end if
+      call log_infection(epidemic, node, -int(compartment, ik), 0_ik, 0_ik)
+    end associate
   end subroutine revive
 
-  !> Tells the engine that an extinct epidemic has been given infected nodes.
-  subroutine resume(process, immune_nodes)
+  !> Tells the engine that an extinct epidemic has been given a whole new state.
+  subroutine resume(process)
     type(process_t), intent(inout) :: process
-    integer(ik), intent(in), optional :: immune_nodes(:)  !! these take the place of those that are immune
 
     process%epidemic%frozen = .false.
     if (.not. process%engaged) return
     if (process%on_clock) then
       call process%clock%take_over(process%epidemic)
     else
-      if (present(immune_nodes) .and. process%list%model%more%immunity) call process%list%release(process%epidemic)
       call process%list%take_over(process%epidemic)
-      if (present(immune_nodes)) call immunize(process, immune_nodes)
+      if (process%epidemic%n_infected == 0) call note_outlook(process%epidemic, process%list%model)
     end if
   end subroutine resume
 
-  subroutine immunize(process, nodes)
-    type(process_t), intent(inout) :: process
-    integer(ik), intent(in) :: nodes(:)
-
-    integer :: k
-
-    do k = 1, size(nodes)
-      select type (engine => process%list)
-      type is (general_t)
-        call set_phase(engine, process%epidemic, nodes(k), immune)
-      end select
-    end do
-  end subroutine immunize
-
-  pure logical function is_extinct(process)
-    type(process_t), intent(in) :: process
-
-    is_extinct = process%epidemic%n_infected == 0 .and. process%epidemic%can_die
-  end function is_extinct
-
   !> Runs one leg towards `t_end`, or all the way if nothing more can happen.
-  !> The run must not be extinct, unless immunity is left to wane.
+  !> The run must not be extinct, unless it has more than two compartments.
   subroutine advance_leg(process, t_end, status)
     type(process_t), intent(inout) :: process
     real(dp), intent(in) :: t_end
@@ -312,7 +245,7 @@ contains
       other_work = event_work + expected_work(process%clock%plan, duration, real_events)
     end if
     process%regret = max(0.0_dp, process%regret + work - other_work)
-    if (is_extinct(process)) return
+    if (is_extinct(process%epidemic)) return
     if (process%regret <= process%clock%graph%n_nodes + process%epidemic%n_infected*per_event/2) return
 
     call disengage(process)

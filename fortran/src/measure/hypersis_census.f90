@@ -1,31 +1,24 @@
-!> What only the general engine knows of a run: immunity, the reach of the outbreak, and a changing hypergraph.
+!> What is known of a run beyond the number infected: the other compartments, the outbreak's reach, and a changing hypergraph.
 module hypersis_census
-  use hypersis_general, only: general_t
+  use hypersis_books, only: books_t
   use hypersis_kinds, only: ik
   use hypersis_process, only: process_t
-  use hypersis_seating, only: immune
   implicit none (type, external)
   private
-  public :: take_census, get_memberships, immune_nodes
-
-  integer, parameter :: n_reached_place = 2  !! the last count before those of the sizes
+  public :: take_census, get_memberships
 
 contains
 
-  !> The nodes that are immune, those that have been infected, and then the hyperedges of each size from 1.
+  !> The nodes in each compartment from 2 on, those that have been infected, and the hyperedges of each size from 1.
   pure subroutine take_census(process, counts)
     type(process_t), intent(in) :: process
-    integer(ik), intent(out) :: counts(:)  !! may be cut short
-
-    integer :: n
+    integer(ik), intent(out) :: counts(:)  !! has room for all of them, or for none
 
     counts = 0
-    if (size(counts) < n_reached_place .or. .not. process%list_prepared) return
+    if (size(counts) == 0 .or. .not. process%list_prepared) return
     select type (engine => process%list)
-    type is (general_t)
-      counts(:n_reached_place) = [engine%n_immune, engine%n_reached]
-      n = min(size(counts) - n_reached_place, size(engine%n_of_size))
-      counts(n_reached_place + 1:n_reached_place + n) = engine%n_of_size(:n)
+    class is (books_t)
+      counts = [process%epidemic%population(2:process%epidemic%n_compartments - 1), engine%n_ever_infected, engine%n_of_size]
     end select
   end subroutine take_census
 
@@ -35,23 +28,9 @@ contains
     integer(ik), intent(out) :: edges(:)
 
     select type (engine => process%list)
-    type is (general_t)
-      edges = engine%seating%memberships%group
+    class is (books_t)
+      edges = engine%members%memberships%group
     end select
   end subroutine get_memberships
-
-  pure function immune_nodes(process) result(nodes)
-    type(process_t), intent(in) :: process
-    integer(ik), allocatable :: nodes(:)
-
-    allocate (nodes(0))
-    if (.not. process%list_prepared) return
-    select type (engine => process%list)
-    type is (general_t)
-      associate (reached => engine%reached(:engine%n_reached))
-        if (engine%n_immune > 0) nodes = pack(reached, engine%phase(reached) == immune)
-      end associate
-    end select
-  end function immune_nodes
 
 end module hypersis_census

@@ -56,10 +56,9 @@ contains
   end subroutine found_history
 
   !> Takes the snapshot that is due. The grid is shifted at random, so each stands for one interval of time.
-  subroutine remember(history, epidemic, immune, status)
+  subroutine remember(history, epidemic, status)
     type(history_t), intent(inout) :: history
     type(epidemic_t), intent(inout) :: epidemic
-    integer(ik), intent(in) :: immune(:)
     type(status_t), intent(inout) :: status
 
     real(dp) :: weight
@@ -71,7 +70,7 @@ contains
       weight = weight/excess(real(epidemic%n_infected, dp), history%typical)
     end if
     history%n_taken = history%n_taken + 1
-    call take_snapshot(history%taken(history%n_taken), weight, epidemic, immune, status)
+    call take_snapshot(history%taken(history%n_taken), weight, epidemic, status)
     if (history%n_taken < size(history%taken)) return
     call thin(history, uniform(epidemic%rng))
     history%due = epidemic%time + history%interval*one_of(epidemic%rng, 2_ik)
@@ -90,7 +89,7 @@ contains
     allocate (copies(history%n_taken), weights(history%n_taken))
     weights(:) = history%taken%weight
     associate (taken => history%taken)
-      call allot(taken%infected%size, taken%hash, weights, history%n_taken/2, history%boldness, .false., offset, copies)
+      call allot(taken%count, taken%hash, weights, history%n_taken/2, history%boldness, .false., offset, copies)
     end associate
     history%n_taken = 0
     do k = 1, size(copies, kind=ik)
@@ -124,10 +123,9 @@ contains
   end subroutine begin_life
 
   !> Puts the epidemic into the next of this generation's starts.
-  subroutine recall(history, epidemic, immune)
+  subroutine recall(history, epidemic)
     type(history_t), intent(inout) :: history
     type(epidemic_t), intent(inout) :: epidemic
-    integer(ik), allocatable, intent(out) :: immune(:)
 
     integer(ik) :: k, parent
 
@@ -137,7 +135,7 @@ contains
     history%n_starts = history%n_starts - 1
     history%scouting = .false.
     history%weight = history%weights(parent)
-    call restore_snapshot(history%parents(parent), epidemic, immune)
+    call restore_snapshot(history%parents(parent), epidemic)
   end subroutine recall
 
   subroutine next_generation(history, rng, searching, status)
@@ -166,8 +164,8 @@ contains
     history%n_taken = 0
     associate (parents => history%parents(:history%n_parents))
       history%weights(:) = parents%weight*(n/sum(parents%weight))
-      history%typical = sum(history%weights*parents%infected%size)/n
-      call allot(parents%infected%size, parents%hash, history%weights, n, history%boldness, searching, uniform(rng), copies)
+      history%typical = sum(history%weights*parents%count)/n
+      call allot(parents%count, parents%hash, history%weights, n, history%boldness, searching, uniform(rng), copies)
     end associate
     do k = 1, history%n_parents
       history%starts(history%n_starts + 1:history%n_starts + copies(k)) = k

@@ -3,7 +3,7 @@
 !> The levels are looked at on an even grid that is shifted at random, so the mean of the looks is an unbiased
 !> estimate of the time average.
 module hypersis_level_window
-  use hypersis_epidemic, only: initial_t
+  use hypersis_initial, only: initial_t
   use hypersis_kinds, only: ik, lk, dp
   use hypersis_levels, only: levels_t, advance_levels, start_levels
   use hypersis_random, only: uniform

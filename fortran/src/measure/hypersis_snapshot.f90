@@ -1,7 +1,7 @@
 !> A state of a run, put by for later. A set of nodes is a list, or a bit for each node where that is shorter.
 module hypersis_snapshot
-  use hypersis_epidemic, only: epidemic_t, add_infected, cure_all, list_infected
-  use hypersis_kinds, only: ik, dp
+  use hypersis_epidemic, only: epidemic_t, add_node, cure_all, list_infected
+  use hypersis_kinds, only: i1, ik, dp
   use hypersis_status, only: status_t, check_allocation, failed
   implicit none (type, external)
   private
@@ -14,42 +14,51 @@ module hypersis_snapshot
 
   type :: snapshot_t
     real(dp) :: weight = 0
-    integer(ik) :: hash = 0  !! of the infected nodes
-    type(node_set_t) :: infected = node_set_t(), immune = node_set_t()
+    integer(ik) :: count = 1  !! the number infected, or 1 if the run lives on in other compartments
+    integer(ik) :: hash = 0   !! of the nodes
+    type(node_set_t) :: nodes = node_set_t()  !! those outside compartment 0
+    integer(i1), allocatable :: compartments(:)  !! in the order of `expand`, if there are more than two
   end type snapshot_t
 
 contains
 
-  pure subroutine take_snapshot(snapshot, weight, epidemic, immune, status)
+  pure subroutine take_snapshot(snapshot, weight, epidemic, status)
     type(snapshot_t), intent(inout) :: snapshot
     real(dp), intent(in) :: weight
     type(epidemic_t), intent(inout) :: epidemic
-    integer(ik), intent(in) :: immune(:)
     type(status_t), intent(inout) :: status
 
-    snapshot%weight = weight
     call list_infected(epidemic)
-    snapshot%hash = iparity(epidemic%infected(:epidemic%n_infected))
-    call compress(epidemic%infected(:epidemic%n_infected), size(epidemic%state) - 1, snapshot%infected, status)
-    call compress(immune, size(epidemic%state) - 1, snapshot%immune, status)
-    epidemic%work = epidemic%work + 100 + epidemic%n_infected + size(immune)
+    associate (nodes => epidemic%infected(:epidemic%n_infected + epidemic%n_others))
+      snapshot%weight = weight
+      snapshot%count = max(epidemic%n_infected, 1_ik)
+      snapshot%hash = iparity(nodes)
+      call compress(nodes, size(epidemic%state) - 1, snapshot%nodes, status)
+      epidemic%work = epidemic%work + 100 + size(nodes)
+      if (epidemic%n_compartments == 2 .or. failed(status)) return
+      if (size(nodes) <= (size(epidemic%state) - 1)/32 + 1) then
+        snapshot%compartments = epidemic%state(nodes)
+      else
+        snapshot%compartments = pack(epidemic%state, epidemic%state /= 0)
+      end if
+    end associate
   end subroutine take_snapshot
 
   !> No engine is told.
-  pure subroutine restore_snapshot(snapshot, epidemic, immune)
+  pure subroutine restore_snapshot(snapshot, epidemic)
     type(snapshot_t), intent(in) :: snapshot
     type(epidemic_t), intent(inout) :: epidemic
-    integer(ik), allocatable, intent(out) :: immune(:)
 
     integer(ik) :: k
+    integer(i1) :: compartment
 
     call cure_all(epidemic)
-    call expand(snapshot%infected, epidemic%infected)
-    do k = 1, snapshot%infected%size
-      call add_infected(epidemic, (epidemic%infected(k)))
+    call expand(snapshot%nodes, epidemic%infected)
+    compartment = 1
+    do k = 1, snapshot%nodes%size
+      if (allocated(snapshot%compartments)) compartment = snapshot%compartments(k)
+      call add_node(epidemic, epidemic%infected(k), compartment)
     end do
-    allocate (immune(snapshot%immune%size))
-    call expand(snapshot%immune, immune)
   end subroutine restore_snapshot
 
   pure subroutine compress(nodes, n_nodes, set, status)

@@ -1,11 +1,11 @@
 !> Time averages of one run over a window, block by block, with a rule for what follows extinction.
 !> The work can be paused, so that a caller stays responsive.
 module hypersis_window
-  use hypersis_census, only: immune_nodes
-  use hypersis_epidemic, only: epidemic_t, initial_t, infect_initial, list_infected, pass_time
+  use hypersis_epidemic, only: epidemic_t, is_extinct, list_infected, pass_time
   use hypersis_history, only: history_t, begin_life, found_history, recall, remember
+  use hypersis_initial, only: initial_t, infect_initial
   use hypersis_kinds, only: ik, lk, dp
-  use hypersis_process, only: process_t, advance_leg, is_extinct, resume, revive, start_run
+  use hypersis_process, only: process_t, advance_leg, resume, revive, start_run
   use hypersis_search, only: search_t, begin_search, end_life, generosity, is_surprise, try_longer
   use hypersis_status, only: status_t, fail, failed, status_bad_argument
   use hypersis_tally, only: clear_tally
@@ -49,7 +49,7 @@ contains
     call clear_tally(process%epidemic%tally, ubound(process%epidemic%state, dim=1, kind=ik), by_node, status)
     if (.not. failed(status)) call start_run(process, initial, seed, run, status)
     if (method == from_history) call found(window, process%epidemic, interval, n_states/2, status)
-    if (method /= absorbing .and. is_extinct(process)) then
+    if (method /= absorbing .and. is_extinct(process%epidemic)) then
       call fail(status, status_bad_argument, "a quasistationary run needs at least one infected node to start from")
     end if
   end subroutine open_window
@@ -68,7 +68,7 @@ contains
       enough = epidemic%work + budget
       do while (window%block <= size(blocks, 2) .and. epidemic%work < enough .and. .not. failed(status))
         block_end = window%search%start + window%search%length*window%block/size(blocks, 2)
-        if (is_extinct(process) .and. window%method /= absorbing) then
+        if (is_extinct(process%epidemic) .and. window%method /= absorbing) then
           call restart(window, process, status)
         else if (epidemic%time >= block_end) then
           if (window%block > 0) then
@@ -85,9 +85,9 @@ contains
         else if (is_surprise(window%search, window%history, epidemic%time)) then
           call found(window, epidemic, window%history%interval, window%history%capacity, status)
         else if (epidemic%time >= window%history%due) then
-          call remember(window%history, epidemic, immune_nodes(process), status)
+          call remember(window%history, epidemic, status)
           if (epidemic%frozen) window%history%due = huge(1.0_dp)  ! it will never restart
-        else if (is_extinct(process)) then
+        else if (is_extinct(epidemic) .and. epidemic%n_compartments == 2) then
           call pass_time(epidemic, block_end)
         else
           call advance_leg(process, min(block_end, window%history%due), status)
@@ -112,8 +112,6 @@ contains
     type(process_t), intent(inout) :: process
     type(status_t), intent(inout) :: status
 
-    integer(ik), allocatable :: immune(:)
-
     associate (restarts => window%restarts(modulo(process%epidemic%last_cured, n_places)))
       restarts = restarts + process%epidemic%tally%weight
     end associate
@@ -125,16 +123,13 @@ contains
       if (failed(status)) return
       if (window%search%scouting) then
         call infect_initial(process%epidemic, window%initial)
-        allocate (immune(0))
       else
-        call recall(window%history, process%epidemic, immune)
+        call recall(window%history, process%epidemic)
       end if
       process%epidemic%tally%weight = window%history%weight
-      call resume(process, immune)
-    case (reflecting)
-      call revive(process, (process%epidemic%last_cured))
+      call resume(process)
     case default
-      call revive(process)
+      call revive(process, undo=window%method == reflecting)
     end select
     call credit_infected(process%epidemic, -process%epidemic%tally%time)
   end subroutine restart
@@ -171,8 +166,10 @@ contains
 
     if (.not. epidemic%tally%by_node) return
     call list_infected(epidemic)
-    do k = 1, epidemic%n_infected
-      epidemic%tally%activity(epidemic%infected(k)) = epidemic%tally%activity(epidemic%infected(k)) + time
+    do k = 1, epidemic%n_infected + epidemic%n_others
+      associate (node => epidemic%infected(k))
+        epidemic%tally%activity(node) = epidemic%tally%activity(node) + time*epidemic%is_infected(epidemic%state(node))
+      end associate
     end do
   end subroutine credit_infected
 

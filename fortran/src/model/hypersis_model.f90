@@ -1,109 +1,159 @@
-!> The critical-mass SIS model, with a rate and a threshold for each size class of one hypergraph, and its variants.
+!> A process on one hypergraph, as a table of transitions. This is all that the engines see of it.
+!>
+!> Compartment 0 is never infected, and compartment 1 always is.
 module hypersis_model
   use hypersis_graph, only: graph_t
   use hypersis_kinds, only: ik, lk, dp
-  use hypersis_rules, only: rules_t, create_table
-  use hypersis_status, only: status_t, decimal, fail, failed, status_bad_argument
+  use hypersis_transition, only: transition_t, by_hyperedge, by_neighbours, elsewhere, is_possible, note_when_possible
+  use hypersis_transition, only: rates_by_count
   implicit none (type, external)
   private
-  public :: sis_t, check_model, transmits, rates_by_others, is_spontaneous, tabulate
+  public :: model_t, complete_model, can_infect, transmits, rates_by_others
 
+  integer(ik), parameter, public :: most_compartments = 64
   !> Between these, no sum or quotient of rates leaves the range of a real. A smaller rate acts as 0.
   real(dp), parameter, public :: least_rate = 1e-150_dp, greatest_rate = 1e100_dp
 
-  type :: sis_t
-    real(dp) :: alpha = 1                 !! an infected node recovers at this rate
-    real(dp), allocatable :: beta(:)      !! an active hyperedge infects each susceptible member at this rate
-    integer(ik), allocatable :: theta(:)  !! a hyperedge is active with at least this many infected members
-    type(rules_t) :: more = rules_t()     !! for the Python package, and not part of the public module's promise
-  end type sis_t
+  !> What a job may need of an engine, beyond SIS with a critical mass. Each is a bit, and has the name at its place.
+  integer, parameter, public :: discrete_time = 1, continuous_time = 2, rewiring = 4, more_compartments = 8, &
+                                neighbour_rates = 16, edge_weights = 32, node_factors = 64, infection_log = 128, &
+                                imports = 256, healing_or_sparks = 512, rate_tables = 1024
+  character(len=*), parameter, public :: need_names(0:*) = [character(len=44) :: &
+    "discrete time", "continuous time", "rewiring", "immunity, or any third compartment,", "node-based rates", "weights", &
+    "rates that differ by node", "a log of infections", "a Transition into infection", &
+    "healing, or infection with nobody infected,", "a table of rates"]
+
+  type :: model_t
+    integer(ik) :: n_compartments = 2
+    integer(lk) :: infected = 2          !! the compartments of the prevalence
+    integer(lk) :: seeds = 2             !! those whose nodes at time 0 go into a log
+    type(transition_t), allocatable :: transitions(:)
+    real(dp), allocatable :: weights(:)  !! of the hyperedges, in the numbering of `graph_t`
+    logical :: in_steps = .false.        !! discrete time, in which the rates are given as chances
+    !> A node that leaves a hyperedge joins one below `max_size`, which is 0 where nobody does. With the chance
+    !> `accuracy`, it joins one with fewer than `scale` infected.
+    integer(ik) :: max_size = 0, scale = 1
+    real(dp) :: accuracy = 0
+
+    ! `complete_model` draws the rest from the table.
+    integer :: needs = 0
+    real(dp) :: alpha = 0                 !! at which nodes leave compartment 1 on their own
+    logical :: tabled = .false.           !! if not, and with two compartments, these two give all infection:
+    real(dp), allocatable :: beta(:)      !! by size class, the rate for each susceptible member,
+    integer(ik), allocatable :: theta(:)  !! once this many are infected
+  end type model_t
 
 contains
 
-  subroutine check_model(model, graph, status)
-    type(sis_t), intent(in) :: model
-    type(graph_t), intent(in) :: graph
-    type(status_t), intent(inout) :: status
+  pure subroutine complete_model(model, sizes)
+    type(model_t), intent(inout) :: model
+    integer(ik), intent(in) :: sizes(:)  !! of the hypergraph's classes
 
-    integer(ik) :: c
+    real(dp), allocatable :: rates(:, :)
+    logical :: healing
+    integer :: t, c
 
-    if (.not. (allocated(model%beta) .and. allocated(model%theta))) then
-      call fail(status, status_bad_argument, "the model has no beta or no theta")
-    else if (size(model%beta) /= graph%n_classes .or. size(model%theta) /= graph%n_classes) then
-      call fail(status, status_bad_argument, "the model needs one beta and one theta for each size of hyperedge")
-    else
-      if (.not. is_rate(model%alpha)) call fail(status, status_bad_argument, "alpha must be a number from 0 to 1e100")
-      do c = 1, graph%n_classes
-        if (.not. is_rate(model%beta(c))) then
-          call fail(status, status_bad_argument, &
-                    "beta at order "//decimal(graph%sizes(c) - 1)//" must be a number from 0 to 1e100")
-        else if (model%theta(c) < 1) then
-          call fail(status, status_bad_argument, "theta at order "//decimal(graph%sizes(c) - 1)//" must be at least 1")
-        end if
+    model%needs = merge(discrete_time, continuous_time, model%in_steps) + merge(rewiring, 0, model%max_size > 0) &
+                  + merge(more_compartments, 0, model%n_compartments > 2)
+    do t = 1, size(model%transitions)
+      associate (each => model%transitions(t))
+        each%rate = as_rate(each%rate)
+        each%rates = as_rate(each%rates)
+        call note_when_possible(each)
+        if (each%kind == by_neighbours) model%needs = ior(model%needs, neighbour_rates)
+        if (each%weighted) model%needs = ior(model%needs, edge_weights)
+        if (allocated(each%factors)) model%needs = ior(model%needs, node_factors)
+        if (each%source == 0 .and. each%rate > 0) model%needs = ior(model%needs, imports)
+      end associate
+    end do
+    model%alpha = sum(model%transitions%rate, model%transitions%source == 1)
+    allocate (model%beta(size(sizes)), source=0.0_dp)
+    allocate (model%theta(size(sizes)), source=1_ik)
+    if (model%n_compartments > 2) return
+    healing = .false.
+    do c = 1, size(sizes)
+      call add_up(model, sizes(c), rates)
+      model%beta(c) = rates(sizes(c), 1)
+      model%theta(c) = count(rates(:, 1) <= 0, kind=ik)
+      healing = healing .or. any(rates(:, 2) > 0) .or. rates(1, 1) > 0
+      model%tabled = model%tabled .or. healing .or. any(abs(rates(model%theta(c) + 1:, 1) - model%beta(c)) > 0)
+    end do
+    model%needs = model%needs + merge(healing_or_sparks, 0, healing) + merge(rate_tables, 0, model%tabled)
+
+  contains
+
+    !> A clock of rate -log(1 - p) ticks in a step with the chance p. A certainty misses once in 1e17, below rounding.
+    elemental real(dp) function as_rate(given) result(rate)
+      real(dp), intent(in) :: given
+
+      rate = merge(0.0_dp, given, given < least_rate)
+      if (model%in_steps .and. rate >= 1) then
+        rate = 40
+      else if (model%in_steps) then
+        rate = 2*atanh(rate/(2 - rate))
+      end if
+    end function as_rate
+
+  end subroutine complete_model
+
+  !> Whether a node can ever become infected, if these are the only compartments that have nodes now.
+  pure logical function can_infect(model, occupied)
+    type(model_t), intent(in) :: model
+    integer(lk), value :: occupied
+
+    integer(lk) :: before
+    integer :: t
+
+    before = 0
+    do while (occupied /= before)
+      before = occupied
+      do t = 1, size(model%transitions)
+        associate (each => model%transitions(t))
+          if (each%target /= elsewhere .and. is_possible(each, before)) occupied = ibset(occupied, each%target)
+        end associate
       end do
-    end if
-  end subroutine check_model
+    end do
+    can_infect = iand(occupied, model%infected) /= 0
+  end function can_infect
 
-  !> Whether the hyperedges of a size class can ever infect.
+  !> Whether the hyperedges of a size class can ever infect, by beta and theta.
   pure logical function transmits(model, graph, size_class)
-    type(sis_t), intent(in) :: model
+    type(model_t), intent(in) :: model
     type(graph_t), intent(in) :: graph
     integer(ik), intent(in) :: size_class
 
-    transmits = model%beta(size_class) >= least_rate .and. model%theta(size_class) < graph%sizes(size_class)
+    transmits = model%theta(size_class) < graph%sizes(size_class)
   end function transmits
 
-  !> A member's rates of infection (column 1) and of healing (column 2), by the others that are infected, from 0.
+  !> With two compartments: a member's rates of infection (column 1) and of healing (column 2), by the others that are
+  !> infected, from 0.
   pure function rates_by_others(model, graph, size_class) result(rates)
-    type(sis_t), intent(in) :: model
+    type(model_t), intent(in) :: model
     type(graph_t), intent(in) :: graph
     integer(ik), intent(in) :: size_class
     real(dp), allocatable :: rates(:, :)
 
-    associate (n => graph%sizes(size_class), table => model%more%table)
-      allocate (rates(n, 2), source=0.0_dp)
-      if (model%more%tabled) then
-        rates(:, 1) = table%infection(table%row(n - 1):table%row(n - 1) + n - 1)
-        rates(:, 2) = table%recovery(table%row(n - 1):table%row(n - 1) + n - 1)
-      else if (transmits(model, graph, size_class)) then
-        rates(model%theta(size_class) + 1:, 1) = model%beta(size_class)
-      end if
-    end associate
+    call add_up(model, graph%sizes(size_class), rates)
   end function rates_by_others
 
-  !> Whether a node can be infected with nobody else infected, so that extinction is not final.
-  pure logical function is_spontaneous(model)
-    type(sis_t), intent(in) :: model
+  pure subroutine add_up(model, n, rates)
+    type(model_t), intent(in) :: model
+    integer(ik), intent(in) :: n
+    real(dp), allocatable, intent(out) :: rates(:, :)
 
-    is_spontaneous = .false.
-    associate (table => model%more%table)
-      if (model%more%tabled) is_spontaneous = any(table%infection(pack(table%row, table%row > 0)) > 0)
-    end associate
-  end function is_spontaneous
+    integer :: t
 
-  !> Gives a model a table, if it has none.
-  pure subroutine tabulate(model, graph, status)
-    type(sis_t), intent(inout) :: model
-    type(graph_t), intent(in) :: graph
-    type(status_t), intent(inout) :: status
-
-    integer(lk) :: row
-    integer(ik) :: c
-
-    if (model%more%tabled) return
-    call create_table(model%more%table, graph%sizes - 1_ik, status)
-    if (failed(status)) return
-    do c = 1, graph%n_classes
-      row = model%more%table%row(graph%sizes(c) - 1)
-      if (transmits(model, graph, c)) model%more%table%infection(row + model%theta(c):row + graph%sizes(c) - 1) = model%beta(c)
+    allocate (rates(n, 2), source=0.0_dp)
+    do t = 1, size(model%transitions)
+      associate (each => model%transitions(t), column => rates(:, model%transitions(t)%source + 1))
+        if (each%kind /= by_hyperedge .or. each%target == elsewhere) cycle
+        associate (row => rates_by_count(each, n - 1_ik))
+          if (each%by == 1) column = column + row(n:1:-1)
+          if (each%by == 2) column = column + row
+          if (each%by == 3) column = column + row(n)
+        end associate
+      end associate
     end do
-    model%more%tabled = .true.
-  end subroutine tabulate
-
-  pure logical function is_rate(rate)
-    real(dp), intent(in) :: rate
-
-    is_rate = rate >= 0 .and. rate <= greatest_rate
-  end function is_rate
+  end subroutine add_up
 
 end module hypersis_model

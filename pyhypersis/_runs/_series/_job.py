@@ -8,22 +8,27 @@ from numpy.typing import NDArray
 
 from pyhypersis._base import _checks
 from pyhypersis._base._native import Handle, core
-from pyhypersis._engines._initial import Initial
-from pyhypersis._engines._process import (
+from pyhypersis._engines._handles import (
     BUDGET,
     EVENT_COUNTS,
     borrowed_process,
     by_size,
     census_length,
     event_counts,
+    initial_handle,
     proceed,
 )
-from pyhypersis._engines._tables import Rates
+from pyhypersis._engines._initial import Initial
+from pyhypersis._engines._tables import BY_HYPEREDGE, Tables
 from pyhypersis._graph._hypergraph import Hypergraph
-from pyhypersis._work import Description, Outcome, Report, Task, Worker, describe
+from pyhypersis._runs._description import describe
+from pyhypersis._work import Description, Outcome, Report, Task, Worker
 
-# A node and a hyperedge are positions, and the hyperedge is -1 where none was the cause.
-INFECTION = np.dtype([("run", "i8"), ("time", "f8"), ("node", "i4"), ("edge", "i4")])
+# Nodes and hyperedges are positions, or -1 where none was the cause. A transition is a row of the tables, from 1, or
+# for a seed minus its compartment.
+INFECTION = np.dtype(
+    [("run", "i8"), ("time", "f8"), *((name, "i4") for name in ("node", "edge", "transition", "source"))]
+)
 
 
 @dataclass(frozen=True)
@@ -31,7 +36,7 @@ class SeriesJob:
     """All that fixes the outcome of run r, for every r."""
 
     graph: Hypergraph
-    rates: Rates
+    tables: Tables
     algorithm: str
     initial: Initial
     times: NDArray[np.float64]
@@ -42,8 +47,12 @@ class SeriesJob:
     graphs_kept: int = 0  # the first so many runs keep their last hypergraph
 
     @property
+    def n_planes(self) -> int:
+        return (len(self.tables.names) - 1).bit_length()
+
+    @property
     def state_bytes(self) -> int:
-        return (self.graph.n_nodes + 7) // 8 * self.record_states
+        return (self.graph.n_nodes + 7) // 8 * self.n_planes * self.record_states
 
     def blank(self, runs: range) -> Outcome:
         """The arrays that have a first axis of runs. An outcome also has `events` and `infections`."""
@@ -52,8 +61,8 @@ class SeriesJob:
         return {
             "n_infected": np.zeros(shape, np.int32),
             "extinction": np.full(len(runs), np.nan),  # NaN for a run that has not died out
-            "states": np.zeros((*shape, self.state_bytes), np.uint8),  # a bit for each node, lowest first
-            "census": np.zeros((len(runs), len(self.times) + 1, census_length(self.rates)), np.int32),
+            "states": np.zeros((*shape, self.state_bytes), np.uint8),  # as in `States`
+            "census": np.zeros((len(runs), len(self.times) + 1, census_length(self.tables)), np.int32),
             "memberships": np.zeros(
                 (kept, len(self.graph._arrays.members)), np.int32
             ),  # the hyperedges of each node in turn
@@ -65,33 +74,30 @@ class SeriesJob:
     def describe(self) -> Description:
         flags = {name: getattr(self, name) or None for name in ("reactivate", "record_states", "record_infections")}
         settings = {"call": "simulate", "algorithm": self.algorithm, "times": self.times, **flags}
-        return describe(self.graph, [self.rates], [self.initial], self.seed, **settings)
+        return describe(self.graph, [self.tables], [self.initial], self.seed, **settings)
 
     def migrate(self, outcome: Outcome) -> Outcome:
-        """Every release has stored the same arrays."""
-        return outcome
+        """The first release always counted the immune in its census, and logged no transitions or sources."""
+        census, stored = outcome["census"], outcome["infections"]
+        log = np.full(len(stored), -1, INFECTION)
+        if "transition" not in (stored.dtype.names or ()):
+            caused = stored["edge"] >= 0 if self.tables.rows[0].kind == BY_HYPEREDGE else stored["time"] > 0
+            log["transition"][caused] = 1
+        for name in stored.dtype.names or ():
+            log[name] = stored[name]
+        return outcome | {"census": census[..., census.shape[-1] - census_length(self.tables) :], "infections": log}
 
     def new_worker(self) -> Worker:
-        if self.algorithm == "ga":
-            from pyhypersis._runs._series._reference_runs import run_reference
-
-            return lambda task, report: run_reference(self, task.runs, report)
         return self._run_kernel
 
     def _run_kernel(self, task: Task, report: Report) -> Outcome:
-        with borrowed_process(self.graph, self.rates, self.algorithm, self.record_infections) as process:
+        with borrowed_process(self.graph, self.tables, self.algorithm, self.record_infections) as process:
             return self._run(process, task.runs, report)
 
     def _run(self, process: Handle, runs: range, report: Report) -> Outcome:
         found, cursor, logs = self.blank(runs), np.zeros(2, np.int32), [np.zeros(0, INFECTION)]
-        start = (
-            self.initial.n_random,
-            self.initial.nodes + 1,
-            self.reactivate,
-            self.rates.always_ends,
-            self.seed,
-            runs.start,
-        )
+        initial = initial_handle(self.initial, self.tables, self.graph.n_nodes, self.reactivate)
+        start = (initial.address, self.tables.always_ends, self.seed, runs.start)
         filled = [found[name].T for name in ("n_infected", "extinction", "states", "census", "memberships")]
         filled[2] = filled[2].view(np.int8)
         before = event_counts(process)
@@ -108,6 +114,7 @@ class SeriesJob:
             positions = np.append(-1, by_size(self.graph)).astype(np.int32)
             found["memberships"], infections["edge"] = positions[found["memberships"]], positions[infections["edge"]]
             infections["node"] -= 1
+            infections["source"] -= 1
         return found | {"events": event_counts(process) - before, "infections": infections}
 
 
@@ -120,6 +127,8 @@ class Gathering:
         self._n_logged = 0
 
     def put(self, task: Task, part: Outcome) -> None:
+        width = min(self.arrays["states"].shape[-1], part["states"].shape[-1])  # earlier releases kept one plane
+        self.arrays["states"], part = self.arrays["states"][..., :width], part | {"states": part["states"][..., :width]}
         for name, array in self.arrays.items():
             array[task.runs.start : task.runs.stop] = part[name]
         self.events += part["events"]

@@ -3,73 +3,77 @@
 import itertools
 import math
 import random
-from collections.abc import Callable
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from pyhypersis._engines import _reference
-from pyhypersis._engines._process import EVENT_COUNTS
-from pyhypersis._engines._reference import Rules, State
+from pyhypersis._engines._handles import EVENT_COUNTS
+from pyhypersis._engines._reference import Process, State
 from pyhypersis._runs._series._job import INFECTION, SeriesJob
-from pyhypersis._work import Outcome, Report
+from pyhypersis._work import Outcome, Report, Task, Worker
 
 
-def run_reference(job: SeriesJob, runs: range, report: Report) -> Outcome:
-    found, rules, n_nodes = job.blank(runs), _rules(job), job.graph.n_nodes
-    members, offsets = job.graph._arrays.members.tolist(), job.graph._arrays.offsets.tolist()
-    edges = tuple(tuple(members[start:stop]) for start, stop in itertools.pairwise(offsets))
-    times = [*job.times.tolist(), math.inf if job.rates.always_ends else job.times[-1]]
-    can_die, events, log = not job.rates.spontaneous, np.zeros(len(EVENT_COUNTS), np.int64), []
-    for row, run in enumerate(runs):
-        rng = random.Random(f"{job.seed} {run}")
-        initial = set(job.initial.nodes.tolist() or rng.sample(range(n_nodes), job.initial.n_random))
-        first = State(0.0, tuple("I" if node in initial else "S" for node in range(n_nodes)), edges)
-        history = (_reference.in_steps if job.rates.in_steps else _reference.gillespie)(first, rules, rng)
-        state, following, reached = State(0.0, ("S",) * n_nodes, edges), next(history, None), set()
-        for column, time in enumerate(times):
-            while following and following.time <= time:
-                changed = [node for node in range(n_nodes) if following.nodes[node] != state.nodes[node]]
-                events[0] += (len(changed) + (following.edges != state.edges)) * (following.time > 0)
-                state, following = following, next(history, None)
-                new = [node for node in changed if state.nodes[node] == "I"]
-                reached.update(new)
-                log += [
-                    (run, state.time, v, -1 if state.cause is None else state.cause)
-                    for v in new
-                    if job.record_infections
-                ]
-                if can_die and "I" not in state.nodes:
-                    found["extinction"][row] = np.fmin(found["extinction"][row], state.time)
-                report(job.share(row, state.time, runs))
-            _record(job, found, row, column, state, len(reached))
-    return found | {"events": events, "infections": np.array(log, INFECTION)}
+@dataclass(frozen=True)
+class ReferenceJob(SeriesJob):
+    def new_worker(self) -> Worker:
+        return self._run_reference
 
+    def _run_reference(self, task: Task, report: Report) -> Outcome:
+        tables, arrays, found = self.tables, self.graph._arrays, self.blank(task.runs)
+        process = Process(tables, [] if arrays.weights is None else arrays.weights.tolist(), self.reactivate)
+        members, offsets = arrays.members.tolist(), arrays.offsets.tolist()
+        edges = tuple(tuple(members[start:stop]) for start, stop in itertools.pairwise(offsets))
+        times = [*self.times.tolist(), math.inf if tables.always_ends else self.times[-1]]
+        events, log, infected = np.zeros(len(EVENT_COUNTS), np.int64), [], tables.is_infected.tolist()
+        for row, run in enumerate(task.runs):
+            rng, sources = random.Random(f"{self.seed} {run}"), random.Random(f"{self.seed} {run} log")
+            history = (process.in_steps if tables.in_steps else process.gillespie)(
+                State(0, self._start(rng), edges), rng
+            )
+            state, following, ever = State(0.0, (0,) * arrays.n_nodes, edges), next(history, None), set[int]()
+            for column, time in enumerate(times):
+                while following and following.time <= time and (time < math.inf or np.isnan(found["extinction"][row])):
+                    changed = [node for node, now in enumerate(following.nodes) if now != state.nodes[node]]
+                    events[0] += (len(changed) + (following.edges != state.edges)) * (following.time > state.time)
+                    state, following = following, next(history, None)
+                    ever.update(node for node in changed if infected[state.nodes[node]])
+                    if self.record_infections:
+                        log += [(run, state.time, *entry) for entry in self._infections(state, changed, sources)]
+                    if not self.reactivate and process.is_extinct(state):
+                        found["extinction"][row] = np.fmin(found["extinction"][row], state.time)
+                    report(self.share(row, state.time, task.runs))
+                self._record(found, row, column, state, len(ever))
+        return found | {"events": events, "infections": np.array(log, INFECTION)}
 
-def _record(job: SeriesJob, found: Outcome, row: int, column: int, state: State, n_reached: int) -> None:
-    if length := found["census"].shape[-1]:
-        sizes = np.bincount(list(map(len, state.edges)), minlength=length)[1:]
-        found["census"][row, column] = [state.nodes.count("R"), n_reached, *sizes][:length]
-    if column < len(job.times):
-        found["n_infected"][row, column] = state.nodes.count("I")
-        if job.record_states:
-            found["states"][row, column] = np.packbits([now == "I" for now in state.nodes], bitorder="little")
-    if column == len(job.times) - 1 and row < len(found["memberships"]):
-        pairs = sorted((node, edge) for edge, members in enumerate(state.edges) for node in members)
-        found["memberships"][row] = [edge for _, edge in pairs]
+    def _start(self, rng: random.Random) -> tuple[int, ...]:
+        drawn, named, compartments = self.initial.numbered(self.tables, self.graph.n_nodes)
+        placed = dict(zip(named.tolist(), compartments.tolist(), strict=True))
+        free = [node for node in range(self.graph.n_nodes) if node not in placed]
+        dealt = np.repeat(np.arange(len(drawn)) + 1, drawn).tolist()
+        placed |= dict(zip(rng.sample(free, len(dealt)), dealt, strict=True))
+        return tuple(placed.get(node, 0) for node in range(self.graph.n_nodes))
 
+    def _infections(self, state: State, changed: list[int], rng: random.Random) -> Iterator[tuple[int, ...]]:
+        """The node, hyperedge, transition and source of each."""
+        if state.cause is None:
+            yield from ((v, -1, -state.nodes[v], -1) for v in changed if self.tables.seeds >> state.nodes[v] & 1)
+        elif (row := self.tables.rows[state.cause.row]).logged:
+            _, number, node, edge = state.cause
+            others = [v for v in (state.edges[edge] if edge >= 0 else ()) if v != node and row.by >> state.nodes[v] & 1]
+            yield node, edge, number + 1, rng.choice(others or [-1])
 
-def _rules(job: SeriesJob) -> Rules:
-    rates, weights = job.rates, job.graph._arrays.weights
-    if rates.table:
-        rows = rates.table.rows()
-    else:
-        steps = zip(rates.orders.tolist(), rates.beta, rates.theta, strict=True)
-        rows = {order: (beta * (np.arange(order + 1) >= theta), np.zeros(order + 1)) for order, beta, theta in steps}
-
-    def function(kind: int) -> Callable[[int, int], float]:
-        lists = {faced: both[kind].tolist() for faced, both in rows.items()}
-        return lambda faced, infected: lists[faced][infected]
-
-    factors = weights.tolist() if rates.weighted and weights is not None else [1.0] * job.graph.n_edges
-    by_node = bool(rates.table and rates.table.by_node)
-    return Rules(function(0), function(1), rates.alpha, factors, by_node, rates.waning, rates.rewiring, job.reactivate)
+    def _record(self, found: Outcome, row: int, column: int, state: State, n_ever: int) -> None:
+        nodes = np.array(state.nodes)
+        population = np.bincount(nodes, minlength=len(self.tables.names))
+        if length := found["census"].shape[-1]:
+            sizes = np.bincount(list(map(len, state.edges)), minlength=length)[1:]
+            found["census"][row, column] = [*population[2:], n_ever, *sizes][:length]
+        if column < len(self.times):
+            found["n_infected"][row, column] = population[self.tables.is_infected].sum()
+            if self.record_states:
+                planes = nodes >> np.arange(self.n_planes)[:, None] & 1
+                found["states"][row, column] = np.packbits(planes, axis=1, bitorder="little").ravel()
+        if column == len(self.times) - 1 and row < len(found["memberships"]):
+            pairs = sorted((node, edge) for edge, members in enumerate(state.edges) for node in members)
+            found["memberships"][row] = [edge for _, edge in pairs]

@@ -12,7 +12,7 @@ import pandas as pd
 from pyhypersis import plot
 from pyhypersis._base import _checks
 from pyhypersis._base._errors import InputError
-from pyhypersis._engines._process import mean_degree
+from pyhypersis._engines._handles import mean_degree
 from pyhypersis._runs._series._final_graphs import FinalGraphs
 from pyhypersis._runs._series._states import States
 from pyhypersis._runs._store import Saved
@@ -20,6 +20,7 @@ from pyhypersis._runs._store import Saved
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from pyhypersis._engines._tables import Tables
     from pyhypersis._graph._hypergraph import Hypergraph
     from pyhypersis._runs._series._job import Gathering, SeriesJob
 
@@ -33,20 +34,23 @@ class SimulationResult(Saved):
     prevalence
         By time, over the runs: the ``mean`` share of infected nodes, in which an extinct run counts as 0;
         its sample ``std`` and the ``sem`` of the mean, both NaN for one run; and ``survival``, the share of
-        runs with someone infected.
+        runs in which someone is infected, or still can be through those already exposed.
+    compartments, compartments_sem
+        The mean share of the nodes in each compartment (columns) at each time (rows), and its standard error.
     runs
         The prevalence of each run (columns) at each time (rows).
     extinction_times
-        When each run died out; NaN if it was alive at the last output time. `SIR` runs go on until they end.
+        When each run died out; NaN if it was alive at the last output time. With lasting immunity, all run to an end.
     info
         The ``algorithm`` asked for and the ``engine`` that ran, the ``model``, the ``seed``, the
         ``versions``, and the counts of ``real_events`` and ``phantom_events``.
     recovered, outbreak_sizes
-        With immunity: the share of immune nodes by time, and how many nodes each run ever infected. Under `SIR` that
-        is the final size, and under `SIRS` the count at the last output time.
+        With more than two compartments: the share in ``"R"`` by time, and how many nodes each run ever infected. With
+        lasting immunity that is the final size, and otherwise the count at the last output time.
     infections
-        With ``record_infections``: the ``run``, ``time``, ``node`` and ``edge`` of each. The hyperedge is missing
-        where none was the cause, as at time 0.
+        With ``record_infections``: the ``run``, ``time``, ``node`` and ``edge`` of each, its ``transition``, the
+        ``compartment`` entered, and a ``source``: one of the members that counted, drawn uniformly. Seeds have no
+        transition, and there is no hyperedge or source where none was the cause.
     mean_degree, size_distribution
         With rewiring, by time: a node's mean sum of size - 1, and the share of hyperedges of each size.
 
@@ -73,26 +77,52 @@ class SimulationResult(Saved):
     mean_degree: pd.DataFrame | None = None
     size_distribution: pd.DataFrame | None = None
     _final_graphs: FinalGraphs | None = None
+    compartments: pd.DataFrame = None  # type: ignore[assignment]
+    compartments_sem: pd.DataFrame = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        """Format 1 held SIS, SIR and SIRS alone, and no table of their compartments."""
+        if self.compartments is None:
+            known = {"I": self.prevalence} | ({} if self.recovered is None else {"R": self.recovered})
+            means, errors = (
+                pd.DataFrame({name: each[part] for name, each in known.items()}) for part in ("mean", "sem")
+            )
+            means.insert(0, "S", 1 - means.sum(axis=1))
+            errors.insert(0, "S", errors["I"] if len(known) == 1 else np.nan)
+            object.__setattr__(self, "compartments", means.rename_axis(columns="compartment"))
+            object.__setattr__(self, "compartments_sem", errors.rename_axis(columns="compartment"))
 
     @classmethod
     def _of(cls, job: SeriesJob, found: Gathering, info: dict[str, Any]) -> SimulationResult:
-        counts, census, graph = found.arrays["n_infected"], found.arrays["census"], job.graph
+        counts, census, graph, tables = found.arrays["n_infected"], found.arrays["census"], job.graph, job.tables
         times, runs = pd.Index(job.times, name="time"), pd.RangeIndex(len(counts), name="run")
-        more: dict[str, Any] = {}
+        others, ever, sizes = np.split(census, [len(tables.names) - 2, len(tables.names) - 1], axis=-1)
+        shares = _compartments(tables, counts, others[:, :-1], graph.n_nodes, times)
+        columns = pd.Index(tables.compartments, name="compartment")
+        more: dict[str, Any] = {
+            name: pd.DataFrame({each: shares[each][part] for each in columns}).set_axis(columns, axis=1)
+            for name, part in (("compartments", "mean"), ("compartments_sem", "sem"))
+        }
         if job.record_states:
-            more["_states"] = States(graph, job.rates.thresholds(), job.times, found.arrays["states"])
+            infected = tuple(np.flatnonzero(tables.is_infected).tolist())
+            more["_states"] = States(
+                graph, tables.thresholds(), job.times, found.arrays["states"], tables.names, infected
+            )
         if job.record_infections:
-            more["infections"] = _labelled(np.concatenate(found.logs), graph)
-        if job.rates.waning is not None:
-            more["recovered"] = _statistics(census[:, :-1, 0], graph.n_nodes, times)
-            more["outbreak_sizes"] = pd.Series(census[:, -1, 1], runs, np.int64, "outbreak_size")
-        if job.rates.rewiring:
-            shares = census[:, :-1, 2:].mean(axis=0) / graph.n_edges
-            more["mean_degree"] = _statistics(mean_degree(census[:, :-1], graph.n_nodes), 1, times)
-            more["size_distribution"] = pd.DataFrame(shares, times, pd.RangeIndex(1, shares.shape[1] + 1, name="size"))
+            more["infections"] = _labelled(np.concatenate(found.logs), graph, tables)
+        if len(tables.names) > 2:
+            more["recovered"] = shares.get("R")
+            more["outbreak_sizes"] = pd.Series(ever[:, -1, 0], runs, np.int64, "outbreak_size")
+        if tables.rewiring:
+            by_size = sizes[:, :-1].mean(axis=0) / graph.n_edges
+            more["mean_degree"] = _statistics(mean_degree(sizes[:, :-1], graph.n_nodes), 1, times)
+            more["size_distribution"] = pd.DataFrame(
+                by_size, times, pd.RangeIndex(1, by_size.shape[1] + 1, name="size")
+            )
             more["_final_graphs"] = FinalGraphs(graph, found.arrays["memberships"])
+        alive = counts > 0 if tables.spontaneous else ~(found.arrays["extinction"][:, None] <= job.times)
         return cls(
-            _statistics(counts, graph.n_nodes, times).assign(survival=(counts > 0).mean(axis=0)),
+            _statistics(counts, graph.n_nodes, times).assign(survival=alive.mean(axis=0)),
             pd.DataFrame(counts.T / graph.n_nodes, times, runs, copy=False),
             pd.Series(found.arrays["extinction"], runs, name="extinction_time"),
             info,
@@ -109,6 +139,11 @@ class SimulationResult(Saved):
         return self._final_graphs.of_run(_checks.whole("run", run, 0, len(self.runs.columns) - 1))
 
     @cached_property
+    def states(self) -> pd.DataFrame:
+        """A row for each ``run``, ``time`` and ``node``, with its ``state``. Needs ``record_states=True``."""
+        return self._recorded().compartments(self.compartments.columns.tolist())
+
+    @cached_property
     def infected(self) -> pd.DataFrame:
         """A row for each ``run``, ``time`` and infected ``node``. Needs ``record_states=True``."""
         return self._recorded().infected()
@@ -123,7 +158,7 @@ class SimulationResult(Saved):
         return self._recorded().active_edges()
 
     def plot(self, ax: Axes | None = None, *, show_runs: int = 0, **style: Any) -> Axes:
-        """Draw the mean prevalence against time, in a band of two standard errors.
+        """Draw the mean share of each compartment against time, in a band of two standard errors; for SIS, that of I.
 
         Parameters
         ----------
@@ -132,9 +167,9 @@ class SimulationResult(Saved):
         show_runs
             Draw this many single runs behind it.
         **style
-            For the line of the mean, such as ``label`` and ``color``.
+            For the lines, such as ``label`` and ``color``.
         """
-        return plot.time_series(self, ax, show_runs=show_runs, **style)
+        return plot.compartments(self, ax, show_runs=show_runs, **style)
 
     def _recorded(self) -> States:
         if self._states is None:
@@ -154,7 +189,34 @@ def _statistics(values: Any, unit: int, times: pd.Index) -> pd.DataFrame:
     return pd.DataFrame({"mean": mean, "std": std, "sem": std / np.sqrt(len(values))}, times)
 
 
-def _labelled(log: Any, graph: Hypergraph) -> pd.DataFrame:
-    ids = np.append(graph.edge_ids.to_numpy(object), np.array([None]))
-    edges = pd.Series(ids[log["edge"]], dtype=object)
-    return pd.DataFrame({"run": log["run"], "time": log["time"], "node": graph.nodes[log["node"]], "edge": edges})
+def _compartments(tables: Tables, infected: Any, others: Any, n_nodes: int, times: pd.Index) -> dict[str, pd.DataFrame]:
+    """The statistics of each. Those of compartments 0 and 1 follow from the rest."""
+    first = infected - others[..., tables.is_infected[2:]].sum(-1, np.int32)
+    counts = [n_nodes - first - others.sum(-1, np.int32), first, *np.moveaxis(others, -1, 0)]
+    return {name: _statistics(each, n_nodes, times) for name, each in zip(tables.names, counts, strict=True)}
+
+
+def _labelled(log: Any, graph: Hypergraph, tables: Tables) -> pd.DataFrame:
+    def optional(labels: Any, places: Any) -> pd.Series[Any]:
+        cells = np.asarray(labels.take(places[places >= 0]).to_numpy(object))
+        column = np.full(len(places), None)
+        column[places >= 0] = cells
+        return pd.Series(column, dtype=object)
+
+    arrows = [f"{tables.names[row.source]} -> {tables.names[row.target]}" for row in tables.changes]
+    arrows = [
+        f"{each} ({arrows[: k + 1].count(each)})" if arrows.count(each) > 1 else each for k, each in enumerate(arrows)
+    ]
+    row, targets = log["transition"] - 1, np.array([each.target for each in tables.rows])
+    entered = np.where(row < 0, -log["transition"], targets[row.clip(0)])
+    return pd.DataFrame(
+        {
+            "run": log["run"],
+            "time": log["time"],
+            "node": graph.nodes[log["node"]],
+            "edge": optional(graph.edge_ids, log["edge"]),
+            "transition": optional(pd.Index(arrows), row),
+            "compartment": pd.Index(tables.names)[entered],
+            "source": optional(graph.nodes, log["source"]),
+        }
+    )

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterable
 from typing import Any, Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from pyhypersis._base import _arguments, _checks
@@ -10,20 +11,22 @@ from pyhypersis._base._arguments import Seed
 from pyhypersis._base._atomic import AnyPath
 from pyhypersis._base._errors import InputError, warn
 from pyhypersis._engines import _initial
-from pyhypersis._engines._process import census_length, check_algorithm, check_engine, describe_events
-from pyhypersis._engines._tables import Rates
-from pyhypersis._models import Classic, DiscreteSIS, Rewiring
+from pyhypersis._engines._compile import compile_model
+from pyhypersis._engines._handles import ask_engines, census_length, check_algorithm, describe_events
+from pyhypersis._models import Model, Rewiring
 from pyhypersis._runs._provenance import provenance
 from pyhypersis._runs._series._final_graphs import MOST_BYTES
 from pyhypersis._runs._series._job import Gathering, SeriesJob
+from pyhypersis._runs._series._reference_runs import ReferenceJob
 from pyhypersis._runs._series._results import SimulationResult
+from pyhypersis._runs._summary import summarize
 from pyhypersis._work import Execution, Task, split_runs
 from pyhypersis.io._coerce import as_hypergraph
 
 
 def simulate(
     graph: Any,
-    model: Classic | DiscreteSIS,
+    model: Model,
     times: ArrayLike | None = None,
     *,
     t_max: float | None = None,
@@ -50,7 +53,7 @@ def simulate(
     graph
         A `Hypergraph`, the path of a file, or a list of hyperedges.
     model
-        `SIS`, `SIR`, `SIRS` or `DiscreteSIS`, for which times are whole steps.
+        A `Model`, such as `SIS` or `SEIR`. For `DiscreteSIS` and `DiscreteSIR`, times are whole steps.
     times
         The output times, strictly increasing. Every run starts at time 0, whatever the first of them is.
     t_max, n_times, grid
@@ -61,7 +64,7 @@ def simulate(
     initial
         Who is infected at time 0: a collection of labels, or a fraction of the nodes, drawn anew for each
         run. It is rounded to the nearest count, and is at least one node if positive. Everyone by default.
-        A mapping, Series or vector may give each node's state.
+        A mapping may give each compartment a fraction or labels, or each label a compartment.
     n_initial
         In place of `initial`: an exact number of random nodes.
     seed
@@ -71,13 +74,13 @@ def simulate(
         ``"nb-ioga"``, ``"rate-classes"`` or ``"ga"``. All have the same law, and differ in speed. One that
         cannot run the model says which can.
     reactivate
-        Whenever all nodes have recovered, infect a random one at once, so that no run dies out.
+        Whenever a run is extinct, infect a random one at once, so that no run dies out.
     rewiring
         Lets nodes move between hyperedges. `graph` itself is not changed.
     record_states
-        Keep who is infected at each time, for ``result.infected`` and ``result.active_edges``.
+        Keep each node's compartment at each time, for ``result.states``, ``infected`` and ``active_edges``.
     record_infections
-        Keep who was infected when, and through which hyperedge, for ``result.infections``.
+        Keep who was infected when, by whom and through which hyperedge, for ``result.infections``.
     jobs
         The number of threads; all cores by default. It has no effect on the result.
     progress
@@ -95,26 +98,28 @@ def simulate(
     >>> list(result.prevalence.columns), result.runs.shape
     (['mean', 'std', 'sem', 'survival'], (3, 100))
     """
-    as_grid = _arguments.step_grid if isinstance(model, DiscreteSIS) else _arguments.time_grid
+    as_grid = _arguments.step_grid if getattr(model, "_IN_STEPS", False) else _arguments.time_grid
     output_times = as_grid(times, t_max, n_times, grid)
     runs = _checks.whole("runs", runs, 1)
     execution = Execution(jobs, progress, executor, checkpoint)
     algorithm, seed = check_algorithm(algorithm), execution.seed(seed)
     graph = as_hypergraph(graph)
-    rates = Rates.of(model, graph, rewiring)
-    check_engine(algorithm, rates, record_infections)
-    if reactivate and rates.spontaneous:
+    tables = compile_model(model, graph, rewiring)
+    ask_engines(tables, algorithm, record_infections)
+    if reactivate and tables.never_dies:
         raise InputError("reactivate has no meaning here: this model infects with nobody infected, and never dies out")
-    if reactivate and rates.waning == 0:
+    if reactivate and tables.lasting:
         raise InputError("reactivate would infect nodes that are immune for good. For many outbreaks, ask for runs.")
     start = _initial.initial_state(graph, model, initial, n_initial)
     graph_bytes = 4 * len(graph._arrays.members)
     kept = 0 if not rewiring else runs if record_states else min(runs, max(MOST_BYTES // graph_bytes, 1))
     recorded = (bool(record_states), bool(reactivate), bool(record_infections), kept)
-    job = SeriesJob(graph, rates, algorithm, start, output_times, seed, *recorded)
+    job = (ReferenceJob if algorithm == "ga" else SeriesJob)(
+        graph, tables, algorithm, start, output_times, seed, *recorded
+    )
 
     # Counts, prevalences and the temporaries of their statistics; states twice, while pieces are gathered.
-    per_time = 24 + 2 * job.state_bytes + 16 * census_length(rates)
+    per_time = 24 + 2 * job.state_bytes + 16 * census_length(tables)
     _checks.fits_in_memory(
         (runs + 2) * (len(output_times) + 1) * per_time + 2 * kept * graph_bytes,
         f"The output of {runs:,} runs at {len(output_times):,} times",
@@ -122,14 +127,14 @@ def simulate(
     )
     gathering = Gathering(job, runs)
     execution.run(job, [Task(0, (0,), part) for part in split_runs(runs, graph)], gathering.put, keeper=job)
-    if rates.waning == 0 and not rates.always_ends and gathering.arrays["n_infected"][:, -1].any():
+    if tables.lasting and not tables.always_ends and np.isnan(gathering.arrays["extinction"]).any():
         warn("some nodes may never recover, so runs stop at the last output time, and outbreak_sizes are not all final")
 
     info = {
-        **describe_events(algorithm, gathering.events, rates, record_infections),
+        **describe_events(algorithm, gathering.events, tables, record_infections),
         **provenance(graph, seed, runs),
         **start.describe(graph, model),
-        "model": rates.describe(),
+        "model": summarize(tables),
         "reactivate": job.reactivate,
     }
     return SimulationResult._of(job, gathering, info)

@@ -1,4 +1,4 @@
-"""Recorded states, a bit for each node, and the labelled tables that they unfold into."""
+"""Recorded states, a few bits for each node, and the labelled tables that they unfold into."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -20,10 +20,22 @@ class States(Stored):
     graph: Hypergraph
     theta: NDArray[np.int32] | None  # for each order of the hypergraph, where the model has thresholds
     times: NDArray[np.float64]
-    bits: NDArray[np.uint8]  # by run, time and byte
+    bits: NDArray[np.uint8]  # by run, time and byte: a plane for each bit of a compartment's number, lowest first
+    names: tuple[str, ...] = ("S", "I")  # of the compartments, by number
+    infected_numbers: tuple[int, ...] = (1,)
+
+    def compartments(self, order: list[str]) -> pd.DataFrame:
+        n_snapshots, n_nodes = self.bits.shape[0] * self.bits.shape[1], self.graph.n_nodes
+        if len(order) > 1 << self.bits.shape[2] // -(-n_nodes // 8):
+            raise InputError("an earlier release recorded these states, and kept only who was infected. See infected.")
+        _checks.fits_in_memory(60 * n_snapshots * n_nodes, f"A table of {n_snapshots * n_nodes:,} states", _ADVICE)
+        numbers = np.concatenate([block.ravel() for _, block in self._numbers()])
+        state = pd.Categorical.from_codes(numbers.astype(np.int8), pd.Index(self.names)).reorder_categories(order)
+        snapshot, node = np.divmod(np.arange(len(numbers)), n_nodes)
+        return pd.DataFrame({**self._when(snapshot), "node": self.graph.nodes[node], "state": state})
 
     def infected(self) -> pd.DataFrame:
-        n_rows = int(np.bitwise_count(self.bits).sum(dtype=np.int64))
+        n_rows = sum(int(block.sum()) for _, block in self._blocks())
         _checks.fits_in_memory(80 * n_rows, f"A table of {n_rows:,} infected nodes", _ADVICE)
         found = []
         for first, block in self._blocks():
@@ -53,12 +65,22 @@ class States(Stored):
         what = {"edge": graph.edge_ids[edge], "members": members, "n_infected": n_infected}
         return pd.DataFrame({**self._when(snapshot), **what})
 
-    def _blocks(self) -> Iterator[tuple[int, NDArray[np.uint8]]]:
+    def _blocks(self) -> Iterator[tuple[int, NDArray[np.bool_]]]:
+        """Who is infected."""
+        is_infected = np.isin(np.arange(64), self.infected_numbers)
+        return ((first, is_infected[block]) for first, block in self._numbers())
+
+    def _numbers(self) -> Iterator[tuple[int, NDArray[np.uint8]]]:
         """The snapshots, run after run, unpacked a few at a time, with the number of the first."""
-        packed = self.bits.reshape(-1, self.bits.shape[2])
-        step = max(1, 2**22 // (self.graph.n_nodes + len(self.graph._arrays.members)))
+        n_nodes = self.graph.n_nodes
+        packed = self.bits.reshape(self.bits.shape[0] * self.bits.shape[1], -1, -(-n_nodes // 8))
+        step, shifts = (
+            max(1, 2**22 // (n_nodes + len(self.graph._arrays.members))),
+            np.arange(packed.shape[1], dtype=np.uint8),
+        )
         for first in range(0, len(packed), step):
-            yield first, np.unpackbits(packed[first : first + step], axis=1, bitorder="little")
+            planes = np.unpackbits(packed[first : first + step], axis=2, count=n_nodes, bitorder="little")
+            yield first, (planes << shifts[:, None]).sum(axis=1, dtype=np.uint8)
 
     def _when(self, snapshot: NDArray[np.int64]) -> dict[str, NDArray[np.generic]]:
         run, column = np.divmod(snapshot, len(self.times))

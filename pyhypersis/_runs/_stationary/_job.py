@@ -11,20 +11,21 @@ from numpy.typing import NDArray
 from pyhypersis._base import _checks
 from pyhypersis._base._errors import InputError
 from pyhypersis._base._native import Handle, call, core
-from pyhypersis._engines._initial import Initial
-from pyhypersis._engines._process import (
+from pyhypersis._engines._handles import (
     BUDGET,
     EVENT_COUNTS,
+    ask_engines,
     borrowed_process,
     census_length,
     check_algorithm,
-    check_engine,
     event_counts,
     graph_handle,
+    initial_handle,
     mean_degree,
     proceed,
 )
-from pyhypersis._engines._tables import Rates
+from pyhypersis._engines._initial import Initial
+from pyhypersis._engines._tables import Tables
 from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis._runs._stationary._averages import N_BLOCKS, RECORD, condense, distrust, is_unsettled, wanders
 from pyhypersis._runs._stationary._coupling import rises
@@ -77,7 +78,7 @@ class WindowJob:
     """
 
     graph: Hypergraph
-    rates: tuple[Rates, ...]
+    tables: tuple[Tables, ...]
     algorithm: str
     initials: tuple[Initial, ...]
     window: Window
@@ -87,25 +88,26 @@ class WindowJob:
     by_node: bool = False
 
     def __post_init__(self) -> None:
-        for rates in self.rates:
-            check_engine(self.algorithm, rates)
-            if not self.window.method or rates.spontaneous:
+        for tables in self.tables:
+            ask_engines(tables, self.algorithm)
+            populations = [initial.population(tables, self.graph.n_nodes) for initial in self.initials]
+            if not self.window.method or tables.never_dies:
                 continue
-            if any(initial.count == 0 for initial in self.initials):
+            if not all(tables.can_infect(sum(1 << int(k) for k in np.flatnonzero(each))) for each in populations):
                 raise InputError("a quasistationary run needs at least one infected node to start from")
-            if rates.waning == 0:
+            if tables.lasting:
                 raise InputError("with lasting immunity there is no stationary state. simulate gives outbreak_sizes.")
-            everyone = any(initial.count == self.graph.n_nodes for initial in self.initials)
-            if rates.in_steps and rates.alpha == 1 and everyone and self.window.method == "history":
+            everyone = any(each[1] == self.graph.n_nodes for each in populations)
+            if tables.in_steps and tables.rows[-1].rate == 1 and everyone and self.window.method == "history":
                 raise InputError("with p_recover=1, a start with everyone infected dies in one step. Use initial=0.5.")
-            if rates.rewiring and self.window.method == "history":
+            if tables.rewiring and self.window.method == "history":
                 raise InputError('method="history" stores no hypergraphs. With rewiring, use method="reactivation".')
 
     def new_worker(self) -> Worker:
         return _CoupledWorker(self) if self.coupled else _SeparateWorker(self)
 
     def stream(self, task: Task, model: int, run: int) -> int:
-        return (task.start * len(self.rates) + model) << 32 | run
+        return (task.start * len(self.tables) + model) << 32 | run
 
     def share(self, time: float) -> float:
         return time / (self.window.t_relax + self.window.t_average)
@@ -123,56 +125,56 @@ class _SeparateWorker:
         records = np.zeros((len(task.runs), len(task.models)), RECORD)
         spent, activity = np.zeros((n_nodes + 1) * job.detail), np.zeros(n_nodes * job.by_node)
         events = np.zeros(len(EVENT_COUNTS), np.int64)
-        fresh: tuple[int, Any] = (job.initials[task.start].n_random, job.initials[task.start].nodes + 1)
-        starts = [fresh] * len(task.runs)  # nodes count from 1, with a minus sign if immune
+        starts = [job.initials[task.start]] * len(task.runs)
         for column, model in enumerate(task.models):
-            rates = job.rates[model]
-            census = np.zeros((len(task.runs), max(census_length(rates), 2)), np.int32)
+            tables = job.tables[model]
+            census = np.zeros((len(task.runs), census_length(tables)), np.int32)
             blocks, alive = np.zeros((len(task.runs), N_BLOCKS, _N_SUMS)), np.zeros(len(task.runs))
             for row, run in enumerate(task.runs):
-                with borrowed_process(job.graph, rates, job.algorithm) as process:
+                with borrowed_process(job.graph, tables, job.algorithm) as process:
                     events -= event_counts(process)
-                    self._begin(process, rates, starts[row], job.stream(task, model, run))
-                    for share in self._run(process, rates, blocks[row]):
+                    self._begin(process, tables, starts[row], job.stream(task, model, run))
+                    for share in self._run(process, tables, blocks[row]):
                         report((column * len(task.runs) + row + share) / records.size)
                     lengths = (n_nodes + 1, len(activity) + 1, census.shape[1])
-                    times, active, state, census[row] = core.py_window.get_tally(process.address, *lengths)
+                    times, active, state, census[row], lives = core.py_window.get_tally(process.address, *lengths)
                     events += event_counts(process)
-                alive[row] = (state > 0).any()
+                alive[row] = tables.is_infected[state].any() if tables.spontaneous else lives
                 if job.detail:
                     spent += times / times.sum()
                     activity += active[1:] / times.sum()
                 if column + 1 < len(task.models):
-                    lasted = rates.spontaneous or (alive[row] and not blocks[row, :, 4:].any())
-                    nodes = np.flatnonzero(state)
-                    starts[row] = (0, nodes * state[nodes]) if lasted else fresh
-            records[:, column] = self._condense(blocks, alive, rates)
+                    lasted = lives and not blocks[row, :, 4:].any()
+                    following = job.tables[task.models[column + 1]]
+                    starts[row] = _carried(state[1:], tables, following) if lasted else job.initials[task.start]
+            records[:, column] = self._condense(blocks, alive, tables)
             for row in np.flatnonzero(blocks[..., 4:].any((1, 2)) & (job.window.method == "history")).tolist():
                 distrust(records[row, column : column + 1])
-            records["attack_rate"][:, column] = census[:, 1] / n_nodes
-            records["mean_degree"][:, column] = mean_degree(census, n_nodes)
+            _, ever, sizes = np.split(census, [len(tables.names) - 2, len(tables.names) - 1], axis=1)
+            records["attack_rate"][:, column] = ever.sum(1) / n_nodes
+            records["mean_degree"][:, column] = mean_degree(sizes, n_nodes)
         numbers = np.flatnonzero(spent)
         return {"records": records, "events": events, "numbers": numbers, "spent": spent[numbers], "activity": activity}
 
-    def _begin(self, process: Handle, rates: Rates, initial: tuple[int, Any], stream: int) -> None:
+    def _begin(self, process: Handle, tables: Tables, initial: Initial, stream: int) -> None:
         job, window = self._job, self._job.window
-        method = METHODS.index(window.method) + 1 if window.method and not rates.spontaneous else 0
-        start = (*initial, job.seed, stream)
-        plan = (method, window.t_relax, window.t_average, job.by_node, window.n_states, rates.short_time)
-        call(core.py_window.begin, self._window.address, process.address, *start, *plan)
+        method = METHODS.index(window.method) + 1 if window.method and not tables.never_dies else 0
+        start = initial_handle(initial, tables, job.graph.n_nodes)
+        plan = (method, window.t_relax, window.t_average, job.by_node, window.n_states, tables.short_time)
+        call(core.py_window.begin, self._window.address, process.address, start.address, job.seed, stream, *plan)
 
-    def _run(self, process: Handle, rates: Rates, blocks: NDArray[np.float64]) -> Iterator[float]:
+    def _run(self, process: Handle, tables: Tables, blocks: NDArray[np.float64]) -> Iterator[float]:
         """A window of `history` that has not settled is followed by a longer one, for as long as that is cheap."""
         handles, finished, first = (self._window.address, process.address), False, True
         while not finished:
             share, finished = proceed(self._job.graph, process, core.py_window.proceed, *handles, BUDGET, blocks.T)
             yield share
             if finished and self._job.window.method == "history" and blocks[:, 4:].any():
-                record = self._condense(blocks[None], np.ones(1), rates)
+                record = self._condense(blocks[None], np.ones(1), tables)
                 if is_unsettled(record) or (first and wanders(record, blocks[:, 4:])):
                     finished, first = not call(core.py_window.lengthen, *handles)[0], False
 
-    def _condense(self, blocks: NDArray[np.float64], alive: NDArray[np.float64], rates: Rates) -> NDArray[np.void]:
+    def _condense(self, blocks: NDArray[np.float64], alive: NDArray[np.float64], tables: Tables) -> NDArray[np.void]:
         """The fixed clock counts the mean time to an extinction, so a block's own length may be a little off.
 
         Where runs restart, dividing by the time counted keeps a constant exact. Where they end, it would bias.
@@ -183,10 +185,15 @@ class _SeparateWorker:
             block = length.mean(-1, keepdims=True)
             # Each block's excess of time is taken off at the run's mean, which leaves that mean as it is.
             area, square = (x - (length - block) * x.mean(-1, keepdims=True) / block for x in (area, square))
-        extinctions = (
-            rates.alpha * alone if rates.recovers_plainly and not rates.spontaneous else blocks[..., 4:].sum(-1)
-        )
+        recovery = None if tables.spontaneous else tables.plain_recovery
+        extinctions = blocks[..., 4:].sum(-1) if recovery is None else recovery * alone
         return condense(area / block, square / block, (extinctions / block).mean(-1), alive)
+
+
+def _carried(state: NDArray[np.int8], tables: Tables, following: Tables) -> Initial:
+    """Nodes in a compartment that the next model lacks begin in its first."""
+    kept = [name for name in tables.names if name in following.compartments[1:]]
+    return Initial(named={name: np.flatnonzero(state == tables.names.index(name)).astype(np.int32) for name in kept})
 
 
 class _CoupledWorker:
@@ -195,15 +202,16 @@ class _CoupledWorker:
 
     def __call__(self, task: Task, report: Report) -> Outcome:
         job, window, initial = self._job, self._job.window, self._job.initials[task.start]
-        models, shared = [job.rates[model] for model in task.models], graph_handle(job.graph, indexed=True)
+        models, shared = [job.tables[model] for model in task.models], graph_handle(job.graph, indexed=True)
         [address] = call(core.py_levels.new_levels, shared.address, len(models), *rises(models))
         levels = Handle(address, core.py_levels.free_levels, shared)
         looks = math.ceil(min(window.t_average / N_BLOCKS / models[0].short_time, 2**20)) or 1
         blocks = np.zeros((len(task.runs), len(models), N_BLOCKS, 2))
         alive, events = np.zeros(blocks.shape[:2]), np.zeros(len(EVENT_COUNTS), np.int64)
+        nodes = initial_handle(initial, models[0], job.graph.n_nodes)
         for row, run in enumerate(task.runs):
-            start = (initial.n_random, initial.nodes + 1, job.seed, job.stream(task, task.models[0], run))
-            call(core.py_levels.begin_levels, levels.address, *start, window.t_relax, window.t_average, looks)
+            start = (nodes.address, job.seed, job.stream(task, task.models[0], run))
+            core.py_levels.begin_levels(levels.address, *start, window.t_relax, window.t_average, looks)
             finished = False
             while not finished:
                 time, finished, first, counts = core.py_levels.proceed_levels(levels.address, BUDGET, blocks[row].T)

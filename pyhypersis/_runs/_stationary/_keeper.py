@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from pyhypersis._runs._description import describe
 from pyhypersis._runs._stationary._averages import RECORD
 from pyhypersis._runs._stationary._job import WindowJob
-from pyhypersis._work import Description, Outcome, describe
+from pyhypersis._work import Description, Outcome
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class WindowKeeper:
         job, window = self.job, self.job.window
         return describe(
             job.graph,
-            job.rates,
+            job.tables,
             job.initials,
             job.seed,
             call=self.call,

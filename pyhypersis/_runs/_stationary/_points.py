@@ -30,7 +30,7 @@ def run_points(
 ) -> list[Point]:
     """By initial state, and then by model. `collect` gets the outcomes of the runs asked for."""
     job = keeper.job
-    shape = (len(job.initials), len(job.rates))
+    shape = (len(job.initials), len(job.tables))
     records = np.zeros((*shape, runs), RECORD)
     spare: dict[tuple[int, ...], list[Records]] = defaultdict(list)
     spent: dict[Group, float] = defaultdict(float)
@@ -66,7 +66,7 @@ def _needs_more(job: WindowJob, records: Records, models: tuple[int, ...], spent
     """A run that restarts shows its own error, unless its window is short or holds few events."""
     if not job.window.method:
         return True
-    brief = any(job.window.t_average < N_BATCHES * job.rates[model].short_time for model in models)
+    brief = any(job.window.t_average < N_BATCHES * job.tables[model].short_time for model in models)
     doubtful = spent < _FEW_EVENTS * records.shape[1] or (brief and not records["extinction_rate"].any())
     return records.shape[1] < ENOUGH_RUNS and (doubtful or any(is_short(records[model]["batches"]) for model in models))
 

@@ -15,14 +15,15 @@ from pyhypersis._base._arguments import Seed
 from pyhypersis._base._atomic import AnyPath
 from pyhypersis._base._errors import warn
 from pyhypersis._engines import _initial
-from pyhypersis._engines._process import EVENT_COUNTS, describe_events
-from pyhypersis._engines._tables import Rates
-from pyhypersis._models import Classic, DiscreteSIS, Rewiring
+from pyhypersis._engines._compile import compile_model
+from pyhypersis._engines._handles import EVENT_COUNTS, describe_events
+from pyhypersis._models import Model, Rewiring
 from pyhypersis._runs._provenance import provenance
 from pyhypersis._runs._stationary._job import METHODS, Window, WindowJob, kernel_algorithm
 from pyhypersis._runs._stationary._keeper import WindowKeeper
 from pyhypersis._runs._stationary._points import run_points
 from pyhypersis._runs._store import Saved
+from pyhypersis._runs._summary import summarize
 from pyhypersis._work import Execution, Outcome
 from pyhypersis.io._coerce import as_hypergraph
 
@@ -78,7 +79,7 @@ class QuasistationaryResult(Saved):
 
 def quasistationary(
     graph: Any,
-    model: Classic | DiscreteSIS,
+    model: Model,
     *,
     t_relax: float,
     t_average: float,
@@ -126,9 +127,9 @@ def quasistationary(
     _checks.choice("method", method, METHODS)
     execution = Execution(jobs, progress, executor, checkpoint)
     seed, graph = execution.seed(seed), as_hypergraph(graph)
-    rates, start = Rates.of(model, graph, rewiring), _initial.initial_state(graph, model, initial, n_initial)
+    tables, start = compile_model(model, graph, rewiring), _initial.initial_state(graph, model, initial, n_initial)
     window = Window.of(t_relax, t_average, method, n_states, graph)
-    job = WindowJob(graph, (rates,), algorithm, (start,), window, seed, detail=True, by_node=bool(activity))
+    job = WindowJob(graph, (tables,), algorithm, (start,), window, seed, detail=True, by_node=bool(activity))
 
     events = np.zeros(len(EVENT_COUNTS), np.int64)
     spent, active = np.zeros(graph.n_nodes + 1), np.zeros(graph.n_nodes * job.by_node)
@@ -152,11 +153,11 @@ def quasistationary(
     seen = np.flatnonzero(spent)
     numbers = pd.RangeIndex(seen[0], seen[-1] + 1, name="n_infected")
     info = {
-        **describe_events(algorithm, events, rates),
+        **describe_events(algorithm, events, tables),
         **provenance(graph, seed, runs),
         **asdict(window),
         **start.describe(graph, model),
-        "model": rates.describe(),
+        "model": summarize(tables),
     }
     return QuasistationaryResult(
         **values,

@@ -12,11 +12,12 @@ from pyhypersis._base import _checks
 from pyhypersis._base._arguments import Seed
 from pyhypersis._base._atomic import AnyPath
 from pyhypersis._base._errors import InputError, InputTypeError
+from pyhypersis._engines._compile import compile_model
+from pyhypersis._engines._handles import describe_events
 from pyhypersis._engines._initial import initial_states
-from pyhypersis._engines._process import describe_events
-from pyhypersis._engines._tables import Rates
+from pyhypersis._engines._tables import Tables
 from pyhypersis._graph._hypergraph import Hypergraph
-from pyhypersis._models import Classic, DiscreteSIS, Rewiring
+from pyhypersis._models import Model, Rewiring
 from pyhypersis._models._rules import check_function
 from pyhypersis._runs._provenance import provenance
 from pyhypersis._runs._stationary import _coupling
@@ -25,13 +26,14 @@ from pyhypersis._runs._stationary._job import Window, WindowJob, kernel_algorith
 from pyhypersis._runs._stationary._keeper import WindowKeeper
 from pyhypersis._runs._stationary._points import run_points
 from pyhypersis._runs._stationary._table import tabulate, warn_of_doubts
+from pyhypersis._runs._summary import summarize
 from pyhypersis._work import Execution
 from pyhypersis.io._coerce import as_hypergraph
 
 
 def sweep(
     graph: Any,
-    model: Callable[[Any], Classic | DiscreteSIS],
+    model: Callable[[Any], Model],
     values: Iterable[Any],
     *,
     t_relax: float,
@@ -105,7 +107,7 @@ def sweep(
     execution = Execution(jobs, progress, executor, checkpoint)
     seed, graph = execution.seed(seed), as_hypergraph(graph)
     window = Window.of(t_relax, t_average, method, n_states, graph)
-    rates = _rates(model, rewiring, points, graph)
+    tables = _compiled(model, rewiring, points, graph)
     names, starts = initial_states(
         graph, model(points[0]), 0.01 if continuation and initial is n_initial is None else initial, n_initial
     )
@@ -113,12 +115,12 @@ def sweep(
     if continuation and rewiring:
         raise InputError("a continuation does not carry the hypergraph along, and cannot go with rewiring")
     if continuation:
-        points, rates = points + points[::-1], rates + rates[::-1]
+        points, tables = points + points[::-1], tables + tables[::-1]
 
-    order = _shared_order(rates, graph, coupled, separate=bool(method or continuation or algorithm != "auto"))
-    groups = [tuple(range(len(rates)))] if continuation else [(k,) for k in range(len(rates))]
+    order = _shared_order(tables, graph, coupled, separate=bool(method or continuation or algorithm != "auto"))
+    groups = [tuple(range(len(tables)))] if continuation else [(k,) for k in range(len(tables))]
     groups = _coupling.groups(order) if order else groups
-    job = WindowJob(graph, rates, algorithm, starts, window, seed, coupled=bool(order))
+    job = WindowJob(graph, tables, algorithm, starts, window, seed, coupled=bool(order))
     keeper, events = WindowKeeper(job, "sweep", n_states, coupled, continuation), []
     found = run_points(keeper, groups, runs, execution, lambda outcome: events.append(outcome["events"]))
 
@@ -128,12 +130,12 @@ def sweep(
         table.insert(0, "direction", np.tile(np.repeat(["up", "down"], len(points) // 2), len(names)))
     table.insert(0, "initial", pd.Series([name for name in names for _ in points]))
     info = {
-        **describe_events(algorithm, np.sum(events, axis=0), rates[0]),
+        **describe_events(algorithm, np.sum(events, axis=0), tables[0]),
         **provenance(graph, seed, runs),
         **asdict(window),
         "coupled": bool(order),
         "initial_is": "fraction or labels" if n_initial is None else "count",
-        "models": json.dumps([each.describe() for each in rates]),  # as text, because pandas copies attrs all the time
+        "models": json.dumps([summarize(each) for each in tables]),  # as text, because pandas copies attrs all the time
     }
     table.attrs.update(info.items())
     if method:
@@ -151,26 +153,26 @@ def _points(values: Any, continuation: bool) -> list[Any]:
     return sorted(points) if continuation else points
 
 
-def _rates(model: Any, rewiring: Any, points: list[Any], graph: Hypergraph) -> tuple[Rates, ...]:
+def _compiled(model: Any, rewiring: Any, points: list[Any], graph: Hypergraph) -> tuple[Tables, ...]:
     if not callable(model):
         raise InputTypeError("model must be a function from a value to a model, such as lambda beta: SIS(beta)")
     check_function("model", model, "value")
     if callable(rewiring):
         check_function("rewiring", rewiring, "value")
-    rates = []
+    tables = []
     for point in points:
         try:
-            rates.append(Rates.of(model(point), graph, rewiring(point) if callable(rewiring) else rewiring))
+            tables.append(compile_model(model(point), graph, rewiring(point) if callable(rewiring) else rewiring))
         except InputError as error:
             raise type(error)(f"at the value {point}: {error}") from None
-    return tuple(rates)
+    return tuple(tables)
 
 
-def _shared_order(rates: tuple[Rates, ...], graph: Hypergraph, coupled: Any, separate: bool) -> list[int] | None:
+def _shared_order(tables: tuple[Tables, ...], graph: Hypergraph, coupled: Any, separate: bool) -> list[int] | None:
     """The order of the models if they are to share a run."""
     if coupled is not None and not coupled:
         return None
-    order = None if separate else _coupling.ordered(rates)
+    order = None if separate else _coupling.ordered(tables)
     if coupled and separate:
         raise InputError("coupled=True cannot go with a quasistationary method, a continuation or an algorithm")
     if coupled and not order:
@@ -178,4 +180,4 @@ def _shared_order(rates: tuple[Rates, ...], graph: Hypergraph, coupled: Any, sep
             "coupled=True needs ordered models: unweighted SIS, with rates of infection whose steps at each threshold "
             "rise together, while the rate of recovery does not rise"
         )
-    return order if order and (coupled or _coupling.pays([rates[k] for k in order], graph)) else None
+    return order if order and (coupled or _coupling.pays([tables[k] for k in order], graph)) else None

@@ -14,17 +14,21 @@ from pyhypersis._runs._stationary._job import WindowJob
 def tabulate(job: WindowJob, points: Sequence[Point], record_runs: bool) -> pd.DataFrame:
     """The points come by initial state, and then by model."""
     window, rows = job.window, []
-    at_the_end = ["attack_rate"] * all(rates.waning == 0 for rates in job.rates)
-    at_the_end += ["mean_degree"] * all(rates.rewiring for rates in job.rates)
+    at_the_end = ["attack_rate"] * all(tables.lasting for tables in job.tables)
+    at_the_end += ["mean_degree"] * all(tables.rewiring for tables in job.tables)
     for number, point in enumerate(points):
-        initial, rates = job.initials[number // len(job.rates)], job.rates[number % len(job.rates)]
-        mortal = not (window.method or rates.spontaneous)
-        n_moments = (window.t_relax + window.t_average) / rates.short_time
-        row: dict[str, Any] = point.averages(point.risk(initial.count, n_moments) if mortal else 0.0)
+        initial, tables = job.initials[number // len(job.tables)], job.tables[number % len(job.tables)]
+        population = initial.population(tables, job.graph.n_nodes)
+        n_initial = sum(
+            count for k, count in enumerate(population.tolist()) if (tables.infected | tables.latent) >> k & 1
+        )
+        mortal = not (window.method or tables.never_dies)
+        n_moments = (window.t_relax + window.t_average) / tables.short_time
+        row: dict[str, Any] = point.averages(point.risk(n_initial, n_moments) if mortal else 0.0)
         del row["survival" if window.method else "lifetime"]
         for name in at_the_end:
             row |= point.at_the_end(name)
-        rows.append(row | point.survivors() | {"n_initial": initial.count})
+        rows.append(row | point.survivors() | {"n_initial": n_initial})
     table = pd.DataFrame(rows)
     if window.method:
         table = table.drop(columns=["survivor_mean", "survivor_sem"])

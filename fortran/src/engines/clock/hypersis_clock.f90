@@ -14,6 +14,7 @@ module hypersis_clock
   use hypersis_engine, only: engine_t
   use hypersis_epidemic, only: epidemic_t, list_infected
   use hypersis_kinds, only: ik, lk, dp
+  use hypersis_model, only: continuous_time, healing_or_sparks, rate_tables
   use hypersis_random, only: fill_bits, lanes
   use hypersis_samplers, only: order_statistic, poisson
   use hypersis_status, only: status_t, check_allocation, failed
@@ -31,6 +32,7 @@ module hypersis_clock
     integer(ik), allocatable :: counts(:)  !! infected members, less theta if there is one, of each large hyperedge
     type(incidence_t) :: incidence
   contains
+    procedure, nopass :: abilities
     procedure :: prepare
     procedure :: take_over
     procedure :: release
@@ -38,6 +40,10 @@ module hypersis_clock
   end type clock_t
 
 contains
+
+  pure integer function abilities()
+    abilities = continuous_time + rate_tables + healing_or_sparks
+  end function abilities
 
   subroutine prepare(self, status)
     class(clock_t), intent(inout) :: self

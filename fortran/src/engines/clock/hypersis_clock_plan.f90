@@ -12,7 +12,7 @@ module hypersis_clock_plan
   use hypersis_tick_sampler, only: bank_t, tick_sampler_t, create_sampler
   use hypersis_graph, only: graph_t, overhang
   use hypersis_kinds, only: i1, ik, lk, dp
-  use hypersis_model, only: sis_t, rates_by_others
+  use hypersis_model, only: model_t, rates_by_others
   use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
   implicit none (type, external)
   private
@@ -54,7 +54,7 @@ contains
   pure subroutine create_plan(plan, graph, model, status)
     type(clock_plan_t), intent(out) :: plan
     type(graph_t), intent(in) :: graph
-    type(sis_t), intent(in) :: model
+    type(model_t), intent(in) :: model
     type(status_t), intent(inout) :: status
 
     type(bank_t), allocatable :: banks(:)
@@ -64,10 +64,10 @@ contains
 
     call choose_width(plan, graph, model)
     plan%n_small = graph%edges_before(plan%first_large)
-    plan%tabled = model%more%tabled .and. plan%counts_per_node > 0
+    plan%tabled = model%tabled .and. plan%counts_per_node > 0
     n_entries = shiftl(2_ik, plan%width)
     associate (small => graph%sizes(:min(plan%first_large - 1, count(graph%sizes <= plan%width))))
-      n_small_banks = sum(small*merge(small + 1_ik, 1_ik, model%more%tabled))
+      n_small_banks = sum(small*merge(small + 1_ik, 1_ik, model%tabled))
     end associate
     table = (2 + n_small_banks)*n_entries
     plan%tag_bits = 32 - leadz(table)
@@ -197,7 +197,7 @@ contains
   pure subroutine choose_width(plan, graph, model)
     type(clock_plan_t), intent(inout) :: plan
     type(graph_t), intent(in) :: graph
-    type(sis_t), intent(in) :: model
+    type(model_t), intent(in) :: model
 
     integer, parameter :: widths(*) = [2, 4, overhang]
     type(clock_plan_t) :: trial

@@ -7,15 +7,18 @@
 !> recovery clock from that level downwards. So every level sees precisely the rates of its own model.
 module hypersis_levels
   use hypersis_tick_sampler, only: bank_t, tick_sampler_t, batch, create_sampler, draw_ticks
-  use hypersis_epidemic, only: epidemic_t, initial_t, begin_epidemic, create_epidemic, note_leg
+  use hypersis_epidemic, only: epidemic_t, create_epidemic, note_leg
   use hypersis_graph, only: graph_t, n_incidences
+  use hypersis_initial, only: initial_t, begin_epidemic
   use hypersis_kinds, only: i1, ik, lk, dp
+  use hypersis_model, only: model_t, continuous_time, rate_tables
   use hypersis_samplers, only: poisson
   use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
   implicit none (type, external)
   private
   public :: levels_t, rise_t, create_levels, start_levels, advance_levels
 
+  integer, parameter, public :: abilities_of_levels = continuous_time + rate_tables
   integer(ik), parameter, public :: most_levels = 126  !! a state is one byte
   integer(ik), parameter :: largest_scanned = 16       !! larger hyperedges keep a histogram of their members' levels
   real(dp), parameter :: leg_ticks = 8192, tick_work = 25
@@ -82,7 +85,7 @@ contains
       end if
     end do
     call create_sampler(self%sampler, banks, status)
-    call create_epidemic(self%epidemic, graph%n_nodes, .false., status)
+    call create_epidemic(self%epidemic, graph%n_nodes, model_t(), .false., status)
   end subroutine create_levels
 
   subroutine start_levels(self, initial, seed, run)

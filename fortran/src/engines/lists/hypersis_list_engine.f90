@@ -10,7 +10,7 @@ module hypersis_list_engine
   use hypersis_engine, only: engine_t, event_work, leg_work
   use hypersis_epidemic, only: epidemic_t, add_infected, count_change, cure_all, cure_listed, list_infected, wait_for_event
   use hypersis_kinds, only: ik, lk, dp
-  use hypersis_model, only: transmits
+  use hypersis_model, only: continuous_time, transmits
   use hypersis_random, only: one_of, uniform
   use hypersis_status, only: status_t, check_allocation, failed
   use hypersis_weighted_set, only: weighted_set_t
@@ -26,6 +26,8 @@ module hypersis_list_engine
     integer(ik), allocatable :: counts(:)  !! the infected members of each hyperedge
     integer(ik), allocatable :: theta(:)   !! of each size class; out of reach where the class never transmits
   contains
+    procedure, nopass :: abilities
+    procedure :: make_plan
     procedure :: take_over
     procedure :: advance
     procedure :: charge
@@ -54,6 +56,16 @@ module hypersis_list_engine
   end interface
 
 contains
+
+  pure integer function abilities()
+    abilities = continuous_time
+  end function abilities
+
+  pure subroutine make_plan(self)
+    class(list_engine_t), intent(inout) :: self
+
+    self%improved = index(self%algorithm, "-oga") == 0
+  end subroutine make_plan
 
   subroutine prepare_counts(self, status)
     class(list_engine_t), intent(inout) :: self

@@ -10,13 +10,13 @@ module hypersis_outward
   use hypersis_epidemic, only: epidemic_t
   use hypersis_graph, only: graph_t, n_incidences, row_of
   use hypersis_kinds, only: ik, lk, dp
-  use hypersis_model, only: sis_t, transmits
+  use hypersis_model, only: model_t, transmits
   use hypersis_random, only: one_of, uniform
   use hypersis_status, only: status_t, check_allocation, failed
   use hypersis_weighted_set, only: weighted_set_t, charge_of, choose, clear, create_set, insert, remove
   implicit none (type, external)
   private
-  public :: outward_t, plan_outward
+  public :: outward_t
 
   integer(ik), parameter :: largest_small = 8
 
@@ -25,6 +25,7 @@ module hypersis_outward
     real(dp), allocatable :: tries(:)            !! the total rate of each node's tries, were it infected
     real(dp) :: weight(0:largest_small) = 0      !! the rate of one try, by size class
   contains
+    procedure :: make_plan
     procedure :: prepare
     procedure :: release
     procedure :: charge
@@ -35,7 +36,7 @@ module hypersis_outward
 contains
 
   pure real(dp) function try_rate(model, graph, c)
-    type(sis_t), intent(in) :: model
+    type(model_t), intent(in) :: model
     type(graph_t), intent(in) :: graph
     integer(ik), intent(in) :: c
 
@@ -44,27 +45,25 @@ contains
   end function try_rate
 
   !> Settles which size classes are tried from the nodes, and guesses the work of a real event.
-  pure subroutine plan_outward(self, cheapest, work_per_event)
+  pure subroutine make_plan(self)
     class(outward_t), intent(inout) :: self
-    logical, intent(in) :: cheapest  !! leave a size on the list if its tries would cost more; otherwise take all
-    real(dp), intent(out) :: work_per_event
 
     real(dp) :: work, degree
     integer(ik) :: c
 
-    associate (graph => self%graph)
+    associate (graph => self%graph, work_per_event => self%work_per_event)
       work = event_work + visit_work*real(n_incidences(graph), dp)/graph%n_nodes
       work_per_event = work
       do c = 1, count(graph%sizes <= largest_small, kind=ik)
         ! One infection makes two real events, and lasts 1/alpha.
         degree = real(graph%rows(c + 1) - graph%rows(c), dp)/graph%n_nodes
         work = work + degree*(event_work*try_rate(self%model, graph, c)/max(2*self%model%alpha, 1e-150_dp) - visit_work)
-        if (cheapest .and. work >= work_per_event) cycle
+        if (self%algorithm == "auto" .and. work >= work_per_event) cycle  ! by name, it takes every small size
         work_per_event = work
         self%n_uncounted_classes = c
       end do
     end associate
-  end subroutine plan_outward
+  end subroutine make_plan
 
   subroutine prepare(self, status)
     class(outward_t), intent(inout) :: self

@@ -6,31 +6,29 @@ module hypersis_stepper
   use hypersis_engine, only: event_work, leg_work
   use hypersis_epidemic, only: epidemic_t, add_infected, count_change, cure_listed, pass_time
   use hypersis_kinds, only: ik, lk, dp
+  use hypersis_model, only: discrete_time
   use hypersis_outward, only: outward_t
   use hypersis_random, only: one_of, uniform
   use hypersis_samplers, only: exponential, poisson
   use hypersis_status, only: status_t, check_allocation
   implicit none (type, external)
   private
-  public :: stepper_t, rate_of
+  public :: stepper_t
 
   type, extends(outward_t) :: stepper_t
     logical, allocatable :: is_hit(:)
     integer(ik), allocatable :: hit(:)
   contains
+    procedure, nopass :: abilities
     procedure :: prepare
     procedure :: advance
   end type stepper_t
 
 contains
 
-  !> -log(1 - chance), with the digits of a small chance kept. A certainty misses once in 1e17, below rounding.
-  elemental real(dp) function rate_of(chance)
-    real(dp), intent(in) :: chance
-
-    rate_of = 40
-    if (chance < 1) rate_of = 2*atanh(chance/(2 - chance))
-  end function rate_of
+  pure integer function abilities()
+    abilities = discrete_time
+  end function abilities
 
   subroutine prepare(self, status)
     class(stepper_t), intent(inout) :: self

@@ -15,8 +15,9 @@ module hypersis_roster
   use hypersis_engine, only: engine_t, leg_work
   use hypersis_epidemic, only: epidemic_t, count_change, list_infected, wait_for_event
   use hypersis_kinds, only: i1, ik, lk, dp
+  use hypersis_model, only: continuous_time, rate_tables
   use hypersis_random, only: fill_bits, lanes, one_of, uniform
-  use hypersis_roster_plan, only: roster_plan_t, assign_clocks, scan_work, tick_work
+  use hypersis_roster_plan, only: roster_plan_t, plan_roster, assign_clocks, scan_work, tick_work
   use hypersis_status, only: status_t, check_allocation, failed
   use hypersis_tally, only: dwell, tally_steps
   use hypersis_tries, only: tries_t, add_further_chunks, batch, decode, least_draw, look_up, run, try
@@ -37,6 +38,8 @@ module hypersis_roster
     type(counted_t) :: counted
     type(tries_t) :: tries
   contains
+    procedure, nopass :: abilities
+    procedure :: make_plan
     procedure :: prepare
     procedure :: take_over
     procedure :: release
@@ -44,6 +47,18 @@ module hypersis_roster
   end type roster_t
 
 contains
+
+  pure integer function abilities()
+    abilities = continuous_time + rate_tables
+  end function abilities
+
+  pure subroutine make_plan(self)
+    class(roster_t), intent(inout) :: self
+
+    call plan_roster(self%plan, self%graph, self%model)
+    self%work_per_event = self%plan%work_per_event
+    self%reads_index = .false.
+  end subroutine make_plan
 
   subroutine prepare(self, status)
     class(roster_t), intent(inout) :: self

@@ -8,7 +8,7 @@ module hypersis_roster_plan
   use hypersis_incidence, only: n_fields
   use hypersis_graph, only: graph_t
   use hypersis_kinds, only: i1, ik, lk, dp
-  use hypersis_model, only: sis_t, least_rate, rates_by_others
+  use hypersis_model, only: model_t, least_rate, rates_by_others
   use hypersis_platform, only: prefer_huge_pages
   use hypersis_status, only: status_t, check_allocation, decimal, fail, failed, status_bad_argument
   implicit none (type, external)
@@ -62,7 +62,7 @@ contains
   pure subroutine plan_roster(plan, graph, model)
     type(roster_plan_t), intent(out) :: plan
     type(graph_t), intent(in) :: graph
-    type(sis_t), intent(in) :: model
+    type(model_t), intent(in) :: model
 
     real(dp), allocatable :: rates(:, :)
     real(dp), dimension(graph%n_classes) :: degrees, costs, clocks, peaks
@@ -128,7 +128,7 @@ contains
   pure subroutine assign_clocks(plan, graph, model, status)
     type(roster_plan_t), intent(inout), target :: plan
     type(graph_t), intent(in) :: graph
-    type(sis_t), intent(in) :: model
+    type(model_t), intent(in) :: model
     type(status_t), intent(inout) :: status
 
     integer(ik), allocatable :: each(:)

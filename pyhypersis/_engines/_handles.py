@@ -4,7 +4,7 @@ import threading
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,8 @@ from pyhypersis._base import _checks
 from pyhypersis._base._arguments import ALGORITHMS
 from pyhypersis._base._errors import InputError
 from pyhypersis._base._native import Handle, call, check, core
-from pyhypersis._engines._tables import Rates, Table
+from pyhypersis._engines._initial import Initial
+from pyhypersis._engines._tables import Tables
 from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis._models import Rewiring
 
@@ -40,33 +41,50 @@ def check_algorithm(algorithm: Any) -> str:
     return _checks.choice("algorithm", name if name in ALGORITHMS else algorithm, ALGORITHMS)
 
 
-def check_engine(algorithm: str, rates: Rates, logged: bool = False) -> None:
+class Answer(NamedTuple):
+    usual: str  # the engine that `auto` takes where neither the fixed clock nor the roster serves
+    couples: bool  # whether the model can be a level of a coupled run
+
+
+def ask_engines(tables: Tables, algorithm: str = "auto", logged: bool = False) -> Answer:
     """Refuse an engine that cannot run the model exactly, and name those that can."""
-    if rates.in_steps and logged:
+    model, asked = _model_handle(tables), "auto" if algorithm == "ga" else algorithm
+    usual, couples = call(core.py_model.ask_engines, model.address, asked, logged)
+    if not usual.strip():
         raise InputError("record_infections needs continuous time: in a step, several hyperedges may infect one node")
-    reason, able = _needs(rates, logged)
-    if algorithm not in (*able, "auto", "ga"):
-        raise InputError(
-            f"algorithm {algorithm!r} cannot run {reason} exactly. Use {' or '.join(map(repr, ('auto', *able)))}."
+    return Answer(usual.decode().strip().removeprefix("general-"), bool(couples))
+
+
+def _model_handle(tables: Tables) -> Handle:
+    moves, sets = tables.rewiring or Rewiring(0), (_word(tables.infected), _word(tables.seeds))
+    head = (
+        len(tables.rows),
+        len(tables.names),
+        *sets,
+        tables.in_steps,
+        moves.max_size or 0,
+        moves.scale,
+        moves.accuracy,
+    )
+    model = Handle(core.py_model.new_model(*head), core.py_model.free_model)
+    for number, row in enumerate(tables.rows, 1):
+        single = (row.source, row.target, row.kind, row.rate, _word(row.by), row.weighted, row.logged)
+        core.py_model.set_transition(
+            model.address, number, *single, *row.steps, [] if row.factors is None else row.factors
         )
+    core.py_model.finish_model(model.address, tables.orders + 1)
+    return model
 
 
-def _needs(rates: Rates, logged: bool) -> tuple[str, tuple[str, ...]]:
-    """The feature that fewest engines have, and those engines."""
-    if rates.in_steps:
-        return "discrete time", ()
-    general = {
-        "rewiring": rates.rewiring,
-        "immunity": rates.waning is not None,
-        "node-based rates": rates.table and rates.table.by_node,
-        "weights": rates.weighted,
-        "a log of infections": logged,
-    }
-    if reason := next((name for name, wanted in general.items() if wanted), None):
-        return reason, ("rate-classes",)
-    if rates.table and (rates.spontaneous or not rates.recovers_plainly):
-        return "healing, or infection with nobody infected,", ("uniformized", "rate-classes")
-    return ("a table of rates", ("uniformized", "roster", "rate-classes")) if rates.table else ("", ALGORITHMS)
+def _word(compartments: int) -> int:
+    """With a sign, as the core has it."""
+    return compartments - (compartments >> 63 << 64)
+
+
+def initial_handle(initial: Initial, tables: Tables, n_nodes: int, reactivate: bool = False) -> Handle:
+    drawn, nodes, compartments = initial.numbered(tables, n_nodes)
+    [address] = call(core.py_model.new_initial, drawn, nodes + 1, compartments, n_nodes, reactivate)
+    return Handle(address, core.py_model.free_initial)
 
 
 def graph_handle(graph: Hypergraph, indexed: bool = False) -> Handle:
@@ -84,37 +102,27 @@ def graph_handle(graph: Hypergraph, indexed: bool = False) -> Handle:
 
 
 @contextmanager
-def borrowed_process(graph: Hypergraph, rates: Rates, algorithm: str, logged: bool = False) -> Iterator[Handle]:
+def borrowed_process(graph: Hypergraph, tables: Tables, algorithm: str, logged: bool = False) -> Iterator[Handle]:
     """An engine for one thread.
 
     Setting one up costs a pass over the hypergraph, which can far exceed a small outbreak. So those of the latest model
     are kept with the hypergraph, for the next piece or the next call. One that was left amid a run is not.
     """
-    key = (rates.digest, algorithm, logged)
+    key = (tables.digest, algorithm, logged)
     with _idle_lock:
         if _idle.get(graph, (None, []))[0] != key:
             _idle[graph] = (key, [])
         idle = _idle[graph][1]
         process = idle.pop() if idle else None
-    process = process or _new_process(graph, rates, algorithm, logged)
+    process = process or _new_process(graph, tables, algorithm, logged)
     yield process
     idle.append(process)
 
 
-def _new_process(graph: Hypergraph, rates: Rates, algorithm: str, logged: bool = False) -> Handle:
-    shared, nothing, moves = graph_handle(graph), np.zeros(0), rates.rewiring or Rewiring(0)
-    table = rates.table or Table(nothing.astype(np.int64), nothing, nothing)
-    address, urgent = call(
-        core.py_process.new_process,
-        shared.address,
-        *(rates.alpha, rates.beta, rates.theta, table.faced, table.infection, table.recovery),
-        graph._arrays.weights[by_size(graph)] if rates.weighted and graph._arrays.weights is not None else nothing,
-        [table.by_node, rates.waning is not None, rates.in_steps, logged],
-        rates.waning or 0,
-        [moves.rate, moves.infected_rate, moves.accuracy],
-        [moves.scale, moves.max_size or 0],
-        algorithm,
-    )
+def _new_process(graph: Hypergraph, tables: Tables, algorithm: str, logged: bool = False) -> Handle:
+    shared, model, weights = graph_handle(graph), _model_handle(tables), graph._arrays.weights
+    used = weights[by_size(graph)] if weights is not None and any(row.weighted for row in tables.rows) else np.zeros(0)
+    address, urgent = call(core.py_process.new_process, shared.address, model.address, used, algorithm, logged)
     process = Handle(address, core.py_process.free_process, shared)
     if urgent:
         _index(graph, process)
@@ -141,14 +149,16 @@ def by_size(graph: Hypergraph) -> NDArray[np.intp]:
     return np.argsort(graph._arrays.sizes(), kind="stable")
 
 
-def census_length(rates: Rates) -> int:
-    """A census counts the immune, those ever infected and, under rewiring, the hyperedges of each size from 1."""
-    return 2 + rates.rewiring._cap(0) if rates.rewiring else 2 * (rates.waning is not None)
+def census_length(tables: Tables) -> int:
+    """A census counts each compartment from 2 on, those ever infected, and the hyperedges of each size from 1."""
+    n_sizes = tables.rewiring._cap(0) if tables.rewiring else 0
+    return len(tables.names) - 1 + n_sizes if len(tables.names) > 2 or n_sizes else 0
 
 
-def mean_degree(census: NDArray[Any], n_nodes: int) -> NDArray[np.float64]:
-    orders = np.arange(census.shape[-1] - 2, dtype=float)
-    return np.asarray(census[..., 2:] @ (orders * (orders + 1)) / n_nodes)
+def mean_degree(sizes: NDArray[Any], n_nodes: int) -> NDArray[np.float64]:
+    """From the last part of a census."""
+    orders = np.arange(sizes.shape[-1], dtype=float)
+    return np.asarray(sizes @ (orders * (orders + 1)) / n_nodes)
 
 
 def event_counts(process: Handle) -> NDArray[np.int64]:
@@ -156,14 +166,13 @@ def event_counts(process: Handle) -> NDArray[np.int64]:
     return np.asarray(core.py_process.get_event_counts(process.address), dtype=np.int64)
 
 
-def describe_events(algorithm: str, counts: NDArray[np.int64], rates: Rates, logged: bool = False) -> dict[str, Any]:
+def describe_events(algorithm: str, counts: NDArray[np.int64], tables: Tables, logged: bool = False) -> dict[str, Any]:
     """The part of a result's `info` that tells which engines ran, and how much."""
     events = dict(zip(EVENT_COUNTS, counts.tolist(), strict=True))
     engine = algorithm
     if algorithm == "auto":
         on_clock = events["clock_events"]
         on_list = events["real_events"] + events["phantom_events"] - on_clock
-        other = "steps" if rates.in_steps else "rate-classes" if _needs(rates, logged)[0] else "outward"
-        other = "roster" if events["roster_events"] else other
+        other = "roster" if events["roster_events"] else ask_engines(tables, logged=logged).usual
         engine = f"uniformized+{other}" if on_clock and on_list else "uniformized" if on_clock else other
     return {"algorithm": algorithm, "engine": engine, **events}

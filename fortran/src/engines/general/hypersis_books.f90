@@ -1,0 +1,303 @@
+!> The books of the general engine: who is where, and so the total rate of each hyperedge and each node.
+module hypersis_books
+  use hypersis_bins, only: bins_t, create_bins, empty, set_rate
+  use hypersis_engine, only: engine_t, visit_work
+  use hypersis_epidemic, only: epidemic_t
+  use hypersis_kinds, only: i1, ik, lk, dp
+  use hypersis_members, only: members_t, place_t, change_state, count_in, create_members, lay_out, move_member, tidy
+  use hypersis_rate_rows, only: rate_rows_t, create_rate_rows
+  use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
+  use hypersis_targets, only: targets_t, calm, classify, fill_targets, full, open
+  use hypersis_transition, only: by_hyperedge, by_neighbours, is_possible
+  implicit none (type, external)
+  private
+  public :: books_t, build, note_state, note_move, edge_rate, node_rate, sum_of_factors
+
+  !> Up to this size, a hyperedge adds up its members' factors. A larger one charges the greatest, and thins.
+  integer(ik), parameter, public :: largest_summed = 64
+
+  type :: node_t
+    integer(ik) :: slot = 0                  !! in the epidemic's list
+    integer(ik) :: degree = 0, exposure = 0  !! for rates by neighbours: the others in its hyperedges, and the infected ones
+    logical :: reached = .false., ever_infected = .false.
+  end type node_t
+
+  type, abstract, extends(engine_t) :: books_t
+    type(bins_t) :: bins                       !! the hyperedges, and then the nodes
+    type(members_t) :: members
+    type(targets_t) :: targets
+    type(rate_rows_t), allocatable :: rows(:)  !! of each transition
+    integer, allocatable :: of_edges(:), of_nodes(:)  !! the transitions that hyperedges are charged for, and nodes
+    type(node_t), allocatable :: nodes(:)
+    integer(i1), allocatable :: state(:)       !! as far as the books know
+    integer(ik), allocatable :: reached(:)     !! the nodes that have been outside compartment 0 in this run
+    integer(ik), allocatable :: n_of_size(:)   !! the hyperedges of each size, if they change
+    integer(ik) :: n_reached = 0, n_ever_infected = 0
+    logical :: adaptive = .false., by_neighbours = .false.
+    logical :: restless = .false.              !! whether nodes move, or anything can happen with all in compartment 0
+    logical :: stale = .true.                  !! whether all must be built afresh
+  contains
+    procedure :: prepare
+    procedure :: release
+  end type books_t
+
+contains
+
+  subroutine prepare(self, status)
+    class(books_t), intent(inout) :: self
+    type(status_t), intent(inout) :: status
+
+    integer(ik) :: n_targets
+    integer :: stat, t
+
+    associate (graph => self%graph, model => self%model, transitions => self%model%transitions)
+      if (graph%last_incident(graph%n_nodes) + graph%n_nodes >= huge(1_ik)) then
+        call fail(status, status_bad_argument, "rate-classes takes fewer than 2^31 nodes and incidences in all")
+        return
+      end if
+      self%adaptive = model%max_size > 0
+      self%by_neighbours = any(transitions%kind == by_neighbours)
+      self%restless = self%adaptive .or. any(is_possible(transitions, 1_lk))
+      self%of_edges = pack([(t, t=1, size(transitions))], transitions%kind == by_hyperedge .and. transitions%possible(2))
+      self%of_nodes = pack([(t, t=1, size(transitions))], transitions%kind /= by_hyperedge .and. transitions%possible(2))
+      n_targets = merge(graph%n_edges, 0_ik, self%adaptive)
+      call create_bins(self%bins, graph%n_edges + graph%n_nodes, model%alpha, status)
+      call create_members(self%members, graph, model%n_compartments, model%max_size, status)
+      allocate (self%nodes(graph%n_nodes), self%state(graph%n_nodes), self%reached(graph%n_nodes), &
+                self%n_of_size(model%max_size), self%targets%edges(n_targets), self%targets%place(n_targets), &
+                self%rows(size(transitions)), stat=stat)
+      call check_allocation(stat, "the engine", status)
+      do t = 1, size(transitions)
+        if (.not. failed(status)) call create_rate_rows(self%rows(t), transitions(t), status)
+      end do
+    end associate
+  end subroutine prepare
+
+  !> The original hypergraph, with every node in compartment 0.
+  subroutine build(self)
+    class(books_t), intent(inout) :: self
+
+    integer(ik) :: edge, node
+
+    self%state = 0
+    self%nodes = node_t()
+    self%n_of_size = 0
+    self%members%memberships%group = self%graph%incident
+    call lay_out(self%members, self%graph, self%state)
+    call fill_targets(self%targets)
+    do edge = 1, self%graph%n_edges
+      associate (n => self%members%groups(edge)%size)
+        if (self%adaptive) self%n_of_size(n) = self%n_of_size(n) + 1
+        if (self%by_neighbours) call tell_members(self, edge, 0_ik, n - 1_ik, 0_ik, .false.)
+      end associate
+      call refresh_edge(self, edge)
+    end do
+    do node = 1, self%graph%n_nodes
+      call refresh_node(self, node)
+    end do
+    self%stale = .false.
+  end subroutine build
+
+  !> Unless the model is restless, this costs only what the run touched.
+  subroutine release(self, epidemic)
+    class(books_t), intent(inout) :: self
+    type(epidemic_t), intent(inout) :: epidemic
+
+    integer(lk) :: k
+    integer(ik) :: j, node, edge
+
+    call empty(self%bins)
+    self%stale = self%restless
+    do j = 1, merge(0_ik, self%n_reached, self%stale)
+      node = self%reached(j)
+      self%state(node) = 0
+      self%nodes(node) = node_t(degree=self%nodes(node)%degree)
+      do k = self%graph%last_incident(node - 1) + 1, self%graph%last_incident(node)
+        edge = self%graph%incident(k)
+        associate (group => self%members%groups(edge))
+          if (.not. group%touched) cycle
+          if (self%by_neighbours) self%nodes(self%members%places(group%before + 1:group%before + group%size)%node)%exposure = 0
+        end associate
+        call tidy(self%members, edge)
+      end do
+    end do
+    epidemic%work = epidemic%work + visit_work*self%n_reached
+    self%n_reached = 0
+    self%n_ever_infected = 0
+  end subroutine release
+
+  !> Catches up with the epidemic's state of a node. Of the epidemic, only the work changes.
+  pure subroutine note_state(self, epidemic, node)
+    class(books_t), intent(inout) :: self
+    type(epidemic_t), intent(inout) :: epidemic
+    integer(ik), value :: node
+
+    integer(ik) :: k, edge, change
+    integer(i1) :: old, new
+
+    old = self%state(node)
+    new = epidemic%state(node)
+    self%state(node) = new
+    change = epidemic%is_infected(new) - epidemic%is_infected(old)
+    associate (me => self%nodes(node))
+      if (.not. me%reached) then
+        self%n_reached = self%n_reached + 1
+        self%reached(self%n_reached) = node
+      end if
+      if (change > 0 .and. .not. me%ever_infected) self%n_ever_infected = self%n_ever_infected + 1
+      me%reached = .true.
+      me%ever_infected = me%ever_infected .or. change > 0
+    end associate
+    associate (first => self%graph%last_incident(node - 1) + 1, last => self%graph%last_incident(node))
+      do k = int(first, ik), int(last, ik)
+        edge = self%members%memberships(k)%group
+        call change_state(self%members, k, old, new)
+        call refresh_edge(self, edge)
+        if (self%by_neighbours .and. change /= 0) call tell_members(self, edge, node, 0_ik, change, .true.)
+      end do
+      epidemic%work = epidemic%work + visit_work*real(last - first + 1 + self%nodes(node)%degree, dp)
+    end associate
+    call refresh_node(self, node)
+  end subroutine note_state
+
+  !> Takes a member to another hyperedge.
+  subroutine note_move(self, epidemic, member, target)
+    class(books_t), intent(inout) :: self
+    type(epidemic_t), intent(inout) :: epidemic
+    type(place_t), value :: member
+    integer(ik), value :: target
+
+    integer(ik) :: source
+
+    source = self%members%memberships(member%membership)%group
+    call account_for(source, -1_ik)
+    call move_member(self%members, self%graph, member, target, self%state)
+    call account_for(target, 1_ik)
+    call refresh_edge(self, source)
+    call refresh_edge(self, target)
+    call refresh_node(self, member%node)
+    epidemic%work = epidemic%work + visit_work*(2 + 2*self%nodes(member%node)%degree)
+
+  contains
+
+    !> The node is about to leave this hyperedge, or has just joined it.
+    subroutine account_for(edge, change)
+      integer(ik), value :: edge, change
+
+      associate (n => self%members%groups(edge)%size, own => epidemic%is_infected(self%state(member%node)), &
+                 me => self%nodes(member%node))
+        self%n_of_size(n) = self%n_of_size(n) + change
+        self%n_of_size(n - 1) = self%n_of_size(n - 1) - change
+        if (.not. self%by_neighbours) return
+        me%degree = me%degree + change*(n - 1_ik)
+        me%exposure = me%exposure + change*(count_in(self%members, edge, self%model%infected) - own)
+        call tell_members(self, edge, member%node, change, change*own, .true.)
+      end associate
+    end subroutine account_for
+
+  end subroutine note_move
+
+  !> Changes the degree and the exposure of all members but one.
+  pure subroutine tell_members(self, edge, except, degree, exposure, refresh)
+    class(books_t), intent(inout) :: self
+    integer(ik), value :: edge, except, degree, exposure
+    logical, value :: refresh
+
+    integer(ik) :: place, node
+
+    do place = 1, self%members%groups(edge)%size
+      node = self%members%places(self%members%groups(edge)%before + place)%node
+      if (node == except) cycle
+      self%nodes(node)%degree = self%nodes(node)%degree + degree
+      self%nodes(node)%exposure = self%nodes(node)%exposure + exposure
+      if (refresh) call refresh_node(self, node)
+    end do
+  end subroutine tell_members
+
+  pure subroutine refresh_edge(self, edge)
+    class(books_t), intent(inout) :: self
+    integer(ik), value :: edge
+
+    real(dp) :: total
+    integer :: k
+
+    total = 0
+    do k = 1, size(self%of_edges)
+      total = total + edge_rate(self, edge, self%of_edges(k))
+    end do
+    call set_rate(self%bins, edge, total)
+    if (.not. self%adaptive) return
+    associate (is_calm => count_in(self%members, edge, self%model%infected) < self%model%scale, &
+               is_full => self%members%groups(edge)%size == self%model%max_size)
+      call classify(self%targets, edge, merge(full, merge(calm, open, is_calm), is_full))
+    end associate
+  end subroutine refresh_edge
+
+  pure subroutine refresh_node(self, node)
+    class(books_t), intent(inout) :: self
+    integer(ik), value :: node
+
+    real(dp) :: total
+    integer :: k
+
+    total = 0
+    do k = 1, size(self%of_nodes)
+      total = total + node_rate(self, node, self%of_nodes(k))
+    end do
+    call set_rate(self%bins, self%graph%n_edges + node, total)
+  end subroutine refresh_node
+
+  !> At which a hyperedge tries a transition on any of its members.
+  pure real(dp) function edge_rate(self, edge, t) result(rate)
+    class(books_t), intent(in) :: self
+    integer(ik), value :: edge
+    integer, value :: t
+
+    associate (each => self%model%transitions(t), rows => self%rows(t), n => self%members%groups(edge)%size)
+      rate = self%members%held(each%source, edge)
+      if (rate <= 0) return
+      associate (counted => count_in(self%members, edge, each%by) - ibits(each%by, each%source, 1))
+        if (allocated(each%factors) .and. n <= largest_summed) then
+          rate = rows%rates(rows%start(n - 1) + counted)
+          if (rate > 0) rate = rate*sum_of_factors(self, edge, t)
+        else
+          rate = rate*rows%rates(rows%start(n - 1) + counted)*rows%top_factor
+        end if
+      end associate
+      if (each%weighted) rate = rate*self%model%weights(edge)
+    end associate
+  end function edge_rate
+
+  !> Of the members that a transition can move.
+  pure real(dp) function sum_of_factors(self, edge, t) result(total)
+    class(books_t), intent(in) :: self
+    integer(ik), value :: edge
+    integer, value :: t
+
+    integer(lk) :: k
+
+    total = 0
+    associate (each => self%model%transitions(t), group => self%members%groups(edge))
+      do k = group%before + 1, group%before + group%size
+        associate (node => self%members%places(k)%node)
+          if (self%state(node) == each%source) total = total + each%factors(node)
+        end associate
+      end do
+    end associate
+  end function sum_of_factors
+
+  pure real(dp) function node_rate(self, node, t) result(rate)
+    class(books_t), intent(in) :: self
+    integer(ik), value :: node
+    integer, value :: t
+
+    associate (each => self%model%transitions(t), rows => self%rows(t))
+      rate = 0
+      if (self%state(node) /= each%source) return
+      rate = each%rate
+      if (each%kind == by_neighbours) rate = rows%rates(rows%start(self%nodes(node)%degree) + self%nodes(node)%exposure)
+      if (allocated(each%factors)) rate = rate*each%factors(node)
+    end associate
+  end function node_rate
+
+end module hypersis_books
