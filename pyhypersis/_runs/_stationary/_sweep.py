@@ -108,9 +108,8 @@ def sweep(
     seed, graph = execution.seed(seed), as_hypergraph(graph)
     window = Window.of(t_relax, t_average, method, n_states, graph)
     tables = _compiled(model, rewiring, points, graph)
-    names, starts = initial_states(
-        graph, model(points[0]), 0.01 if continuation and initial is n_initial is None else initial, n_initial
-    )
+    initial = 0.01 if continuation and initial is n_initial is None else initial
+    names, starts = initial_states(graph, model(points[0]), initial, n_initial)
     _checks.fits_in_memory(3 * RECORD.itemsize * runs * len(starts) * len(points), "This sweep", "Ask for fewer runs.")
     if continuation and rewiring:
         raise InputError("a continuation does not carry the hypergraph along, and cannot go with rewiring")
@@ -118,17 +117,12 @@ def sweep(
         points, tables = points + points[::-1], tables + tables[::-1]
 
     order = _shared_order(tables, graph, coupled, separate=bool(method or continuation or algorithm != "auto"))
-    groups = [tuple(range(len(tables)))] if continuation else [(k,) for k in range(len(tables))]
-    groups = _coupling.groups(order) if order else groups
     job = WindowJob(graph, tables, algorithm, starts, window, seed, coupled=bool(order))
     keeper, events = WindowKeeper(job, "sweep", n_states, coupled, continuation), []
+    groups = _groups(len(tables), order, continuation)
     found = run_points(keeper, groups, runs, execution, lambda outcome: events.append(outcome["events"]))
 
-    table = tabulate(job, found, bool(record_runs))
-    table.insert(0, "value", pd.Series(points * len(names)))
-    if continuation:
-        table.insert(0, "direction", np.tile(np.repeat(["up", "down"], len(points) // 2), len(names)))
-    table.insert(0, "initial", pd.Series([name for name in names for _ in points]))
+    table = _keys(names, points, continuation).join(tabulate(job, found, bool(record_runs)))
     info = {
         **describe_events(algorithm, np.sum(events, axis=0), tables[0]),
         **provenance(graph, seed, runs),
@@ -141,6 +135,21 @@ def sweep(
     if method:
         warn_of_doubts(table, found)
     return table
+
+
+def _groups(n_models: int, order: list[int] | None, continuation: bool) -> list[tuple[int, ...]]:
+    """The models that each run goes through: at once, in turn, or alone."""
+    if order:
+        return _coupling.groups(order)
+    return [tuple(range(n_models))] if continuation else [(k,) for k in range(n_models)]
+
+
+def _keys(names: list[Any], points: list[Any], continuation: bool) -> pd.DataFrame:
+    """The first columns of the table."""
+    keys = pd.DataFrame({"initial": [name for name in names for _ in points], "value": points * len(names)})
+    if continuation:
+        keys.insert(1, "direction", np.tile(np.repeat(["up", "down"], len(points) // 2), len(names)))
+    return keys
 
 
 def _points(values: Any, continuation: bool) -> list[Any]:
