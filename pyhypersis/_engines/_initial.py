@@ -108,8 +108,13 @@ def _goes_by_compartment(graph: Hypergraph, model: Model, given: Any) -> bool:
     if not known and (isinstance(given, pd.Series) or not isinstance(keys[0], str) or keys[0] in graph.nodes):
         return False
     values = [value for _, value in given.items()]
-    if any(key not in graph.nodes for key in known) or any(map(_is_no_state, values)):
+    if any(map(_is_no_state, values)):
         return True
+    if any(key not in graph.nodes for key in known):
+        if isinstance(given, Mapping) or given.dtype.kind == "f" or not _by_node.are_nodes(graph, values):
+            return True
+        warn(f"the values of initial are taken for labels. If {known[0]!r} is a compartment, pass a dict instead.")
+        return False
     if known == keys and all(map(_checks.is_number, values)) and [v for v in values if v] == [1]:
         name = keys[values.index(1)]
         if not isinstance(given[name], int | np.integer):

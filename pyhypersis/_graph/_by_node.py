@@ -61,7 +61,7 @@ def is_vector(graph: Hypergraph, items: list[Any], names: Sequence[str]) -> bool
         return False
     whole = len(items) == graph.n_nodes
     if whole and not names and all(_checks.is_number(item) and 0 <= item <= 1 for item in items):
-        return len(set(items)) < len(items) or not _are_nodes(graph, items)
+        return len(set(items)) < len(items) or not are_nodes(graph, items)
     if not all(map(np.isscalar, items)):
         return False
     if not (distinct := set(items)) <= {*_CODES, *names}:
@@ -70,8 +70,8 @@ def is_vector(graph: Hypergraph, items: list[Any], names: Sequence[str]) -> bool
         return not _has_bools(graph)
     repeats = len(distinct) < len(items)
     if whole:
-        return (repeats and (len(items) > 3 or 2 not in items)) or not _are_nodes(graph, items)
-    in_words = len(distinct) > 1 and distinct <= {"S", "I", *names} and not _are_nodes(graph, items)
+        return (repeats and (len(items) > 3 or 2 not in items)) or not are_nodes(graph, items)
+    in_words = len(distinct) > 1 and distinct <= {"S", "I", *names} and not are_nodes(graph, items)
     return in_words or (len(items) > 2 and distinct <= {0, 1})
 
 
@@ -83,14 +83,14 @@ def _index_names_nodes(graph: Hypergraph, series: pd.Series[Any], names: Sequenc
         return False
     if _labelled.role(index.name) == "node":
         return True
-    if not _are_nodes(graph, index.tolist()):
+    if not are_nodes(graph, index.tolist()):
         # States under a wrong label must meet that error, and not be taken by position.
         return not _labelled.is_default(index) and (is_vector(graph, values, names) or series.dtype.kind == "b")
     default, rows = _labelled.is_default(index), _labelled.may_be_rows(index)
     if is_vector(graph, values, names):
         return len(values) == graph.n_nodes or not default
     column = default or (rows and series.name is not None)  # of a table, as values with no labels of their own
-    if not _are_nodes(graph, values):
+    if not are_nodes(graph, values):
         return not (column and names)
     ranked = len(values) > 1 and series.dtype.kind in "iu" and series.is_monotonic_decreasing
     as_states = set(values) <= {0, 1} and not (column and names)
@@ -133,7 +133,7 @@ def _positions(graph: Hypergraph, labels: list[Any]) -> NDArray[np.intp]:
     return found
 
 
-def _are_nodes(graph: Hypergraph, labels: list[Any]) -> bool:
+def are_nodes(graph: Hypergraph, labels: list[Any]) -> bool:
     try:
         _positions(graph, labels)
     except InputError:

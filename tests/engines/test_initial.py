@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xgi
+from matplotlib.figure import Figure
 
 import pyhypersis as hs
 from pyhypersis._engines._initial import initial_state, initial_states
@@ -211,6 +212,11 @@ def test_a_node_with_the_name_of_a_compartment_stays_a_node():
         assert in_simulate(ALPHABET, {"I": 1.0, "S": 0.0}) == {"I"}
 
 
+def test_a_series_of_labels_stays_one_whatever_its_index():
+    with pytest.warns(hs.HypersisWarning, match="taken for labels"):
+        assert in_simulate(NUMBERS, pd.Series({"I": 2, "S": 4})) == {2, 4}
+
+
 @pytest.mark.parametrize(
     ("model", "initial"), [(SEIR, {"S": 0.6}), (hs.Model(*reversed(hs.SIS(1).transitions)), 0.6)], ids=["S", "I"]
 )
@@ -235,3 +241,18 @@ def test_conditions_by_compartment_have_short_names():
     assert names([0.5, {"I": ["a"]}, {"a": "E"}, {"b": "E"}]) == [0.5, ("a",), "1 E (no. 3)", "1 E (no. 4)"]
     with pytest.raises(hs.HypersisError, match="repeat"):
         names([{"a": "E"}, {"E": ["a"]}])
+
+
+def test_the_end_of_one_run_starts_the_next():
+    first = hs.simulate(KARATE, SEIR, [0, 2], initial={"I": 0.1, "R": [0]}, runs=2, seed=1, record_states=True)
+    end = first.states.query("run == 1 and time == 2").set_index("node")["state"]
+    assert end.nunique() == 4
+    second = hs.simulate(KARATE, SEIR, [0], initial=end.sample(frac=1, random_state=1), record_states=True)
+    assert second.states.set_index("node")["state"].to_dict() == end.to_dict()
+
+
+def test_a_sweep_by_compartment_can_be_saved_and_drawn(tmp_path):
+    table = hs.sweep(TEN, hs.SIR, [1, 2], t_relax=0, t_average=1, initial=[0.1, {"I": 0.1, "R": ["a"]}], seed=1)
+    hs.save(table, tmp_path / "sweep.zip")
+    ax = hs.plot.phase_diagram(hs.load(tmp_path / "sweep.zip"), Figure().subplots())
+    assert [text.get_text() for text in ax.get_legend().texts] == ["from 10% infected", "from 10% I, 1 R"]
