@@ -3,6 +3,7 @@
 import argparse
 
 from pyhypersis import Hypergraph, read
+from pyhypersis._base._errors import InputError
 from pyhypersis.cli._parser import number
 from pyhypersis.io._read import FORMATS
 
@@ -53,7 +54,10 @@ def hypergraph(args: argparse.Namespace) -> Hypergraph:
         "encoding",
     )
     keywords += ("directed", "window", "network", "max_bytes")
-    return read(args.file, **{keyword: getattr(args, keyword) for keyword in keywords})
+    graph = read(args.file, **{keyword: getattr(args, keyword) for keyword in keywords})
+    if getattr(args, "weighted", False) and graph._arrays.weights is None:
+        raise InputError(f"{args.file}: --weighted needs a weight for each hyperedge, and this file has none")
+    return graph
 
 
 def source(graph: Hypergraph) -> dict[str, object]:

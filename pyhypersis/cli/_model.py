@@ -1,15 +1,24 @@
-"""The flags that describe an SIS model."""
+"""The flags that choose a model."""
 
 import argparse
+import copy
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from pyhypersis import SIS
-from pyhypersis._base._errors import InputError, warn
+from pyhypersis import SEIR, SIR, SIRS, SIS, Hypergraph
+from pyhypersis._base._errors import InputError
+from pyhypersis._models import Classic
+from pyhypersis.cli._messages import flag
+from pyhypersis.cli._model_file import ModelFile
+from pyhypersis.cli._names import ELSE, check_orders
 from pyhypersis.cli._parser import UsageError, number
 
-_ELSE = "else"
+USAGE = "(--beta RATES | --beta1 RATE | --model FILE.toml)"
+_CLASSICS: dict[str, type[Classic]] = {"sis": SIS, "sir": SIR, "sirs": SIRS, "seir": SEIR}
+_OWNERS = {"waning": "sirs", "incubation": "seir"}
+_NUMBERS = ("beta1", "beta", "b", "theta", "theta0", "alpha", *_OWNERS)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,6 +26,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "model",
         "A hyperedge of order m has m + 1 members. With at least theta(m) of them\n"
         "infected, it infects each of the others at rate beta(m).",
+    )
+    group.add_argument(
+        "--model",
+        type=_model_name,
+        default="sis",
+        metavar="NAME",
+        help="sis (the default), sir, sirs or seir; or any model in a FILE.toml, which then holds the rates",
     )
     rates = group.add_mutually_exclusive_group()
     rates.add_argument(
@@ -43,15 +59,53 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="theta(m) = ceil(1 + theta0 (m - 1)) (default with --beta1: 0.5)",
     )
     group.add_argument("--alpha", type=number, metavar="RATE", help="the rate of recovery (default: 1)")
+    group.add_argument("--waning", type=number, metavar="RATE", help="with sirs: the rate from R back to S")
+    group.add_argument("--incubation", type=number, metavar="RATE", help="with seir: the rate from E to I")
+    group.add_argument("--weighted", action="store_true", help="multiply each hyperedge's rates by its weight")
 
 
-def model(args: argparse.Namespace) -> SIS:
+class Flags:
+    """A classic model, with the methods of a `ModelFile`."""
+
+    def __init__(self, args: argparse.Namespace) -> None:
+        self._args = args
+        self.initial: dict[str, Any] = {}
+
+    def model(self, vary: str | None = None, value: float = 0.0) -> Classic:
+        return _classic(_at(self._args, vary, value))
+
+    def fit(self, graph: Hypergraph, vary: str | None = None) -> None:
+        """The checks that need the hypergraph, where the library's messages would not name the right flag."""
+        args, orders = self._args, graph._arrays.orders.tolist()
+        args = args if vary is None else _at(args, vary, args.values[0])
+        for name in ("beta", "theta"):
+            if isinstance(given := getattr(args, name), dict):
+                check_orders(flag(name), given, graph)
+        if args.b is not None and args.beta1 and orders and 1 + args.b * (orders[-1] - 1) < 0:
+            raise InputError(f"--b {args.b} makes the rate negative at order {orders[-1]} of the hypergraph")
+        if vary and ":" in vary and int(vary[5:]) not in orders:
+            raise InputError(f"--vary {vary} names an order that the hypergraph lacks. A link has order 1.")
+
+
+def chosen(args: argparse.Namespace) -> Flags | ModelFile:
+    if args.model in _CLASSICS:
+        return Flags(args)
+    for name in _NUMBERS:
+        if getattr(args, name) is not None:
+            raise UsageError(f"{flag(name)} cannot go with {args.model}, which holds the rates itself")
+    return ModelFile(args.model, args.weighted)
+
+
+def _classic(args: argparse.Namespace) -> Classic:
     if args.beta is None and args.beta1 is None:
         raise UsageError("give the infection rate, with --beta or --beta1")
     if args.b is not None and args.beta1 is None:
         raise UsageError("--b goes with --beta1, not with --beta")
-    slopes = {name: value for name in ("b", "theta0") if (value := getattr(args, name)) is not None}
-    result = SIS.linear(args.beta1 or 0, **slopes, alpha=1.0 if args.alpha is None else args.alpha)
+    for name, owner in _OWNERS.items():
+        if (getattr(args, name) is None) == (args.model == owner):
+            raise UsageError(f"{flag(name)} and --model {owner} go together. Give both, or neither.")
+    given = {name: value for name in ("b", "theta0", "alpha", *_OWNERS) if (value := getattr(args, name)) is not None}
+    result = _CLASSICS[args.model].linear(args.beta1 or 0, **given, weighted=args.weighted)
     if args.beta is not None:
         result = _with(result, "beta", args.beta)
     if args.theta is not None:
@@ -59,39 +113,44 @@ def model(args: argparse.Namespace) -> SIS:
     return replace(result, theta="any") if args.beta1 is None and args.theta0 is None else result
 
 
-def check_orders(args: argparse.Namespace, orders: list[int]) -> None:
-    """The checks that need the hypergraph, where the library's messages would not name the right flag."""
-    for name in ("beta", "theta"):
-        given = getattr(args, name)
-        if not isinstance(given, dict):
-            continue
-        if _ELSE not in given:
-            if missing := [order for order in orders if order not in given]:
-                raise InputError(
-                    f"--{name} has no value for {_listed(missing)} of the hypergraph. "
-                    f"A link has order 1. End the list with ,{_ELSE}=VALUE to cover the rest."
-                )
-        elif absent := sorted(given.keys() - {_ELSE, *orders}):
-            # Sizes given for orders would otherwise pass unnoticed.
-            warn(f"--{name} names {_listed(absent)}, which the hypergraph lacks. A link has order 1.")
-    if args.b is not None and args.beta1 and orders and 1 + args.b * (orders[-1] - 1) < 0:
-        raise InputError(f"--b {args.b} makes the rate negative at order {orders[-1]} of the hypergraph")
+def _at(args: argparse.Namespace, vary: str | None, value: float) -> argparse.Namespace:
+    """The flags, as if the varied one had been given this value."""
+    if vary is None:
+        return args
+    if vary not in _NUMBERS and not re.fullmatch(r"beta:[1-9][0-9]*", vary):
+        raise UsageError(f"--vary: expected {', '.join(_NUMBERS)} or beta:ORDER, not {vary!r}")
+    name, _, order = vary.partition(":")
+    given, changed = getattr(args, name), copy.copy(args)
+    rival = {"beta": "beta1", "beta1": "beta", "theta": "theta0", "theta0": "theta"}.get(name, name)
+    if getattr(args, rival) is not None:
+        raise UsageError(f"--vary {vary} cannot go with {flag(rival)}")
+    if order:
+        others = given if isinstance(given, dict) else {} if given is None else {ELSE: given}
+        if int(order) in others:
+            raise UsageError(f"--vary {vary} takes the place of order {order} in --beta. Leave that out.")
+        changed.beta = {**others, int(order): value}
+    elif given is not None:
+        raise UsageError(f"--vary {name} takes the place of {flag(name)}. Leave that out.")
+    else:
+        setattr(changed, name, value)
+    return changed
 
 
-def _listed(orders: list[int]) -> str:
-    more = f" and {len(orders) - 10} more" * (len(orders) > 10)
-    return f"order{'s' * (len(orders) > 1)} {', '.join(map(str, orders[:10]))}{more}"
-
-
-def _with(base: SIS, name: str, given: Any) -> SIS:
+def _with(base: Classic, name: str, given: Any) -> Classic:
     """Set beta or theta."""
-    if isinstance(given, dict) and _ELSE in given:
-        listed = {order: value for order, value in given.items() if order != _ELSE}
-        other = given[_ELSE]
+    if isinstance(given, dict) and ELSE in given:
+        listed = {order: value for order, value in given.items() if order != ELSE}
+        other = given[ELSE]
         for values in (listed, other):  # checks them all, even those of orders that are not present
             _with(base, name, values)
         return _with(base, name, lambda order: listed.get(order, other))
     return replace(base, **{name: given})
+
+
+def _model_name(text: str) -> str:
+    if text.lower() not in _CLASSICS and not text.lower().endswith(".toml"):
+        raise argparse.ArgumentTypeError(f"expected {', '.join(_CLASSICS)} or a FILE.toml, not {text!r}")
+    return text.lower() if text.lower() in _CLASSICS else text
 
 
 def _threshold(text: str) -> float | str:
@@ -112,11 +171,11 @@ def _by_order(value_of: Callable[[str], Any]) -> Callable[[str], Any]:
         values = {}
         for part in text.split(","):
             key, equals, value = map(str.strip, part.partition("="))
-            if not equals or not (key == _ELSE or key.isdecimal()):
+            if not equals or not (key == ELSE or key.isdecimal()):
                 raise argparse.ArgumentTypeError(
                     f"expected one value (the decimal mark is a point) or ORDER=VALUE,..., not {text!r}"
                 )
-            order = key if key == _ELSE else int(key)
+            order = key if key == ELSE else int(key)
             if order in values:
                 raise argparse.ArgumentTypeError(f"{order} is given twice in {text!r}")
             values[order] = value_of(value)

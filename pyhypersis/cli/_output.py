@@ -53,6 +53,8 @@ class Outputs:
         names = ("output", "save", *others, "plot")
         self._paths: dict[str, str] = {name: path for name in names if (path := getattr(args, name, None)) is not None}
         taken = {_identity(args.file): "the input"} if "file" in args else {}
+        if getattr(args, "model", "").lower().endswith(".toml"):
+            taken[_identity(args.model)] = "the model"
         for name, path in self._paths.items():
             if name.startswith("plot") and _suffix(path) not in _PICTURES:
                 raise InputError(f"{flag(name)} needs a name that ends in .{', .'.join(_PICTURES)}, not {path!r}")

@@ -16,7 +16,7 @@ EXAMPLES = """\
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s FILE (--beta RATES | --beta1 RATE)\n           --t-relax TIME --t-average TIME [options]"
+    parser.usage = f"%(prog)s FILE {_model.USAGE}\n           --t-relax TIME --t-average TIME [options]"
     _model.add_arguments(parser)
     _window.add_arguments(parser, "history")
     _runs.add_arguments(parser)
@@ -27,11 +27,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    model, options = _model.model(args), _window.options(args) | _runs.options(args)
+    chosen = _model.chosen(args)
+    chosen.model()  # checked before a large hypergraph is read
+    options = _window.options(args) | _runs.options(args)
     outputs = _output.Outputs(args, "save_distribution", "save_activity")
     graph = _input.hypergraph(args)
-    _model.check_orders(args, graph._arrays.orders.tolist())
-    options |= _runs.initial(args, graph)
+    chosen.fit(graph)
+    model = chosen.model()
+    options |= _runs.initial(args, graph, model, chosen.initial)
     result = quasistationary(graph, model, activity=args.save_activity is not None, **options)
     _runs.report_fresh_seed(args, result.info["seed"])
 

@@ -2,14 +2,14 @@
 
 import argparse
 import csv
-from collections.abc import Hashable
 from typing import Any
 
-from pyhypersis import Hypergraph
+from pyhypersis import Hypergraph, Model
 from pyhypersis._base import _arguments, _checks
 from pyhypersis._base._errors import InputError
 from pyhypersis._engines._handles import check_algorithm
 from pyhypersis.cli._messages import tell
+from pyhypersis.cli._names import nodes_written_as
 from pyhypersis.cli._parser import number, numbers
 
 
@@ -63,11 +63,23 @@ def options(args: argparse.Namespace) -> dict[str, Any]:
     }
 
 
-def initial(args: argparse.Namespace, graph: Hypergraph) -> dict[str, Any]:
-    """The keywords that say who starts infected."""
-    if args.initial_nodes is None:
-        return {"initial": args.initial, "n_initial": args.n_initial}
-    return {"initial": _nodes_written_as(args.initial_nodes, graph)}
+def initial(args: argparse.Namespace, graph: Hypergraph, model: Model, table: dict[str, Any]) -> dict[str, Any]:
+    """The keywords that say how nodes start. In a file's `table`, the flags set the first infected compartment."""
+
+    def with_seeds(seeds: Any) -> Any:
+        if isinstance(seeds, list):
+            return list(map(with_seeds, seeds))
+        if args.n_initial is not None:
+            seeds = _checks.whole("n_initial", seeds, 0, graph.n_nodes) / graph.n_nodes
+        return table | {model.infected[0]: seeds if isinstance(seeds, set) else float(seeds)}
+
+    given = args.initial
+    if args.initial_nodes is not None:
+        given = set(nodes_written_as("--initial-nodes", args.initial_nodes, graph).values())
+    if not table:
+        return {"initial": given, "n_initial": args.n_initial}
+    given = given if args.n_initial is None else args.n_initial
+    return {"initial": table if given is None else with_seeds(given)}
 
 
 def report_fresh_seed(args: argparse.Namespace, seed: int) -> None:
@@ -83,23 +95,3 @@ def _labels(text: str) -> list[str]:
     if not labels:
         raise argparse.ArgumentTypeError(f"expected labels as in one line of CSV, not {text!r}")
     return labels
-
-
-def _nodes_written_as(words: list[str], graph: Hypergraph) -> list[Hashable]:
-    """A command line has only text, so each word is matched with the label that is written that way."""
-    found: dict[str, list[Hashable]] = {word: [] for word in words}
-    for label in graph.nodes.tolist():
-        if str(label) in found:
-            found[str(label)].append(label)
-    for word, labels in found.items():
-        if not labels:
-            raise InputError(
-                f"--initial-nodes names an unknown label, {word!r}. "
-                f"The labels of this hypergraph begin {', '.join(map(repr, graph.nodes[:3].tolist()))}."
-            )
-        if len(labels) > 1:
-            raise InputError(
-                f"--initial-nodes cannot tell the node {labels[0]!r} from the node {labels[1]!r}. "
-                "Rename one, or call simulate from Python."
-            )
-    return [label for [label] in found.values()]

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -14,14 +15,28 @@ from pyhypersis.cli._messages import flag
 from pyhypersis.cli._parser import UsageError, number, numbers
 
 NAME = "simulate"
-SUMMARY = "simulate SIS contagion, and report the prevalence against time"
+SUMMARY = "simulate a contagion, and report the prevalence against time"
 EXAMPLES = """\
   pyhypersis simulate data/example.txt --beta 0.1 --t-max 10 --runs 100
   pyhypersis simulate data/example.txt --beta 1=0.25,2=0.6,else=1 --theta all \\
       --initial 0.05 --t-max 20 --runs 100 --seed 1 -o rho.csv --plot rho.png
   pyhypersis simulate data/example.txt --beta1 0.1 --b 0.5 --theta0 0.5 \\
       --initial-nodes 1,2,3 --times 0,1,5 --save-infected infected.csv
+  pyhypersis simulate data/example.txt --model seir --beta 0.2 --incubation 0.5 \\
+      --n-initial 5 --t-max 20 --save-infections log.csv
 """
+
+
+def _shares(result: SimulationResult) -> pd.DataFrame:
+    """With two compartments, the prevalence says it all."""
+    more = [result.compartments.add_prefix("mean_"), result.compartments_sem.add_prefix("sem_")]
+    return pd.concat([result.prevalence, *more * (len(result.compartments.columns) > 2)], axis=1).reset_index()
+
+
+def _infections(result: SimulationResult) -> pd.DataFrame:
+    """What is missing becomes NaN, and so an empty cell."""
+    assert result.infections is not None
+    return result.infections.astype(object).where(result.infections.notna(), math.nan)
 
 
 def _info(result: SimulationResult) -> pd.DataFrame:
@@ -36,15 +51,15 @@ _SAVED: dict[str, tuple[str, Callable[[SimulationResult], pd.DataFrame]]] = {
     "save_runs": ("the prevalence of each run", lambda result: result.runs.add_prefix("run_").reset_index()),
     "save_extinction_times": ("when each run died out", lambda result: result.extinction_times.reset_index()),
     "save_infected": ("the infected nodes of each run and time", lambda result: result.infected),
+    "save_states": ("the compartment of each node, by run and time", lambda result: result.states),
+    "save_infections": ("the log of infections", _infections),
     "save_active_edges": ("the active hyperedges of each run and time", lambda result: result.active_edges),
     "save_info": ("the model, seed, engine, versions and counts of events", _info),
 }
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.usage = (
-        "%(prog)s FILE (--beta RATES | --beta1 RATE)\n" + " " * 27 + "(--t-max TIME | --times LIST) [options]"
-    )
+    parser.usage = f"%(prog)s FILE {_model.USAGE}\n           (--t-max TIME | --times LIST) [options]"
     _model.add_arguments(parser)
     group = parser.add_argument_group("output times")
     times = group.add_mutually_exclusive_group()
@@ -62,7 +77,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    model = _model.model(args)
+    chosen = _model.chosen(args)
+    chosen.model()  # checked before a large hypergraph is read
     if args.times is None and args.t_max is None:
         raise UsageError("give the output times, with --t-max or --times")
     if args.times is not None and (args.n_times is not None or args.grid is not None):
@@ -75,22 +91,24 @@ def run(args: argparse.Namespace) -> None:
     outputs = _output.Outputs(args, *_SAVED)
 
     graph = _input.hypergraph(args)
-    _model.check_orders(args, graph._arrays.orders.tolist())
-    record_states = args.save_infected is not None or args.save_active_edges is not None
+    chosen.fit(graph)
+    model = chosen.model()
+    record_states = any(path is not None for path in (args.save_states, args.save_infected, args.save_active_edges))
     result = simulate(
         graph,
         model,
         times,
         reactivate=args.reactivate,
         record_states=record_states,
-        **_runs.initial(args, graph),
+        record_infections=args.save_infections is not None,
+        **_runs.initial(args, graph, model, chosen.initial),
         **options,
     )
     _runs.report_fresh_seed(args, result.info["seed"])
 
     tables = {name: partial(table, result) for name, (_, table) in _SAVED.items()}
     outputs.write(
-        {"output": result.prevalence.reset_index, **tables},
+        {"output": partial(_shares, result), **tables},
         result=result,
         draw=partial(result.plot, show_runs=show_runs),
     )

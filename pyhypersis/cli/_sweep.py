@@ -1,18 +1,14 @@
 """``pyhypersis sweep``: prevalence against a parameter."""
 
 import argparse
-import copy
-import re
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from pyhypersis import SIS, plot, sweep
-from pyhypersis._base._errors import InputError
+from pyhypersis import plot, sweep
 from pyhypersis.cli import _input, _model, _output, _runs, _window
-from pyhypersis.cli._messages import flag
-from pyhypersis.cli._parser import UsageError, number, numbers
+from pyhypersis.cli._parser import number, numbers
 
 NAME = "sweep"
 SUMMARY = "draw a phase diagram: the mean prevalence at many values of a parameter"
@@ -23,7 +19,6 @@ EXAMPLES = """\
   pyhypersis sweep data/example.txt --vary beta --values 0.02:0.08:7 --method history \\
       --t-relax 100 --t-average 1000 --plot-susceptibility chi.png -o sweep.csv
 """
-_PARAMETER = re.compile(r"beta1|beta(?::[1-9][0-9]*)?|b|theta|theta0|alpha")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,10 +26,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("sweep")
     group.add_argument(
         "--vary",
-        type=_parameter,
         default="beta1",
         metavar="NAME",
-        help="beta1 (the default), beta, beta:ORDER, b, theta, theta0 or alpha",
+        help="beta1 (the default), beta, beta:ORDER, b, theta, theta0, alpha, waning or incubation; "
+        "or one of the [parameters] of a model's file",
     )
     group.add_argument(
         "--values",
@@ -59,18 +54,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    def model(value: float) -> SIS:
-        return _model.model(_at(args, value))
-
+    chosen = _model.chosen(args)
+    model = partial(chosen.model, args.vary)
     for value in args.values:  # checked before a large hypergraph is read
         model(value)
     options = _window.options(args) | _runs.options(args) | {"record_runs": args.record_runs}
     outputs = _output.Outputs(args, "plot_susceptibility")
     graph = _input.hypergraph(args)
-    _model.check_orders(_at(args, args.values[0]), graph._arrays.orders.tolist())
-    if ":" in args.vary and int(args.vary[5:]) not in graph._arrays.orders:
-        raise InputError(f"--vary {args.vary} names an order that the hypergraph lacks. A link has order 1.")
-    options |= _runs.initial(args, graph)
+    chosen.fit(graph, args.vary)
+    options |= _runs.initial(args, graph, model(args.values[0]), chosen.initial)
     if args.initial_nodes is not None:
         options["initial"] = [options["initial"]]
     table = sweep(graph, model, args.values, continuation=args.continuation, coupled=args.coupled, **options)
@@ -83,31 +75,6 @@ def run(args: argparse.Namespace) -> None:
         draw=partial(plot.phase_diagram, table, xlabel=xlabel),
         more_plots={"plot_susceptibility": partial(plot.susceptibility, table, xlabel=xlabel)},
     )
-
-
-def _at(args: argparse.Namespace, value: float) -> argparse.Namespace:
-    """The flags, as if the varied one had been given this value."""
-    name, _, order = args.vary.partition(":")
-    given, changed = getattr(args, name), copy.copy(args)
-    rival = {"beta": "beta1", "beta1": "beta", "theta": "theta0", "theta0": "theta"}.get(name, name)
-    if getattr(args, rival) is not None:
-        raise UsageError(f"--vary {args.vary} cannot go with {flag(rival)}")
-    if order:
-        others = given if isinstance(given, dict) else {} if given is None else {"else": given}
-        if int(order) in others:
-            raise UsageError(f"--vary {args.vary} takes the place of order {order} in --beta. Leave that out.")
-        changed.beta = {**others, int(order): value}
-    elif given is not None:
-        raise UsageError(f"--vary {name} takes the place of {flag(name)}. Leave that out.")
-    else:
-        setattr(changed, name, value)
-    return changed
-
-
-def _parameter(text: str) -> str:
-    if not _PARAMETER.fullmatch(text):
-        raise argparse.ArgumentTypeError(f"expected beta1, beta, beta:ORDER, b, theta, theta0 or alpha, not {text!r}")
-    return text
 
 
 def _values(text: str) -> list[Any]:
