@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from chains import Chain
 
 import pyhypersis as hs
+from pyhypersis import Contagion, Transition
 
 KERNELS = ["auto", "uniformized", "roster", "outward", "hb-oga", "hb-ioga", "nb-oga", "nb-ioga", "rate-classes"]
 ALGORITHMS = [*KERNELS, "ga"]
@@ -103,5 +105,90 @@ SMALL = {
         {1: 1, 2: 1, 3: 4},
         1.0,
         6,
+    ),
+}
+
+
+def written(*transitions, initial, infected=None, nodes="dbeac", edges=None, **options):
+    """A model in the language, on labels that are out of order: its chain, and where it starts."""
+    model = transitions[0] if isinstance(transitions[0], hs.Model) else hs.Model(*transitions, infected=infected)
+    return Chain(nodes, edges or ["ab", "abc", "cd", "bcde", "abcde", "de"], model, **options), initial
+
+
+def majority(size, count):
+    return 1.5 * (2 * count > size - 1) + 0.2 * (2 * count == size - 1)
+
+
+WEIGHTS = (0.02, 3.0, 1.0, 0, 0.6, 9.0)
+SEIRS = (
+    Contagion("S", "E", by="I", beta={1: 0.9, 2: 1.6, 3: 0.5, 4: 0.3}, theta={1: 1, 2: 2, 3: 1, 4: 2}),
+    Transition("E", "I", 1.7),
+    Transition("I", "R", 1.0),
+    Transition("R", "S", 0.8),
+)
+WRITTEN = {
+    "SEIR": written(hs.SEIR(0.8, {1: 1, 2: 2, 3: 1, 4: 2}, 1.2, incubation=0.7), initial={"E": ["a"], "I": ["d"]}),
+    "SEIRS": written(*SEIRS, initial={"R": ["c"], "I": 0.2, "E": 0.2}),
+    "weighted SIRS": written(hs.SIRS(0.6, alpha=1.5, waning=0.7, weighted=True), weights=WEIGHTS, initial=0.4),
+    "rumour": written(
+        Contagion("ignorant", "spreader", beta=0.9),
+        Contagion("spreader", "stifler", by=["spreader", "stifler"], rate=lambda size, count: 1.4 * count / size),
+        initial=["b"],
+    ),
+    "majority": written(Contagion("A", "B", rate=majority), Contagion("B", "A", rate=majority), initial=0.6),
+    "two diseases": written(
+        Contagion("S", "A", by=["A", "AB"], beta=0.4),
+        Contagion("S", "B", by=["B", "AB"], beta=0.9, theta="all"),
+        Contagion("A", "AB", by=["B", "AB"], beta=1.3),
+        Contagion("B", "AB", by=["A", "AB"], rate=lambda size, count: 0.1 * count**2, weighted=True),
+        *(Transition(*each) for each in [("A", "S", 1), ("B", "S", 0.6), ("AB", "A", 0.8), ("AB", "B", 1.9)]),
+        infected=["A", "B", "AB"],
+        weights=WEIGHTS,
+        initial={"A": ["a"], "B": 0.4},
+    ),
+    "branching exits": written(
+        Contagion("S", "I", by=["I", "mild"], beta=0.5),
+        Contagion("S", "mild", by="I", beta=0.8, theta="all"),
+        *(Transition(*each) for each in [("S", "R", 0.15), ("I", "R", 0.3), ("I", "mild", 0.9), ("mild", "R", 2)]),
+        initial=["a", "e"],
+    ),
+    "by node": written(
+        Contagion("S", "I", beta=0.6, susceptibility={"a": 0, "b": 2.5, "e": 0.3}),
+        Transition("I", "R", {"a": 0.5, "b": 3, "c": 0, "d": 1, "e": 1.1}),
+        Transition("R", "S", pd.Series([2, 0.4, 1, 0, 5], list("edcba"))),
+        initial=["a", "d"],
+    ),
+    "very uneven by node": written(
+        Contagion("S", "I", beta=0.5, weighted=True, susceptibility={"a": 300, "b": 1e-9, "c": 0.02}),
+        Contagion("I", "S", by="S", beta=0.2, theta=2, susceptibility={"d": 0, "c": 40}),
+        Transition("I", "S", {"a": 20, "b": 1e-12, "c": 0.3, "d": 1, "e": 0.01}),
+        weights=WEIGHTS,
+        initial=["c", "d"],
+    ),
+    "imported cases": written(
+        *SEIRS[:3], Transition("S", "E", 0.2), Transition("R", "I", dict.fromkeys("abcd", 0) | {"e": 2}), initial=[]
+    ),
+    "infected first": written(
+        Transition("I", "R", 1.4),
+        Transition("R", "S", 2),
+        Contagion("S", "I", beta=0.4),
+        initial={"S": 0.4, "R": ["b"]},
+    ),
+    "no contagion": written(Transition("E", "I", 1), Transition("I", "R", 2), infected="I", initial={"R": 0.4}),
+    "64 compartments": written(
+        Contagion("0", "1", by=["63", "31", "32"], beta=3),
+        *(Transition(str(k), str(k + 1), 25 + k) for k in range(1, 63)),
+        Contagion("40", "0", by=["62", "63"], beta=30),
+        Transition("63", "0", 0.7),
+        nodes="ba",
+        edges=["ab"],
+        initial=["a"],
+    ),
+    "adaptive SEIR": written(
+        hs.SEIR(1.5, incubation=1.2),
+        nodes="dbac",
+        edges=["abc", "cd"],
+        rewiring=hs.Rewiring(2, 0.4, 1, 0.8, 4),
+        initial=["a"],
     ),
 }

@@ -19,7 +19,7 @@ from scipy import sparse
 import pyhypersis as hs
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rule:
     """Without `by`, a node moves at `factor`. With it, each hyperedge moves it at `factor * rate(size, count)`."""
 
@@ -216,6 +216,12 @@ class Chain:
         while not np.array_equal(alive, alive := alive | ((self.rates > 0) @ alive)):
             pass
         return alive
+
+    @cached_property
+    def survives(self):
+        """What `survival` counts: the runs that are alive or, where infection needs no seed, those that have some."""
+        healthy = next(name for name in self.compartments if name not in self.model.infected)
+        return self.prevalence > 0 if self.alive[self.count(healthy).argmax()] else self.alive
 
     def start(self, initial=None, n_initial=None):
         """The distribution at time 0, from the arguments of `simulate`. Draws are for one lump, or none."""

@@ -41,6 +41,14 @@ def leading(rates, alive):
     return values.real.max(), vector / vector.sum()
 
 
+def stationary(chain, method):
+    """The distribution that a quasistationary method should find."""
+    rates = (
+        chain.rates if method == "history" else {"reactivation": reactivated, "reflecting": reflected}[method](chain)
+    )
+    return leading(rates, chain.alive)[1]
+
+
 def conditioned(chain, distribution):
     """The limit of the law conditioned on survival from this distribution, which may not reach every state."""
     rates, reached = dense(chain.rates), distribution > 0
@@ -92,6 +100,18 @@ def assert_share(observed, chances, runs):
     hits, chances = np.rint(np.asarray(observed) * runs), np.clip(chances, 1e-12, 1 - 1e-12)
     tails = np.minimum(stats.binom.cdf(hits, runs, chances), stats.binom.sf(hits - 1, runs, chances))
     assert tails.min() > stats.norm.sf(TOLERANCE), f"{np.asarray(observed)} should be {chances}"
+
+
+def assert_law(outcomes, chances):
+    """The same tolerance for a whole law, by Pearson's test with rare outcomes pooled. Outcomes index `chances`."""
+    found, expected = np.bincount(outcomes, minlength=len(chances)), len(outcomes) * np.asarray(chances)
+    assert not found[expected < 1e-7].any(), f"{np.flatnonzero(found * (expected < 1e-7))} cannot happen"
+    rare = expected < 10
+    assert_share(found[rare].sum() / len(outcomes), expected[rare].sum() / len(outcomes), len(outcomes))
+    if (cells := np.sum(~rare)) > 1:
+        found, expected = found[~rare], expected[~rare] * found[~rare].sum() / expected[~rare].sum()
+        misfit = np.sum((found - expected) ** 2 / expected)
+        assert stats.chi2.sf(misfit, cells - 1) > stats.norm.sf(TOLERANCE), f"chi-squared is {misfit} in {cells} cells"
 
 
 def assert_same_mean(first, second):

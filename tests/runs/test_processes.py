@@ -1,3 +1,6 @@
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+
 import exact
 import numpy as np
 import pandas as pd
@@ -6,6 +9,8 @@ from cases import KERNELS, quietly, random_edges
 
 import pyhypersis as hs
 from pyhypersis._runs._series import _job, _simulate
+from pyhypersis._runs._stationary import _job as _window_job
+from pyhypersis._runs._stationary import _points
 
 EDGES = random_edges(120, {25: 2, 3: 40, 2: 100, 10: 3, 70: 1})
 GRAPH = hs.Hypergraph(list({frozenset(e): e for e in EDGES}.values()), range(120), weights=None)
@@ -22,10 +27,25 @@ SETTINGS = {
     "adaptive": (hs.SIS(0.5), {"rewiring": hs.Rewiring(3, 0.5, 1, 1)}),
     "steps": (hs.DiscreteSIS(p_infect=0.2, p_recover=0.4, theta="any"), {}),
 }
+UNEVEN = pd.Series(2.0 ** (np.arange(120) % 9 - 6) * (np.arange(120) % 7 > 0))
+SEIRS = hs.Model(
+    hs.Contagion("S", "E", by="I", beta=0.6, weighted=True, susceptibility=UNEVEN),
+    hs.Contagion("I", "R", by=["I", "R"], rate=lambda size, count: 0.3 * count / size),
+    hs.Transition("E", "I", 2),
+    hs.Transition("I", "R", UNEVEN + 0.2),
+    hs.Transition("R", "S", 0.7),
+)
+LANGUAGE = {
+    "SEIRS": (SEIRS, {"record_infections": True, "record_states": True}),
+    "adaptive SEIR": (hs.SEIR(0.5, incubation=1), {"rewiring": hs.Rewiring(3, 0.5, 1, 1), "record_infections": True}),
+    "SIR in steps": (hs.DiscreteSIR(p_infect=0.2, p_recover=0.4, theta="any"), {"record_states": True}),
+}
 
 
 def tables(result):
-    return {name: value for name, value in vars(result).items() if isinstance(value, pd.DataFrame | pd.Series)}
+    found = {name: value for name, value in vars(result).items() if isinstance(value, pd.DataFrame | pd.Series)}
+    found |= {"compartments": result.compartments, "compartments_sem": result.compartments_sem}
+    return found | ({"states": result.states} if result._states else {})
 
 
 def assert_same(first, second):
@@ -36,9 +56,9 @@ def assert_same(first, second):
 
 
 @pytest.mark.parametrize("initial", [0.02, 0.7])
-@pytest.mark.parametrize("name", SETTINGS)
+@pytest.mark.parametrize("name", SETTINGS | LANGUAGE)
 def test_a_run_does_not_depend_on_those_before_it_or_on_pauses(name, initial, monkeypatch, tmp_path):
-    model, options = SETTINGS[name]
+    model, options = (SETTINGS | LANGUAGE)[name]
     options = {"times": [1, 6], "runs": 16, "initial": initial, "seed": 7, **options}
     together = hs.simulate(WEIGHTED, model, jobs=1, **options)
     monkeypatch.setattr(_job, "BUDGET", 1.0)
@@ -46,6 +66,44 @@ def test_a_run_does_not_depend_on_those_before_it_or_on_pauses(name, initial, mo
     assert_same(hs.simulate(WEIGHTED, model, checkpoint=tmp_path, **options), together)
     together.save(tmp_path / "result.zip")
     assert_same(hs.load(tmp_path / "result.zip"), together)
+
+
+def simulation(**options):
+    start = {"E": 0.1, "I": [3, 4], "R": 0.2}
+    result = hs.simulate(WEIGHTED, SEIRS, [1, 3], initial=start, runs=6, seed=1, **LANGUAGE["SEIRS"][1], **options)
+    return result, lambda result: list(tables(result).values())
+
+
+def stationary_state(**options):
+    state = hs.quasistationary(WEIGHTED, SEIRS, t_relax=2, t_average=10, runs=4, activity=True, seed=1, **options)
+    return state, lambda state: [state.summary(), state.activity, state.distribution]
+
+
+def continuation(**options):
+    def model(waning):
+        return hs.Model(*SEIRS.transitions[:-1], hs.Transition("R", "S", waning))
+
+    options |= {"t_relax": 1, "t_average": 2, "initial": [{"E": 0.1, "R": [5]}], "runs": 4, "continuation": True}
+    return hs.sweep(WEIGHTED, model, [0.2, 1], seed=1, **options), lambda table: [table]
+
+
+@pytest.fixture(scope="module")
+def pool():
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor:
+        yield executor
+
+
+@pytest.mark.filterwarnings("ignore::pyhypersis.HypersisWarning")
+@pytest.mark.parametrize("job", [simulation, stationary_state, continuation])
+def test_a_written_model_gives_the_same_wherever_it_ran_and_was_kept(job, pool, monkeypatch, tmp_path):
+    monkeypatch.setattr(_points, "_BUDGET", 1e5)
+    here, parts = job(jobs=1)
+    hs.save(here, tmp_path / "result.zip")
+    others = [hs.load(tmp_path / "result.zip"), job(executor=pool)[0]]
+    monkeypatch.setattr(_window_job, "BUDGET", 1e3)
+    others += [job(jobs=jobs, checkpoint=tmp_path / "pieces")[0] for jobs in (3, 1)]
+    for other in others:
+        assert all(a.equals(b) for a, b in zip(parts(here), parts(other), strict=True))
 
 
 @pytest.mark.parametrize("algorithm", KERNELS)

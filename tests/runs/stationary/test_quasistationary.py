@@ -23,8 +23,7 @@ CASES = {
 @cache
 def exact_state(chain, method):
     """The stationary distribution, and the mean time between extinctions."""
-    rates = {"reactivation": exact.reactivated, "reflecting": exact.reflected}.get(method, lambda _: chain.rates)(chain)
-    chances = exact.leading(rates, chain.alive)[1]
+    chances = exact.stationary(chain, method)
     return chances, 1 / (chances @ chain.rates @ ~chain.alive)
 
 
