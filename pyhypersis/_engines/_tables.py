@@ -109,8 +109,11 @@ class Tables:
 
     def can_infect(self, occupied: int) -> bool:
         """Whether a node can ever be infected, if these are the only compartments that have nodes now."""
-        while reached := sum({1 << row.target for row in self.changes if row.is_possible(occupied)}) & ~occupied:
-            occupied |= reached
+        before = 0
+        while occupied != before:
+            before = occupied
+            for row in self.changes:
+                occupied |= row.is_possible(occupied) << row.target
         return bool(occupied & self.infected)
 
     @cached_property
@@ -118,14 +121,14 @@ class Tables:
         """Whether nodes are infected with all in compartment 0."""
         return self.can_infect(1)
 
-    @property
+    @cached_property
     def never_dies(self) -> bool:
         """Whether infection is spontaneous, and no node can get out of its reach other than by being infected."""
         arrows = [(row.source, row.target) for row in self.changes if row.kind == ON_ITS_OWN]
         returns = all(reach(arrows, 1 << number) & 1 for number in range(2, len(self.names)))
         return self.spontaneous and (returns or self.lasting)
 
-    @property
+    @cached_property
     def plain_recovery(self) -> float | None:
         """The rate at which the last infected node leaves and so ends the run, if that is always the same."""
         exits = [row for row in self.changes if row.source == 1]
@@ -133,7 +136,7 @@ class Tables:
         alone = self.infected == 2 and not self.can_infect(~2 & (2 ** len(self.names) - 1))
         return sum(row.rate for row in exits) if plain and (alone or len(self.names) == 2) else None
 
-    @property
+    @cached_property
     def always_ends(self) -> bool:
         """Whether immunity lasts, and every run comes to be extinct or frozen."""
         arrows = [(row.source, row.target) for row in self.changes]
