@@ -129,7 +129,11 @@ SEIRS = (
 WRITTEN = {
     "SEIR": written(hs.SEIR(0.8, {1: 1, 2: 2, 3: 1, 4: 2}, 1.2, incubation=0.7), initial={"E": ["a"], "I": ["d"]}),
     "SEIRS": written(*SEIRS, initial={"R": ["c"], "I": 0.2, "E": 0.2}),
-    "weighted SIRS": written(hs.SIRS(0.6, alpha=1.5, waning=0.7, weighted=True), weights=WEIGHTS, initial=0.4),
+    "weighted SIRS": written(
+        hs.SIRS(0.6, alpha=1.2, waning=0.7, healing=lambda size, infected: 0.05 * infected, weighted=True),
+        weights=WEIGHTS,
+        initial=0.4,
+    ),
     "rumour": written(
         Contagion("ignorant", "spreader", beta=0.9),
         Contagion("spreader", "stifler", by=["spreader", "stifler"], rate=lambda size, count: 1.4 * count / size),

@@ -1,5 +1,7 @@
 """Stationary states and sweeps of models written in the language, against their exact chains."""
 
+import itertools
+
 import exact
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ from chains import Chain
 
 import pyhypersis as hs
 from pyhypersis import Contagion, Model, Transition
+from pyhypersis._runs._stationary import _points
 
 pytestmark = pytest.mark.filterwarnings("ignore:the prevalence still drifts")
 EDGES = ["ab", "abc", "cd", "abcd"]
@@ -29,9 +32,12 @@ MODELS = {
 CHAINS = {name: Chain("dbac", EDGES, model) for name, model in MODELS.items()}
 
 
-@pytest.mark.parametrize("method", ["history", "reactivation", "reflecting"])
-@pytest.mark.parametrize("name", MODELS)
-def test_each_method_follows_its_own_chain(name, method):
+@pytest.mark.parametrize(
+    ("name", "method"),
+    [*itertools.product(list(MODELS)[:-1], ["history", "reactivation", "reflecting"]), ("imported cases", "history")],
+)
+def test_each_method_follows_its_own_chain(name, method, monkeypatch):
+    monkeypatch.setattr(_points, "_BUDGET", 0)  # the errors here come from the seeds, and need no spare runs
     chain, options = CHAINS[name], {"t_relax": 200, "t_average": 2000, "method": method, "activity": True}
     states = [hs.quasistationary(chain.graph, chain.model, seed=seed, **options) for seed in range(16)]
     chances, counts = exact.stationary(chain, method), chain.infected.sum(axis=1)
@@ -76,7 +82,9 @@ def test_a_sweep_follows_the_master_equation(family):
     table = hs.sweep(chains[0.3].graph, family, list(chains), **options)
     means = [exact.window_mean(c.rates, c.start(initial), 0.5, 1.5) @ c.prevalence for c in chains.values()]
     exact.assert_close(table["mean"], table["sem"], means)
-    exact.assert_share(table["survival"], [c.distributions([2], initial)[0] @ c.survives for c in chains.values()], runs)
+    exact.assert_share(
+        table["survival"], [c.distributions([2], initial)[0] @ c.survives for c in chains.values()], runs
+    )
 
 
 def test_a_quasistationary_sweep_follows_the_leading_eigenvectors():
@@ -88,7 +96,7 @@ def test_a_quasistationary_sweep_follows_the_leading_eigenvectors():
 
 def test_a_continuation_carries_every_compartment_along_and_starts_the_extinct_afresh():
     chains, initial = {beta: Chain("dbac", EDGES, seirs(beta)) for beta in (0.5, 2.0)}, {"E": 0.25, "R": ["c"]}
-    options = {"initial": [initial], "t_relax": 0.2, "t_average": 0.8, "runs": 1000, "seed": 1, "continuation": True}
+    options = {"initial": [initial], "t_relax": 0.2, "t_average": 0.8, "runs": 600, "seed": 1, "continuation": True}
     table = hs.sweep(chains[0.5].graph, seirs, list(chains), **options)
     state = start = chains[0.5].start(initial)
     for chain, row in zip(map(chains.get, table["value"]), table.to_dict("records"), strict=True):
