@@ -97,7 +97,7 @@ def random_chain(rng):
         return rng.choice(names, rng.integers(1, most + 1), replace=False).tolist()
 
     def arrow(source, target):
-        by_node = dict(zip(labels, rates(n), strict=True)) if rng.random() < 0.3 else None
+        by_node = dict(zip(sorted(labels), rates(n), strict=True)) if rng.random() < 0.3 else None
         if rng.random() < 0.4:
             return Transition(source, target, by_node or 0.3 + rng.random())
         table = rates(n + 1, n)
@@ -173,10 +173,11 @@ def test_each_member_is_moved_at_its_own_rate_and_by_any_source_alike(size):
     model = Model(
         Contagion("S", "E", by=["I", "J"], beta=0.5, weighted=True, susceptibility=pd.Series(up)),
         Transition("E", "S", pd.Series(down)),
-        Transition("I", "J", 1),
+        Transition("I", "J", 0),
     )
-    options = {"initial": sources, "runs": runs, "seed": 1, "record_states": True, "record_infections": True}
-    result = hs.simulate(hs.Hypergraph([range(size)], weights=[2]), model, [1], **options)
+    initial = {"I": sources[:2], "J": sources[2:]}
+    options = {"runs": runs, "seed": 1, "record_states": True, "record_infections": True}
+    result = hs.simulate(hs.Hypergraph([range(size)], weights=[2]), model, [1], initial=initial, **options)
     chances = up / (up + down) * -np.expm1(-up - down) * ~np.isin(np.arange(size), sources)
     exact.assert_share(np.bincount(result.states.query("state == 'E'")["node"], minlength=size) / runs, chances, runs)
     exact.assert_law(result.infections["source"].dropna().to_numpy(int), np.isin(np.arange(size), sources) / 3)
