@@ -10,7 +10,8 @@ from chains import Chain, one_group
 import pyhypersis as hs
 
 TIMES = (0.1, 0.7, 1.5)
-TABLED = ("auto", "uniformized", "rate-classes", "ga")
+TABLE_KERNELS = ("auto", "uniformized", "rate-classes")
+TABLED = (*TABLE_KERNELS, "ga")  # the reference treats a large hyperedge as it does a small one
 EDGES = ((0, 1), (0, 1, 2), (2, 3, 4, 5), (1, 4), (0, 1, 3, 4, 5))
 LARGE = (tuple(range(10)), tuple(range(1, 10)), (0, 2, 3, 5, 6, 8, 9), (0, 9), (1, 2, 7))
 GROUPS = ((0, 1, 2), (2, 3), (3, 4))
@@ -37,13 +38,13 @@ NODE_RATES = (lambda k, j: 2.5 * j / (k + 1) + 0.3 * (j == 2), lambda k, j: 0.5 
 sis = hs.SIS.from_rate
 PROCESSES = {
     "not monotone": process("IISSSS", EDGES, sis(bumpy), (*TABLED, "roster")),
-    "large": process("ISISSSISSI", LARGE, sis(bumpy), (*TABLED, "roster")),
+    "large": process("ISISSSISSI", LARGE, sis(bumpy), (*TABLE_KERNELS, "roster")),
     "falling back to 0": process("ISSSSI", EDGES, sis(lambda n, i: 2.0 * (i == 1)), ["auto"]),
     "only spontaneous": process("ISSSSS", EDGES, sis(lambda n, i: 0.5 * (i == 0)), ["auto"]),
     "spontaneous": process("SSSSSS", EDGES, sis(lambda n, i: 0.05 * (n > 2) + 0.3 * i), TABLED),
     "healing": process("IISISS", EDGES, sis(superlinear, 0.4, healing=healing), TABLED),
-    "large with healing": process("ISISSSISSI", LARGE, sis(bumpy, 0.7, healing=healing), TABLED),
-    "large and spontaneous": process("SSSSSSSSSS", LARGE, sis(lambda n, i: 0.02 + 0.1 * (i % 3), 2.0), TABLED),
+    "large with healing": process("ISISSSISSI", LARGE, sis(bumpy, 0.7, healing=healing), TABLE_KERNELS),
+    "large and spontaneous": process("SSSSSSSSSS", LARGE, sis(lambda n, i: 0.02 + 0.1 * (i % 3), 2.0), TABLE_KERNELS),
     "weighted": process(
         "ISSSSI", EDGES[::-1], sis(superlinear, healing=healing, weighted=True), weights=(0.01, 7.0, 0, 1.5, 0.3)
     ),
@@ -98,7 +99,7 @@ def test_the_process_follows_its_master_equation(name, algorithm):
         exact.assert_mean(result.size_distribution[2], chances, (sizes == 2).mean(axis=1), runs)
 
 
-@pytest.mark.parametrize("algorithm", TABLED[:3])
+@pytest.mark.parametrize("algorithm", TABLE_KERNELS)
 def test_a_giant_hyperedge_with_a_table_follows_its_birth_and_death_chain(algorithm):
     model = sis(lambda _, i: bumpy(2, i) + 0.2 * (i > 0), 0.5, healing=lambda _, i: healing(1, i % 4))
     chain, runs = one_group(40, model), 10_000

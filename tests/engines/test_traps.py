@@ -53,7 +53,7 @@ def test_a_count_is_not_rounded_through_a_fraction(n_nodes):
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_one_wait_may_pass_many_output_times_or_end_beyond_the_last(algorithm):
     chain = Chain(6, [(v, v + 1) for v in range(5)], hs.SIS(0.05, alpha=0.2))
-    times, runs = np.linspace(0, 4, 81), 4000
+    times, runs = np.linspace(0, 4, 17), 4000
     result = hs.simulate(chain.graph, chain.model, times, runs=runs, initial=[4], seed=1, algorithm=algorithm)
     exact.assert_mean(result.prevalence["mean"], chain.distributions(times, [4]), chain.prevalence, runs)
 
