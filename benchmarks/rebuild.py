@@ -9,6 +9,7 @@ import engines
 import features
 import loading
 import peers
+import processes
 import scaling
 import versus
 
@@ -19,6 +20,8 @@ TABLES = {
     "hypercontagion": peers.hypercontagion_table,
     "algorithms": engines.cpu_table,
     "auto": engines.auto_table,
+    "processes": processes.table,
+    "outbreaks": processes.outbreaks_table,
     "scaling": scaling.table,
     "features": features.ratios_table,
     "loading": loading.table,

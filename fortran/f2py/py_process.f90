@@ -110,24 +110,25 @@ contains
     call report(status, code, message)
   end subroutine continue_series
 
-  subroutine empty_log(handle, n_logged, run, time, node, edge, transition, source)
+  !> Eight words for each: the run, the time, the node from 0, the hyperedge, the transition, and the source from 0.
+  subroutine empty_log(handle, n_logged, words)
     use hypersis_process, only: process_t
     use py_support, only: process_at
     integer(lk), intent(in) :: handle
     integer(ik), intent(in) :: n_logged
-    integer(lk), intent(out) :: run(n_logged)
-    real(dp), intent(out) :: time(n_logged)
-    integer(ik), intent(out) :: node(n_logged), edge(n_logged), transition(n_logged), source(n_logged)
+    integer(ik), intent(out) :: words(8, n_logged)
 
     type(process_t), pointer :: process
+    integer(ik) :: k
 
     process => process_at(handle)
-    run = process%epidemic%log(:n_logged)%run
-    time = process%epidemic%log(:n_logged)%time
-    node = process%epidemic%log(:n_logged)%node
-    edge = process%epidemic%log(:n_logged)%edge
-    transition = process%epidemic%log(:n_logged)%transition
-    source = process%epidemic%log(:n_logged)%source
+    do k = 1, n_logged
+      associate (each => process%epidemic%log(k))
+        words(1:2, k) = transfer(each%run, 0_ik, 2)
+        words(3:4, k) = transfer(each%time, 0_ik, 2)
+        words(5:, k) = [each%node - 1_ik, each%edge, each%transition, each%source - 1_ik]
+      end associate
+    end do
     process%epidemic%n_logged = 0
   end subroutine empty_log
 

@@ -121,7 +121,11 @@ def borrowed_process(graph: Hypergraph, tables: Tables, algorithm: str, logged: 
 
 def _new_process(graph: Hypergraph, tables: Tables, algorithm: str, logged: bool = False) -> Handle:
     shared, model, weights = graph_handle(graph), _model_handle(tables), graph._arrays.weights
-    used = weights[by_size(graph)] if weights is not None and any(row.weighted for row in tables.rows) else np.zeros(0)
+    used = (
+        weights[graph._arrays.by_size[1:]]
+        if weights is not None and any(row.weighted for row in tables.rows)
+        else np.zeros(0)
+    )
     address, urgent = call(core.py_process.new_process, shared.address, model.address, used, algorithm, logged)
     process = Handle(address, core.py_process.free_process, shared)
     if urgent:
@@ -142,11 +146,6 @@ def proceed(graph: Hypergraph, process: Handle, routine: Callable[..., Any], *ar
 def _index(graph: Hypergraph, process: Handle) -> None:
     graph_handle(graph, indexed=True)
     core.py_process.allow_index(process.address)
-
-
-def by_size(graph: Hypergraph) -> NDArray[np.intp]:
-    """The positions of the hyperedges, in the order in which the core numbers them."""
-    return np.argsort(graph._arrays.sizes(), kind="stable")
 
 
 def census_length(tables: Tables) -> int:

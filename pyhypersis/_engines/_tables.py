@@ -100,7 +100,7 @@ class Tables:
         """The compartments whose nodes at time 0 go into a log."""
         return self.infected | self.latent | sum({1 << row.target for row in self.rows if row.logged})
 
-    @property
+    @cached_property
     def is_infected(self) -> NDArray[np.bool_]:
         return np.array([bool(self.infected >> number & 1) for number in range(len(self.names))])
 
@@ -123,10 +123,10 @@ class Tables:
 
     @cached_property
     def never_dies(self) -> bool:
-        """Whether infection is spontaneous, and no node can get out of its reach other than by being infected."""
+        """Whether infection is spontaneous, and every node comes back within its reach."""
         arrows = [(row.source, row.target) for row in self.changes if row.kind == ON_ITS_OWN]
         returns = all(reach(arrows, 1 << number) & 1 for number in range(2, len(self.names)))
-        return self.spontaneous and (returns or self.lasting)
+        return self.spontaneous and returns
 
     @cached_property
     def plain_recovery(self) -> float | None:

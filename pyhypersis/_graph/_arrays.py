@@ -28,6 +28,11 @@ class Arrays:
         """The orders present, rising."""
         return np.flatnonzero(np.bincount(self.sizes())) - 1
 
+    @cached_property
+    def by_size(self) -> NDArray[np.int32]:
+        """The position of each hyperedge by its number in the core, which sorts them by size; -1 for number 0."""
+        return np.append(-1, np.argsort(self.sizes(), kind="stable")).astype(np.int32)
+
     def sizes(self) -> NDArray[np.int64]:
         """The size of each hyperedge."""
         return np.diff(self.offsets)

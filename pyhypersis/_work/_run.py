@@ -27,6 +27,11 @@ class Execution:
         """The seed given, or else that of the checkpoint, or else a fresh one."""
         return _arguments.seed_or_fresh(self._checkpoint.seed if given is None and self._checkpoint else given)
 
+    @property
+    def most_pieces(self) -> int:
+        """Each piece has a cost, and threads with nothing to save need only enough to end together."""
+        return 4096 if self._executor is not None or self._checkpoint else 32 * max(self._jobs, 2)
+
     def here(self) -> "Execution":
         """For a little more work: on this machine's threads, unseen and unsaved."""
         return Execution(self._jobs, False, None, None)

@@ -188,7 +188,7 @@ def test_a_sweep_varies_the_rewiring():
     [
         ("table", "hb-ioga", "a table of rates exactly. Use 'auto' or 'uniformized' or 'roster' or 'rate"),
         ("spontaneous", "roster", "with nobody infected"),
-        ("weighted", "uniformized", "weights exactly. Use 'auto' or 'rate-classes'"),
+        ("weighted", "outward", "weights exactly. Use 'auto' or 'uniformized' or 'roster' or 'rate-classes'"),
         ("node-based", "nb-oga", "node-based rates"),
         ("SIRS", "outward", "immunity"),
         ("adaptive", "uniformized", "rewiring"),

@@ -1,11 +1,12 @@
 !> What every engine does: say what it can run and at what cost, take over an epidemic, advance it by one
 !> leg, and let go of it.
 module hypersis_engine
-  use hypersis_epidemic, only: epidemic_t, add_infected, cure_all
+  use hypersis_epidemic, only: epidemic_t, add_infected, cure_all, population_of
   use hypersis_graph, only: graph_t, n_incidences
   use hypersis_kinds, only: i1, ik, lk, dp
-  use hypersis_model, only: model_t, rates_by_others
+  use hypersis_model, only: model_t
   use hypersis_status, only: status_t
+  use hypersis_transition, only: transition_t, by_hyperedge, rates_by_count
   implicit none (type, external)
   private
   public :: engine_t
@@ -18,12 +19,14 @@ module hypersis_engine
     type(graph_t), pointer :: graph => null()
     type(model_t) :: model
     character(len=:), allocatable :: algorithm  !! that was asked for
+    logical :: logged = .false.                 !! whether every infection is written down
     real(dp) :: work_per_event = 0              !! a guess, for each real event
     logical :: reads_index = .true.             !! from the nodes to their hyperedges
   contains
     !> The needs of `hypersis_model` that it meets exactly.
     procedure(abilities_interface), deferred, nopass :: abilities
     procedure :: make_plan
+    procedure :: expected_work
     !> Allocates, once `graph` and `model` are set. Nothing is allocated after it.
     procedure(prepare_interface), deferred :: prepare
     !> Builds the engine's bookkeeping for the nodes now infected. It must be new, released or extinct.
@@ -67,7 +70,7 @@ module hypersis_engine
 
 contains
 
-  !> Settles the last two fields, from the first three. Unless it knows better, an event visits its node's hyperedges.
+  !> Settles the last two fields, from the others. Unless it knows better, an event visits its node's hyperedges.
   pure subroutine make_plan(self)
     class(engine_t), intent(inout) :: self
 
@@ -86,29 +89,66 @@ contains
     call self%take_over(epidemic)
   end subroutine admit
 
-  !> Whether no real event can ever happen. An engine whose state is more than who is infected must answer for itself.
+  !> The work that it would do in a time with this many real events in it.
+  pure real(dp) function expected_work(self, duration, real_events)
+    class(engine_t), intent(in) :: self
+    real(dp), intent(in) :: duration, real_events
+
+    expected_work = self%work_per_event*real_events + 0*duration
+  end function expected_work
+
+  !> Whether no real event can ever happen. An engine whose state is more than the compartments must answer for itself.
   pure logical function is_frozen(self, epidemic)
     class(engine_t), intent(in) :: self
     type(epidemic_t), intent(in) :: epidemic
 
-    integer(lk) :: row, k
-    integer(ik) :: c, i
+    integer :: t
 
     is_frozen = .false.
-    if (self%model%alpha > 0 .and. epidemic%n_infected > 0) return
-    do c = 1, self%graph%n_classes
-      associate (graph => self%graph, n => self%graph%sizes(c), rates => rates_by_others(self%model, self%graph, c))
-        do row = graph%rows(c), graph%rows(c + 1) - 1, n
-          i = 0
-          do k = row, row + n - 1
-            i = i + epidemic%state(graph%members(k))
-          end do
-          if (i < n .and. rates(min(i + 1_ik, n), 1) > 0) return
-          if (i > 0 .and. rates(max(i, 1_ik), 2) > 0) return
-        end do
-      end associate
-    end do
+    associate (transitions => self%model%transitions)
+      do t = 1, size(transitions)
+        if (transitions(t)%rate <= 0 .or. population_of(epidemic, transitions(t)%source) == 0) cycle
+        if (.not. allocated(transitions(t)%factors)) return
+        if (any(epidemic%state(1:) == transitions(t)%source .and. transitions(t)%factors > 0)) return
+      end do
+      do t = 1, size(transitions)
+        if (transitions(t)%kind /= by_hyperedge .or. population_of(epidemic, transitions(t)%source) == 0) cycle
+        if (can_spread(transitions(t))) return
+      end do
+    end associate
     is_frozen = .true.
+
+  contains
+
+    pure logical function can_spread(each)
+      type(transition_t), intent(in) :: each
+
+      integer(lk) :: row, k
+      integer(ik) :: c, edge, counted
+      logical :: has_target
+
+      can_spread = .true.
+      do c = 1, self%graph%n_classes
+        associate (graph => self%graph, n => self%graph%sizes(c), rates => rates_by_count(each, self%graph%sizes(c) - 1_ik))
+          do edge = graph%edges_before(c) + 1, graph%edges_before(c + 1)
+            row = graph%rows(c) + int(edge - graph%edges_before(c) - 1, lk)*n
+            counted = -int(ibits(each%by, each%source, 1), ik)
+            has_target = .false.
+            do k = row, row + n - 1
+              counted = counted + int(ibits(each%by, epidemic%state(graph%members(k)), 1), ik)
+              if (epidemic%state(graph%members(k)) /= each%source .or. has_target) cycle
+              has_target = .true.
+              if (allocated(each%factors)) has_target = each%factors(graph%members(k)) > 0
+            end do
+            if (has_target .and. each%weighted) has_target = self%model%weights(edge) > 0
+            if (.not. has_target) cycle
+            if (rates(counted + 1) > 0) return
+          end do
+        end associate
+      end do
+      can_spread = .false.
+    end function can_spread
+
   end function is_frozen
 
 end module hypersis_engine

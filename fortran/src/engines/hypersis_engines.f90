@@ -1,5 +1,6 @@
 !> The engines by name. Each says for itself what it can run and at what cost, so a new one needs only a line here.
 module hypersis_engines
+  use hypersis_any_clock, only: any_clock_t, any_roster_t
   use hypersis_clock, only: clock_t
   use hypersis_edge_based, only: edge_based_t
   use hypersis_engine, only: engine_t
@@ -25,15 +26,22 @@ module hypersis_engines
 
 contains
 
-  subroutine new_engine(name, engine)
+  !> The clock and the roster have loops of their own for plain SIS, which are faster.
+  subroutine new_engine(name, needs, engine)
     character(len=*), intent(in) :: name
+    integer, intent(in) :: needs
     class(engine_t), allocatable, intent(out) :: engine
+
+    type(clock_t) :: clock
+    type(roster_t) :: roster
 
     select case (name)
     case ("uniformized")
-      allocate (clock_t :: engine)
+      if (iand(needs, not(clock%abilities())) == 0) allocate (clock_t :: engine)
+      if (.not. allocated(engine)) allocate (any_clock_t :: engine)
     case ("roster")
-      allocate (roster_t :: engine)
+      if (iand(needs, not(roster%abilities())) == 0) allocate (roster_t :: engine)
+      if (.not. allocated(engine)) allocate (any_roster_t :: engine)
     case ("outward")
       allocate (outward_t :: engine)
     case ("hb-oga", "hb-ioga")
@@ -56,7 +64,7 @@ contains
 
     class(engine_t), allocatable :: engine
 
-    call new_engine(name, engine)
+    call new_engine(name, needs, engine)
     unmet = iand(needs, not(engine%abilities()))
   end function unmet
 

@@ -11,7 +11,8 @@ module hypersis_epidemic
   implicit none (type, external)
   private
   public :: epidemic_t, create_epidemic, is_extinct, note_outlook
-  public :: list_infected, cure_all, add_infected, cure_listed, add_node, set_state
+  public :: list_infected, cure_all, add_infected, cure_listed, add_node, set_state, population_of
+  public :: loosen_list, tighten_list, note_infected, forget_infections
   public :: pass_time, wait_for_event, count_change, log_infection, note_leg
 
   type :: infection_t
@@ -32,6 +33,13 @@ module hypersis_epidemic
     !> While `listed` is true, the nodes outside compartment 0, in no order. With two compartments, those are the infected.
     integer(ik), allocatable :: infected(:)
     logical :: listed = .true.
+    !> While the list is *loose*, its first `n_marked` are the marked nodes, which take in all outside compartment 0.
+    logical :: loose = .false.
+    integer(ik) :: n_marked = 0
+    integer(i1), allocatable :: marked(:)
+    !> With more than two compartments: the mark of the run in which each node was last infected.
+    integer(i1), allocatable :: last_infected(:)
+    integer(ik) :: run_mark = 0, n_ever_infected = 0
     integer(ik) :: n_compartments = 2
     integer(ik) :: is_infected(0:most_compartments - 1) = 0  !! 1 or 0, by compartment
     integer(ik) :: population(0:most_compartments - 1) = 0   !! true from compartment 2 on
@@ -66,6 +74,8 @@ contains
     allocate (epidemic%state(0:n_nodes), stat=stat)
     ! One spare place, because `list_infected` writes before it knows whether to count.
     if (stat == 0) allocate (epidemic%infected(n_nodes + 1), stat=stat)
+    if (stat == 0) allocate (epidemic%marked(0:n_nodes), source=0_i1, stat=stat)
+    if (stat == 0 .and. model%n_compartments > 2) allocate (epidemic%last_infected(0:n_nodes), source=0_i1, stat=stat)
     if (stat == 0 .and. logged) allocate (epidemic%log(2*full_log + n_nodes), stat=stat)
     call check_allocation(stat, "the states of the nodes", status)
     if (stat /= 0) return
@@ -98,11 +108,20 @@ contains
   pure subroutine list_infected(epidemic)
     type(epidemic_t), intent(inout) :: epidemic
 
-    integer(ik) :: node, found
+    integer(ik) :: node, found, k
 
     if (epidemic%listed) return
     node = 0
     found = 0
+    do k = 1, epidemic%n_marked
+      associate (each => (epidemic%infected(k)))
+        epidemic%infected(found + 1) = each
+        epidemic%marked(each) = min(epidemic%state(each), 1_i1)
+        found = found + epidemic%marked(each)
+      end associate
+    end do
+    epidemic%work = epidemic%work + 2*epidemic%n_marked
+    epidemic%n_marked = found
     do while (found < epidemic%n_infected)
       node = node + 1
       epidemic%infected(found + 1) = node
@@ -112,11 +131,69 @@ contains
     epidemic%listed = .true.
   end subroutine list_infected
 
+  !> For an engine that only ever adds to the list.
+  pure subroutine loosen_list(epidemic)
+    type(epidemic_t), intent(inout) :: epidemic
+
+    integer(ik) :: k
+
+    call list_infected(epidemic)
+    epidemic%loose = .true.
+    epidemic%n_marked = epidemic%n_infected + epidemic%n_others
+    do k = 1, epidemic%n_marked
+      epidemic%marked(epidemic%infected(k)) = 1
+    end do
+  end subroutine loosen_list
+
+  pure subroutine tighten_list(epidemic)
+    type(epidemic_t), intent(inout) :: epidemic
+
+    integer(ik) :: k
+
+    call list_infected(epidemic)
+    do k = 1, epidemic%n_marked
+      epidemic%marked(epidemic%infected(k)) = 0
+    end do
+    epidemic%loose = .false.
+    epidemic%n_marked = 0
+  end subroutine tighten_list
+
+  pure integer(ik) function population_of(epidemic, compartment) result(n)
+    type(epidemic_t), intent(in) :: epidemic
+    integer(ik), value :: compartment
+
+    associate (last => epidemic%n_compartments - 1)
+      n = epidemic%population(compartment)
+      if (compartment == 0) n = ubound(epidemic%state, dim=1, kind=ik) - epidemic%n_infected - epidemic%n_others
+      if (compartment == 1) n = epidemic%n_infected - sum(epidemic%population(2:last)*epidemic%is_infected(2:last))
+    end associate
+  end function population_of
+
+  !> Counts a node among those ever infected, unless it is already.
+  pure subroutine note_infected(epidemic, node)
+    type(epidemic_t), intent(inout) :: epidemic
+    integer(ik), value :: node
+
+    if (.not. allocated(epidemic%last_infected)) return
+    epidemic%n_ever_infected = epidemic%n_ever_infected + min(abs(epidemic%last_infected(node) - epidemic%run_mark), 1_ik)
+    epidemic%last_infected(node) = int(epidemic%run_mark, i1)
+  end subroutine note_infected
+
+  !> A new mark does it, so a run costs what it touches. Only once in many runs must the old marks be wiped.
+  pure subroutine forget_infections(epidemic)
+    type(epidemic_t), intent(inout) :: epidemic
+
+    epidemic%n_ever_infected = 0
+    epidemic%run_mark = mod(epidemic%run_mark, 127_ik) + 1_ik
+    if (epidemic%run_mark == 1 .and. allocated(epidemic%last_infected)) epidemic%last_infected = 0
+  end subroutine forget_infections
+
   pure subroutine cure_all(epidemic)
     type(epidemic_t), intent(inout) :: epidemic
 
     integer(ik) :: k
 
+    if (epidemic%loose) call tighten_list(epidemic)
     if (epidemic%listed) then
       do k = 1, epidemic%n_infected + epidemic%n_others
         epidemic%state(epidemic%infected(k)) = 0

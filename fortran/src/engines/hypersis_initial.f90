@@ -1,6 +1,6 @@
 !> Who is in which compartment at time 0. All others are in compartment 0.
 module hypersis_initial
-  use hypersis_epidemic, only: epidemic_t, add_node, cure_all, set_state
+  use hypersis_epidemic, only: epidemic_t, add_node, cure_all, forget_infections, set_state
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_random, only: one_of, seed_stream
   use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
@@ -66,6 +66,7 @@ contains
     epidemic%work = 1000
     epidemic%idle_work = 0
     epidemic%frozen = .false.
+    call forget_infections(epidemic)
     call infect_initial(epidemic, initial)
   end subroutine begin_epidemic
 

@@ -4,12 +4,10 @@
 !> two legs is exact. It adds up the work that the other engine would have saved, and changes once that would pay
 !> for the change. Work is counted, never timed, so a seed always gives the same run.
 module hypersis_process
-  use hypersis_clock, only: clock_t
-  use hypersis_clock_plan, only: create_plan, expected_work
   use hypersis_engine, only: engine_t, event_work
   use hypersis_engines, only: can_run, check_algorithm, lists, new_engine
-  use hypersis_epidemic, only: epidemic_t, add_infected, create_epidemic, cure_all, is_extinct, log_infection, note_leg
-  use hypersis_epidemic, only: note_outlook, pass_time
+  use hypersis_epidemic, only: epidemic_t, add_node, create_epidemic, is_extinct, log_infection, note_leg
+  use hypersis_epidemic, only: note_infected, note_outlook, pass_time, set_state
   use hypersis_graph, only: graph_t, n_incidences
   use hypersis_initial, only: initial_t, begin_epidemic
   use hypersis_kinds, only: i1, ik, lk, dp
@@ -24,9 +22,10 @@ module hypersis_process
 
   type :: process_t
     type(epidemic_t) :: epidemic
-    type(clock_t), allocatable :: clock
+    type(model_t) :: model
+    class(engine_t), allocatable :: clock
     class(engine_t), allocatable :: list       !! this and the clock are prepared when first wanted
-    logical :: list_prepared = .false.
+    logical :: clock_prepared = .false., list_prepared = .false.
     logical :: indexed = .true.                !! whether the hypergraph is known to have had `index_nodes`
     logical :: on_clock = .false.
     logical :: engaged = .false.               !! whether an engine has taken over the epidemic
@@ -55,17 +54,17 @@ contains
     call check_algorithm(algorithm, needs, status)
     call create_epidemic(process%epidemic, graph%n_nodes, model, iand(needs, infection_log) > 0, status)
     if (failed(status)) return
+    process%model = model
     if (algorithm == "uniformized" .or. (algorithm == "auto" .and. can_run("uniformized", needs))) then
-      allocate (process%clock)
+      call new_engine("uniformized", needs, process%clock)
       call attach(process%clock)
-      call create_plan(process%clock%plan, graph, process%clock%model, status)
     else if (algorithm /= "auto") then
-      call new_engine(algorithm, process%list)
+      call new_engine(algorithm, needs, process%list)
       call attach(process%list)
     end if
     do k = 1, merge(size(lists), 0, algorithm == "auto")
       if (.not. can_run(lists(k), needs)) cycle
-      call new_engine(lists(k), candidate)
+      call new_engine(lists(k), needs, candidate)
       call attach(candidate)
       if (allocated(process%list)) then
         if (candidate%work_per_event >= process%list%work_per_event) cycle
@@ -84,6 +83,7 @@ contains
       engine%graph => graph
       engine%model = model
       engine%algorithm = trim(algorithm)
+      engine%logged = allocated(process%epidemic%log)
       call engine%make_plan()
     end subroutine attach
 
@@ -110,18 +110,18 @@ contains
     associate (epidemic => process%epidemic)
       call begin_epidemic(epidemic, initial, seed, run)
       process%on_clock = allocated(process%clock)
-      if (process%on_clock) call note_outlook(epidemic, process%clock%model)
-      if (.not. process%on_clock) call note_outlook(epidemic, process%list%model)
-      do k = 1, merge(epidemic%n_infected + epidemic%n_others, 0_ik, allocated(epidemic%log))
+      call note_outlook(epidemic, process%model)
+      do k = 1, merge(epidemic%n_infected + epidemic%n_others, 0_ik, allocated(epidemic%log) .or. epidemic%n_compartments > 2)
         associate (node => epidemic%infected(k), compartment => int(epidemic%state(epidemic%infected(k)), ik))
-          if (btest(process%list%model%seeds, compartment)) call log_infection(epidemic, node, -compartment, 0_ik, 0_ik)
+          if (epidemic%is_infected(compartment) > 0) call note_infected(epidemic, node)
+          if (btest(process%model%seeds, compartment)) call log_infection(epidemic, node, -compartment, 0_ik, 0_ik)
         end associate
       end do
       if (process%on_clock .and. allocated(process%list)) then
         process%list_events = 1
         process%list_work = process%list%work_per_event
-        turnover = 2*process%clock%model%alpha*merge(epidemic%n_infected, process%clock%graph%n_nodes, epidemic%can_die)
-        process%on_clock = expected_work(process%clock%plan, 1.0_dp, turnover) < turnover*process%list_work
+        turnover = 2*process%model%alpha*merge(epidemic%n_infected, process%clock%graph%n_nodes, epidemic%can_die)
+        process%on_clock = process%clock%expected_work(1.0_dp, turnover) < turnover*process%list_work
       end if
     end associate
     call engage(process, status)
@@ -141,8 +141,9 @@ contains
       compartment = merge(epidemic%last_left, 1_i1, undo)
       epidemic%frozen = .false.
       if (.not. process%engaged) then
-        call cure_all(epidemic)
-        call add_infected(epidemic, node)
+        if (epidemic%state(node) /= 0) call set_state(epidemic, node, compartment)
+        call add_node(epidemic, node, compartment)
+        if (epidemic%n_infected > 0) call note_infected(epidemic, node)
       else if (process%on_clock) then
         call process%clock%admit(epidemic, node, compartment)
       else
@@ -157,12 +158,12 @@ contains
     type(process_t), intent(inout) :: process
 
     process%epidemic%frozen = .false.
+    if (process%epidemic%n_infected == 0) call note_outlook(process%epidemic, process%model)
     if (.not. process%engaged) return
     if (process%on_clock) then
       call process%clock%take_over(process%epidemic)
     else
       call process%list%take_over(process%epidemic)
-      if (process%epidemic%n_infected == 0) call note_outlook(process%epidemic, process%list%model)
     end if
   end subroutine resume
 
@@ -242,7 +243,7 @@ contains
     if (process%on_clock) then
       other_work = event_work + real_events*per_event
     else
-      other_work = event_work + expected_work(process%clock%plan, duration, real_events)
+      other_work = event_work + process%clock%expected_work(duration, real_events)
     end if
     process%regret = max(0.0_dp, process%regret + work - other_work)
     if (is_extinct(process%epidemic)) return
@@ -263,8 +264,9 @@ contains
     type(status_t), intent(inout) :: status
 
     if (process%on_clock) then
-      if (.not. allocated(process%clock%counts)) call process%clock%prepare(status)
+      if (.not. process%clock_prepared) call process%clock%prepare(status)
       if (failed(status)) return
+      process%clock_prepared = .true.
       call process%clock%take_over(process%epidemic)
     else
       if (needs_index(process) .and. .not. process%indexed) return  ! the next leg will ask for it

@@ -14,12 +14,17 @@ contains
     type(process_t), intent(in) :: process
     integer(ik), intent(out) :: counts(:)  !! has room for all of them, or for none
 
-    counts = 0
-    if (size(counts) == 0 .or. .not. process%list_prepared) return
-    select type (engine => process%list)
-    class is (books_t)
-      counts = [process%epidemic%population(2:process%epidemic%n_compartments - 1), engine%n_ever_infected, engine%n_of_size]
-    end select
+    associate (epidemic => process%epidemic, n => process%epidemic%n_compartments - 1)
+      if (size(counts) == 0) return
+      counts = 0
+      counts(:n - 1) = epidemic%population(2:n)
+      counts(n) = epidemic%n_ever_infected
+      if (size(counts) == n .or. .not. process%list_prepared) return
+      select type (engine => process%list)
+      class is (books_t)
+        counts(n + 1:) = engine%n_of_size
+      end select
+    end associate
   end subroutine take_census
 
   !> The hyperedge of each membership, in the order of `graph%incident`.

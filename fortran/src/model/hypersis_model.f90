@@ -17,11 +17,13 @@ module hypersis_model
   !> What a job may need of an engine, beyond SIS with a critical mass. Each is a bit, and has the name at its place.
   integer, parameter, public :: discrete_time = 1, continuous_time = 2, rewiring = 4, more_compartments = 8, &
                                 neighbour_rates = 16, edge_weights = 32, node_factors = 64, infection_log = 128, &
-                                imports = 256, healing_or_sparks = 512, rate_tables = 1024
+                                imports = 256, sparks = 512, healing = 1024, infection_by_health = 2048, &
+                                rate_tables = 4096
   character(len=*), parameter, public :: need_names(0:*) = [character(len=44) :: &
     "discrete time", "continuous time", "rewiring", "immunity, or any third compartment,", "node-based rates", "weights", &
     "rates that differ by node", "a log of infections", "a Transition into infection", &
-    "healing, or infection with nobody infected,", "a table of rates"]
+    "a contagion with nobody infected", "healing", &
+    "infection with nobody infected", "a table of rates"]
 
   type :: model_t
     integer(ik) :: n_compartments = 2
@@ -50,7 +52,7 @@ contains
     integer(ik), intent(in) :: sizes(:)  !! of the hypergraph's classes
 
     real(dp), allocatable :: rates(:, :)
-    logical :: healing
+    logical :: heals
     integer :: t, c
 
     model%needs = merge(discrete_time, continuous_time, model%in_steps) + merge(rewiring, 0, model%max_size > 0) &
@@ -61,6 +63,7 @@ contains
         each%rates = as_rate(each%rates)
         call note_when_possible(each)
         if (each%kind == by_neighbours) model%needs = ior(model%needs, neighbour_rates)
+        if (each%kind == by_hyperedge .and. each%possible(1)) model%needs = ior(model%needs, sparks)
         if (each%weighted) model%needs = ior(model%needs, edge_weights)
         if (allocated(each%factors)) model%needs = ior(model%needs, node_factors)
         if (each%source == 0 .and. each%rate > 0) model%needs = ior(model%needs, imports)
@@ -70,15 +73,17 @@ contains
     allocate (model%beta(size(sizes)), source=0.0_dp)
     allocate (model%theta(size(sizes)), source=1_ik)
     if (model%n_compartments > 2) return
-    healing = .false.
+    heals = .false.
     do c = 1, size(sizes)
       call add_up(model, sizes(c), rates)
       model%beta(c) = rates(sizes(c), 1)
       model%theta(c) = count(rates(:, 1) <= 0, kind=ik)
-      healing = healing .or. any(rates(:, 2) > 0) .or. rates(1, 1) > 0
-      model%tabled = model%tabled .or. healing .or. any(abs(rates(model%theta(c) + 1:, 1) - model%beta(c)) > 0)
+      heals = heals .or. any(rates(:, 2) > 0)
+      if (rates(1, 1) > 0) model%needs = ior(model%needs, infection_by_health)
+      model%tabled = model%tabled .or. heals .or. rates(1, 1) > 0 .or. &
+                     any(abs(rates(model%theta(c) + 1:, 1) - model%beta(c)) > 0)
     end do
-    model%needs = model%needs + merge(healing_or_sparks, 0, healing) + merge(rate_tables, 0, model%tabled)
+    model%needs = model%needs + merge(healing, 0, heals) + merge(rate_tables, 0, model%tabled)
 
   contains
 

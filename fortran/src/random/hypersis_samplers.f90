@@ -4,7 +4,7 @@ module hypersis_samplers
   use hypersis_random, only: rng_t, uniform
   implicit none (type, external)
   private
-  public :: exponential, poisson, order_statistic
+  public :: exponential, poisson, erlang, order_statistic
 
 contains
 
@@ -61,14 +61,24 @@ contains
     order_statistic = before/(before + after)
   end function order_statistic
 
-  !> The sum of `stages` exponentials, by the gamma method of Marsaglia and Tsang (2000).
+  !> The sum of `stages` exponentials: a product of uniform numbers if they are few, or else by the gamma
+  !> method of Marsaglia and Tsang (2000).
   real(dp) function erlang(rng, stages)
     type(rng_t), intent(inout) :: rng
     integer(lk), intent(in) :: stages
 
     real(dp), parameter :: pi = acos(-1.0_dp)
     real(dp) :: d, normal, cube
+    integer(lk) :: k
 
+    if (stages <= 16) then  ! so few that the product cannot underflow
+      cube = 1
+      do k = 1, stages
+        cube = cube*(1 - uniform(rng))
+      end do
+      erlang = -log(cube)
+      return
+    end if
     d = real(stages, dp) - 1/3.0_dp
     do
       normal = sqrt(2*exponential(rng))

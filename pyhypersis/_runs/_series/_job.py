@@ -6,13 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pyhypersis._base import _checks
 from pyhypersis._base._native import Handle, core
 from pyhypersis._engines._handles import (
     BUDGET,
     EVENT_COUNTS,
     borrowed_process,
-    by_size,
     census_length,
     event_counts,
     initial_handle,
@@ -22,13 +20,8 @@ from pyhypersis._engines._initial import Initial
 from pyhypersis._engines._tables import BY_HYPEREDGE, Tables
 from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis._runs._description import describe
+from pyhypersis._runs._series._log import INFECTION, check_log, joined
 from pyhypersis._work import Description, Outcome, Report, Task, Worker
-
-# Nodes and hyperedges are positions, or -1 where none was the cause. A transition is a row of the tables, from 1, or
-# for a seed minus its compartment.
-INFECTION = np.dtype(
-    [("run", "i8"), ("time", "f8"), *((name, "i4") for name in ("node", "edge", "transition", "source"))]
-)
 
 
 @dataclass(frozen=True)
@@ -95,7 +88,8 @@ class SeriesJob:
             return self._run(process, task.runs, report)
 
     def _run(self, process: Handle, runs: range, report: Report) -> Outcome:
-        found, cursor, logs = self.blank(runs), np.zeros(2, np.int32), [np.zeros(0, INFECTION)]
+        found, cursor = self.blank(runs), np.zeros(2, np.int32)
+        logs: list[NDArray[np.void]] = []
         initial = initial_handle(self.initial, self.tables, self.graph.n_nodes, self.reactivate)
         start = (initial.address, self.tables.always_ends, self.seed, runs.start)
         filled = [found[name].T for name in ("n_infected", "extinction", "states", "census", "memberships")]
@@ -105,17 +99,14 @@ class SeriesJob:
             given = (process.address, *start, self.times, BUDGET, cursor, *filled)
             time, n_logged = proceed(self.graph, process, core.py_process.continue_series, *given)
             if n_logged:
-                logs.append(np.rec.fromarrays(core.py_process.empty_log(process.address, n_logged), INFECTION))
+                logs.append(core.py_process.empty_log(process.address, n_logged).T.ravel().view(INFECTION))
+                logs[-1]["edge"] = self.graph._arrays.by_size[logs[-1]["edge"]]
                 check_log(sum(map(len, logs)))
             report(self.share(int(cursor[0]), time, runs))
         found["extinction"][found["extinction"] < 0] = np.nan
-        infections = np.concatenate(logs).view(np.ndarray).astype(INFECTION)
-        if len(infections) or found["memberships"].size:
-            positions = np.append(-1, by_size(self.graph)).astype(np.int32)
-            found["memberships"], infections["edge"] = positions[found["memberships"]], positions[infections["edge"]]
-            infections["node"] -= 1
-            infections["source"] -= 1
-        return found | {"events": event_counts(process) - before, "infections": infections}
+        if found["memberships"].size:
+            found["memberships"] = self.graph._arrays.by_size[found["memberships"]]
+        return found | {"events": event_counts(process) - before, "infections": joined(logs)}
 
 
 class Gathering:
@@ -132,10 +123,6 @@ class Gathering:
         for name, array in self.arrays.items():
             array[task.runs.start : task.runs.stop] = part[name]
         self.events += part["events"]
-        self.logs.append(part["infections"])
+        self.logs.append(np.ascontiguousarray(part["infections"]))
         self._n_logged += len(part["infections"])
         check_log(self._n_logged)
-
-
-def check_log(length: int) -> None:
-    _checks.fits_in_memory(100 * length, f"A log of over {length:,} infections", "Ask for fewer runs, or less time.")

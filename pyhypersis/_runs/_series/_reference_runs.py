@@ -10,7 +10,8 @@ import numpy as np
 
 from pyhypersis._engines._handles import EVENT_COUNTS
 from pyhypersis._engines._reference import Process, State
-from pyhypersis._runs._series._job import INFECTION, SeriesJob
+from pyhypersis._runs._series._job import SeriesJob
+from pyhypersis._runs._series._log import INFECTION
 from pyhypersis._work import Outcome, Report, Task, Worker
 
 
@@ -64,15 +65,14 @@ class ReferenceJob(SeriesJob):
             yield node, edge, number + 1, rng.choice(others or [-1])
 
     def _record(self, found: Outcome, row: int, column: int, state: State, n_ever: int) -> None:
-        nodes = np.array(state.nodes)
-        population = np.bincount(nodes, minlength=len(self.tables.names))
+        population = [state.nodes.count(number) for number in range(len(self.tables.names))]
         if length := found["census"].shape[-1]:
-            sizes = np.bincount(list(map(len, state.edges)), minlength=length)[1:]
+            sizes = np.bincount(list(map(len, state.edges)), minlength=length)[1:] if self.tables.rewiring else ()
             found["census"][row, column] = [*population[2:], n_ever, *sizes][:length]
         if column < len(self.times):
-            found["n_infected"][row, column] = population[self.tables.is_infected].sum()
+            found["n_infected"][row, column] = sum(itertools.compress(population, self.tables.is_infected))
             if self.record_states:
-                planes = nodes >> np.arange(self.n_planes)[:, None] & 1
+                planes = np.array(state.nodes) >> np.arange(self.n_planes)[:, None] & 1
                 found["states"][row, column] = np.packbits(planes, axis=1, bitorder="little").ravel()
         if column == len(self.times) - 1 and row < len(found["memberships"]):
             pairs = sorted((node, edge) for edge, members in enumerate(state.edges) for node in members)

@@ -14,6 +14,7 @@ from pyhypersis._base import _checks
 from pyhypersis._base._errors import InputError
 from pyhypersis._engines._handles import mean_degree
 from pyhypersis._runs._series._final_graphs import FinalGraphs
+from pyhypersis._runs._series._log import LabelledOnDemand, Log
 from pyhypersis._runs._series._states import States
 from pyhypersis._runs._store import Saved
 
@@ -34,7 +35,7 @@ class SimulationResult(Saved):
     prevalence
         By time, over the runs: the ``mean`` share of infected nodes, in which an extinct run counts as 0;
         its sample ``std`` and the ``sem`` of the mean, both NaN for one run; and ``survival``, the share of
-        runs in which someone is infected, or still can be through those already exposed.
+        runs that are not extinct or, where infection is spontaneous, that have someone infected.
     compartments, compartments_sem
         The mean share of the nodes in each compartment (columns) at each time (rows), and its standard error.
     runs
@@ -73,7 +74,7 @@ class SimulationResult(Saved):
     _states: States | None = None
     recovered: pd.DataFrame | None = None
     outbreak_sizes: pd.Series[int] | None = None
-    infections: pd.DataFrame | None = None
+    infections: pd.DataFrame | None = LabelledOnDemand()  # type: ignore[assignment]  # noqa: RUF009
     mean_degree: pd.DataFrame | None = None
     size_distribution: pd.DataFrame | None = None
     _final_graphs: FinalGraphs | None = None
@@ -109,7 +110,7 @@ class SimulationResult(Saved):
                 graph, tables.thresholds(), job.times, found.arrays["states"], tables.names, infected
             )
         if job.record_infections:
-            more["infections"] = _labelled(np.concatenate(found.logs), graph, tables)
+            more["infections"] = Log(found.logs, graph, tables)
         if len(tables.names) > 2:
             more["recovered"] = shares.get("R")
             more["outbreak_sizes"] = pd.Series(ever[:, -1, 0], runs, np.int64, "outbreak_size")
@@ -194,29 +195,3 @@ def _compartments(tables: Tables, infected: Any, others: Any, n_nodes: int, time
     first = infected - others[..., tables.is_infected[2:]].sum(-1, np.int32)
     counts = [n_nodes - first - others.sum(-1, np.int32), first, *np.moveaxis(others, -1, 0)]
     return {name: _statistics(each, n_nodes, times) for name, each in zip(tables.names, counts, strict=True)}
-
-
-def _labelled(log: Any, graph: Hypergraph, tables: Tables) -> pd.DataFrame:
-    def optional(labels: Any, places: Any) -> pd.Series[Any]:
-        cells = np.asarray(labels.take(places[places >= 0]).to_numpy(object))
-        column = np.full(len(places), None)
-        column[places >= 0] = cells
-        return pd.Series(column, dtype=object)
-
-    arrows = [f"{tables.names[row.source]} -> {tables.names[row.target]}" for row in tables.changes]
-    arrows = [
-        f"{each} ({arrows[: k + 1].count(each)})" if arrows.count(each) > 1 else each for k, each in enumerate(arrows)
-    ]
-    row, targets = log["transition"] - 1, np.array([each.target for each in tables.rows])
-    entered = np.where(row < 0, -log["transition"], targets[row.clip(0)])
-    return pd.DataFrame(
-        {
-            "run": log["run"],
-            "time": log["time"],
-            "node": graph.nodes[log["node"]],
-            "edge": optional(graph.edge_ids, log["edge"]),
-            "transition": optional(pd.Index(arrows), row),
-            "compartment": pd.Index(tables.names)[entered],
-            "source": optional(graph.nodes, log["source"]),
-        }
-    )

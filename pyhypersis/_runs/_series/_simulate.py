@@ -126,7 +126,8 @@ def simulate(
         "Ask for fewer runs or times" + (", or do not record the states." if record_states else "."),
     )
     gathering = Gathering(job, runs)
-    execution.run(job, [Task(0, (0,), part) for part in split_runs(runs, graph)], gathering.put, keeper=job)
+    parts = split_runs(runs, graph, most=execution.most_pieces)
+    execution.run(job, [Task(0, (0,), part) for part in parts], gathering.put, keeper=job)
     if tables.lasting and not tables.always_ends and np.isnan(gathering.arrays["extinction"]).any():
         warn("some nodes may never recover, so runs stop at the last output time, and outbreak_sizes are not all final")
 

@@ -9,12 +9,12 @@
 !>   large    a hyperedge that keeps a count of its infected members instead
 module hypersis_clock
   use hypersis_incidence, only: incidence_t, change_counts, build_incidence, n_fields
-  use hypersis_clock_plan, only: clock_plan_t, expected_work
+  use hypersis_clock_plan, only: clock_plan_t, create_plan, expected_work
   use hypersis_tick_sampler, only: batch, draw_ticks
   use hypersis_engine, only: engine_t
   use hypersis_epidemic, only: epidemic_t, list_infected
   use hypersis_kinds, only: ik, lk, dp
-  use hypersis_model, only: continuous_time, healing_or_sparks, rate_tables
+  use hypersis_model, only: continuous_time, healing, infection_by_health, rate_tables, sparks
   use hypersis_random, only: fill_bits, lanes
   use hypersis_samplers, only: order_statistic, poisson
   use hypersis_status, only: status_t, check_allocation, failed
@@ -28,11 +28,14 @@ module hypersis_clock
   integer, parameter :: most_cached = 250000  !! nodes whose states and packed words are seldom far away
 
   type, extends(engine_t) :: clock_t
-    type(clock_plan_t) :: plan             !! must be made before `prepare`
+    type(clock_plan_t) :: plan
+    type(status_t) :: planned              !! a failure of the plan matters only once it is wanted
     integer(ik), allocatable :: counts(:)  !! infected members, less theta if there is one, of each large hyperedge
     type(incidence_t) :: incidence
   contains
     procedure, nopass :: abilities
+    procedure :: make_plan
+    procedure :: expected_work => work_of_clock
     procedure :: prepare
     procedure :: take_over
     procedure :: release
@@ -42,8 +45,21 @@ module hypersis_clock
 contains
 
   pure integer function abilities()
-    abilities = continuous_time + rate_tables + healing_or_sparks
+    abilities = continuous_time + rate_tables + sparks + healing + infection_by_health
   end function abilities
+
+  pure subroutine make_plan(self)
+    class(clock_t), intent(inout) :: self
+
+    call create_plan(self%plan, self%graph, self%model, self%planned)
+  end subroutine make_plan
+
+  pure real(dp) function work_of_clock(self, duration, real_events)
+    class(clock_t), intent(in) :: self
+    real(dp), intent(in) :: duration, real_events
+
+    work_of_clock = expected_work(self%plan, duration, real_events)
+  end function work_of_clock
 
   subroutine prepare(self, status)
     class(clock_t), intent(inout) :: self
@@ -51,6 +67,8 @@ contains
 
     integer :: stat
 
+    if (failed(self%planned)) status = self%planned
+    if (failed(status)) return
     call build_incidence(self%incidence, self%graph, self%plan%first_large, status)
     allocate (self%counts(-n_fields:self%graph%n_edges - self%plan%n_small), source=0_ik, stat=stat)
     call check_allocation(stat, "the fixed clock", status)

@@ -2,7 +2,7 @@
 module hypersis_books
   use hypersis_bins, only: bins_t, create_bins, empty, set_rate
   use hypersis_engine, only: engine_t, visit_work
-  use hypersis_epidemic, only: epidemic_t
+  use hypersis_epidemic, only: epidemic_t, note_infected
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_members, only: members_t, place_t, change_state, count_in, create_members, lay_out, move_member, tidy
   use hypersis_rate_rows, only: rate_rows_t, create_rate_rows
@@ -19,7 +19,7 @@ module hypersis_books
   type :: node_t
     integer(ik) :: slot = 0                  !! in the epidemic's list
     integer(ik) :: degree = 0, exposure = 0  !! for rates by neighbours: the others in its hyperedges, and the infected ones
-    logical :: reached = .false., ever_infected = .false.
+    logical :: reached = .false.
   end type node_t
 
   type, abstract, extends(engine_t) :: books_t
@@ -32,7 +32,7 @@ module hypersis_books
     integer(i1), allocatable :: state(:)       !! as far as the books know
     integer(ik), allocatable :: reached(:)     !! the nodes that have been outside compartment 0 in this run
     integer(ik), allocatable :: n_of_size(:)   !! the hyperedges of each size, if they change
-    integer(ik) :: n_reached = 0, n_ever_infected = 0
+    integer(ik) :: n_reached = 0
     logical :: adaptive = .false., by_neighbours = .false.
     logical :: restless = .false.              !! whether nodes move, or anything can happen with all in compartment 0
     logical :: stale = .true.                  !! whether all must be built afresh
@@ -123,10 +123,9 @@ contains
     end do
     epidemic%work = epidemic%work + visit_work*self%n_reached
     self%n_reached = 0
-    self%n_ever_infected = 0
   end subroutine release
 
-  !> Catches up with the epidemic's state of a node. Of the epidemic, only the work changes.
+  !> Catches up with the epidemic's state of a node. It changes no compartment.
   pure subroutine note_state(self, epidemic, node)
     class(books_t), intent(inout) :: self
     type(epidemic_t), intent(inout) :: epidemic
@@ -144,10 +143,9 @@ contains
         self%n_reached = self%n_reached + 1
         self%reached(self%n_reached) = node
       end if
-      if (change > 0 .and. .not. me%ever_infected) self%n_ever_infected = self%n_ever_infected + 1
       me%reached = .true.
-      me%ever_infected = me%ever_infected .or. change > 0
     end associate
+    if (change > 0) call note_infected(epidemic, node)
     associate (first => self%graph%last_incident(node - 1) + 1, last => self%graph%last_incident(node))
       do k = int(first, ik), int(last, ik)
         edge = self%members%memberships(k)%group

@@ -1,0 +1,86 @@
+"""The fixed clock and the roster of any model, where a small hypergraph cannot try them: in long windows, with hubs and
+large hyperedges, and under `auto`'s changes."""
+
+import exact
+import numpy as np
+import pandas as pd
+import pytest
+from cases import quietly, random_edges
+from chains import Chain
+
+import pyhypersis as hs
+from pyhypersis import Contagion, Model, Transition
+
+ENGINES = ["uniformized", "roster", "auto"]
+EDGES, WEIGHTS, COPIES = [(0, 1), (0, 2), (1, 2, 3), (0, 1, 2, 3, 4)], [3.0, 0.01, 1.0, 0.5], 400
+SEIR = hs.SEIR({1: 2.0, 2: 3.0, 4: 4.0}, {1: 1, 2: 1, 4: 2}, incubation=3.0, weighted=True)
+
+
+@pytest.mark.parametrize("algorithm", ENGINES)
+def test_many_copies_of_a_small_hypergraph_follow_its_chain_and_so_does_their_log(algorithm):
+    chain, runs, times = Chain(5, EDGES, SEIR, weights=WEIGHTS), 60, np.array([0.05, 0.3, 0.9, 2.0, 5.0])
+    edges = [[5 * copy + node for node in edge] for copy in range(COPIES) for edge in EDGES]
+    graph = hs.Hypergraph(edges, weights=WEIGHTS * COPIES)
+    seeds = {"I": list(range(0, 5 * COPIES, 5))}
+    result = hs.simulate(
+        graph, SEIR, [1.5], initial=seeds, runs=runs, seed=1, algorithm=algorithm, record_infections=True
+    )
+    for name in "SEIR":
+        chances = chain.distributions([1.5], {"I": [0]})
+        exact.assert_mean(result.compartments[name], chances, chain.count(name) / 5, runs * COPIES)
+
+    log = result.infections.dropna(subset="transition")
+    logged = [(log["time"] <= time).sum() / (runs * COPIES) for time in times]
+    exact.assert_mean(logged, chain.distributions(times, {"I": [0]}), 4 - chain.count("S"), runs * COPIES)
+    assert (log["node"] // 5 == log["source"] // 5).all()
+    assert (log["node"] // 5 == log["edge"] // 4).all()
+    assert result.infections.groupby("run")["time"].is_monotonic_increasing.all()
+    if algorithm == "auto":
+        assert result.info["switches_to_clock"] + result.info["switches_to_list"] >= runs
+
+
+N = 150
+HUBS = [(0, node) for node in range(1, N, 2)] + [(1, node, node + 1) for node in range(2, N - 1, 4)]
+RNG = np.random.default_rng(1)
+UNEVEN = pd.Series(RNG.lognormal(0, 1, N) * (RNG.random(N) > 0.1))
+SPREAD = {"beta": lambda order: 0.5 / order**0.5, "theta": lambda order: 1 + order // 4}
+MODELS = {
+    "SIRS": hs.SIRS(**SPREAD, waning=0.7),
+    "weighted SIS": hs.SIS(**SPREAD, weighted=True),
+    "by node": Model(
+        Contagion("S", "I", susceptibility=UNEVEN, **SPREAD),
+        Transition("I", "S", UNEVEN[::-1].set_axis(range(N)) + 0.3),
+    ),
+    "rumour": Model(Contagion("S", "I", **SPREAD), Contagion("I", "R", by=["I", "R"], beta=0.1)),
+    "majority": Model(Contagion("S", "I", **SPREAD), Contagion("I", "S", **SPREAD)),
+    "two diseases": Model(
+        Contagion("S", "I", by=["I", "B"], **SPREAD),
+        Contagion("J", "B", by=["I", "B"], beta=0.1),
+        Contagion("S", "J", by=["J", "B"], weighted=True, **SPREAD),
+        Contagion("I", "B", by=["J", "B"], **SPREAD),
+        *(Transition(a, b, rate) for a, b, rate in [("I", "S", 1), ("J", "S", 2), ("B", "I", 1), ("B", "J", 0.5)]),
+    ),
+}
+
+
+@pytest.mark.parametrize("sizes", [{2: 100}, {2: 60, 4: 20, 7: 4, 30: 2}, {3: 20, 6: 30, 8: 20, 12: 3, 90: 1}], ids=str)
+@pytest.mark.parametrize("name", MODELS)
+def test_they_agree_with_rate_classes_among_hubs_and_large_hyperedges(name, sizes):
+    edges = sorted(
+        {tuple(sorted(edge)) for edge in random_edges(N, sizes) + HUBS[: None if len(sizes) > 1 else N // 2]}
+    )
+    graph = hs.Hypergraph(edges, nodes=range(N), weights=10 ** np.random.default_rng(2).uniform(-3, 0.8, len(edges)))
+    initial = {"B": 0.2} if name == "two diseases" else 0.2
+    options = {"times": [0.4, 1.5], "runs": 300, "initial": initial}
+    usual = hs.simulate(graph, MODELS[name], seed=0, algorithm="rate-classes", **options)
+    for seed, algorithm in enumerate(ENGINES, 1):
+        found = hs.simulate(graph, MODELS[name], seed=seed, algorithm=algorithm, **options)
+        errors = np.hypot(found.compartments_sem, usual.compartments_sem)
+        exact.assert_close(found.compartments.to_numpy(), errors.to_numpy(), usual.compartments.to_numpy())
+
+
+def test_auto_falls_back_where_most_ticks_would_be_phantoms():
+    graph = quietly(random_edges(2000, {2: 6000}), 2000)
+    usual, idle = (hs.simulate(graph, hs.SIR(beta), [1], n_initial=5, runs=5, seed=1).info for beta in (0.4, 1e6))
+    assert "rate-classes" not in usual["engine"]
+    assert idle["phantom_events"] < 100 * idle["real_events"]  # either clock alone would have a million for each
