@@ -2,6 +2,7 @@
 program test_engines
   use checks, only: check, finish
   use hypersis_initial, only: initial_t
+  use hypersis_clock, only: clock_t
   use hypersis_general, only: general_t
   use hypersis_graph, only: graph_t, build_graph, row_of
   use hypersis_kinds, only: i1, ik, lk, dp
@@ -101,7 +102,10 @@ contains
     call check(all(n_infected > 0), algorithm//" is endemic")
     if (process%on_clock) then
       counts = counts - process%clock%model%theta(graph%class_of)
-      call check(all(process%clock%counts(1:) == counts(process%clock%plan%n_small + 1:)), algorithm//" keeps true counts")
+      select type (clock => process%clock)
+      type is (clock_t)
+        call check(all(clock%counts(1:) == counts(clock%plan%n_small + 1:)), algorithm//" keeps true counts")
+      end select
       return
     end if
     select type (list => process%list)

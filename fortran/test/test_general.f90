@@ -44,6 +44,13 @@ program test_general
       model%max_size = n
       model%accuracy = 0.95_dp
     end if
+    if (variant < 2) then
+      model%transitions(1)%weighted = .true.
+      model%transitions(1)%logged = .true.
+      model%weights = [(0.2_dp*mod(e, 7), e=1, n_edges)]
+      call run("uniformized")
+      call run("roster")
+    end if
     call run("rate-classes")
     select type (engine => process%list)
     type is (general_t)
@@ -74,9 +81,11 @@ contains
     integer(i1) :: states(0, 1, 2)
     real(dp) :: extinction(2)
     type(cursor_t) :: cursor
+    type(model_t) :: completed
 
-    call complete_model(model, graph%sizes)
-    call create_process(process, graph, model, algorithm, status)
+    completed = model
+    call complete_model(completed, graph%sizes)
+    call create_process(process, graph, completed, algorithm, status, logged=any(model%transitions%logged))
     call record_series(process, initial_t([30]), 1_lk, 0_lk, [20.0_dp], huge(1.0_dp), cursor, n_infected, extinction, &
                        states, status)
     call check(n_infected(1, 2) == sum(process%epidemic%is_infected(process%epidemic%state)), &

@@ -89,7 +89,7 @@ contains
     allocate (copies(history%n_taken), weights(history%n_taken))
     weights(:) = history%taken%weight
     associate (taken => history%taken)
-      call allot((taken%count), (taken%hash), weights, history%n_taken/2, history%boldness, .false., offset, copies)
+      call allot([taken%count], [taken%hash], weights, history%n_taken/2, history%boldness, .false., offset, copies)
     end associate
     history%n_taken = 0
     do k = 1, size(copies, kind=ik)
@@ -165,7 +165,7 @@ contains
     associate (parents => history%parents(:history%n_parents))
       history%weights(:) = parents%weight*(n/sum(parents%weight))
       history%typical = sum(history%weights*parents%count)/n
-      call allot((parents%count), (parents%hash), history%weights, n, history%boldness, searching, uniform(rng), copies)
+      call allot([parents%count], [parents%hash], history%weights, n, history%boldness, searching, uniform(rng), copies)
     end associate
     do k = 1, history%n_parents
       history%starts(history%n_starts + 1:history%n_starts + copies(k)) = k

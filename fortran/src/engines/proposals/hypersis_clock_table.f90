@@ -76,28 +76,26 @@ contains
     logical, intent(in) :: sent
 
     type(demand_t), allocatable :: demands(:)
-    logical, allocatable :: listed(:)
     real(dp) :: share
     integer(ik) :: last
     integer :: k
 
     self%sent = sent
     call find_lanes(model, self%lanes, self%next)
-    self%fits = graph%rows(graph%n_classes + 1) + graph%n_nodes < huge(1_ik)/2 .and. &
+    self%fits = graph%rows(graph%n_classes + 1) + graph%n_nodes < 2_lk**30 .and. &
                 size(self%lanes)*sum(graph%sizes + 1_lk)*model%n_compartments < most_bounds
     if (.not. self%fits) return
-    demands = [(demand_of(self, graph, model, k), k=1, tag_of(graph, ubound(self%lanes, dim=1), graph%n_classes))]
-    listed = [(sent .or. self%lanes(lane_of(graph, k))%uneven, k=1, size(demands))]
-    call choose_quantum(self, pack(demands, listed))
-    self%planned_rate = self%n_clocks*self%quantum
-    do k = 1, size(demands)
-      if (.not. listed(k)) self%planned_rate = self%planned_rate + demands(k)%rates(1)*real(demands(k)%n_holders, dp)
-    end do
-
+    allocate (demands(tag_of(graph, ubound(self%lanes, dim=1), graph%n_classes)))
     last = 0  ! the last size class that has clocks
-    do k = 2, size(demands)
-      if (any(demands(k)%rates > 0)) last = max(last, class_of(graph, k))
+    do k = 1, size(demands)
+      call find_demand(self, graph, model, k, demands(k))
+      if (k > 1) last = max(last, merge(class_of(graph, k), 0_ik, any(demands(k)%rates > 0)))
+      if (sent .or. self%lanes(lane_of(graph, k))%uneven) cycle
+      self%planned_rate = self%planned_rate + demands(k)%rates(1)*real(demands(k)%n_holders, dp)
+      demands(k)%rates = 0  ! it is a bank, and has no say in the quantum
     end do
+    call choose_quantum(self, demands)
+    self%planned_rate = self%planned_rate + self%n_clocks*self%quantum
     self%first_large = count(graph%sizes <= 4, kind=ik) + 1_ik
     share = real(graph%rows(count(graph%sizes <= overhang) + 1) - graph%rows(self%first_large), dp)/graph%n_nodes
     self%width = merge(overhang, 4, share > 1.5_dp .and. last >= self%first_large)
@@ -133,16 +131,18 @@ contains
   end function class_of
 
   !> The rate that each holder of a tag's clocks must cover, for all its targets together.
-  pure type(demand_t) function demand_of(self, graph, model, tag) result(demand)
+  pure subroutine find_demand(self, graph, model, tag, demand)
     type(clock_table_t), intent(in) :: self
     type(graph_t), intent(in) :: graph
     type(model_t), intent(in) :: model
     integer, intent(in) :: tag
+    type(demand_t), intent(out) :: demand
 
     integer(ik) :: c
 
     if (tag == 1) then
-      demand = demand_t(spread(0.0_dp, 1, merge(graph%n_nodes, 1_ik, self%lanes(0)%uneven)), graph%n_nodes)
+      allocate (demand%rates(merge(graph%n_nodes, 1_ik, self%lanes(0)%uneven)), source=0.0_dp)
+      demand%n_holders = graph%n_nodes
       do c = 0, model%n_compartments - 1
         associate (rates => own_rates(model, self%lanes(0), self%next, c))
           if (size(rates) == 1) demand%rates = max(demand%rates, rates(1))
@@ -157,7 +157,7 @@ contains
                      *merge(n - 1_ik, n, self%sent)
       demand%n_holders = (graph%rows(c + 1) - graph%rows(c))/merge(1_ik, n, self%sent)
     end associate
-  end function demand_of
+  end subroutine find_demand
 
   !> A small quantum wastes few ticks, and much memory. The best often divides one of the commonest rates.
   pure subroutine choose_quantum(self, demands)
@@ -165,7 +165,7 @@ contains
     type(demand_t), intent(in) :: demands(:)
 
     integer, parameter :: most_sampled = 256
-    real(dp), allocatable :: tried(:)
+    real(dp) :: tried(12 + 3*min(size(demands), 5))
     real(dp) :: total, holders, clocks, cost, least
     integer :: k, j
 
@@ -317,7 +317,7 @@ contains
     real(dp) :: span
     integer(ik) :: item, n, row, j, edges_before, first_row, n_items
 
-    demand = demand_of(self, graph, model, number)
+    call find_demand(self, graph, model, number, demand)
     if (all(demand%rates <= 0)) return
     n_items = graph%n_nodes
     edges_before = 0
