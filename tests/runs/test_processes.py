@@ -43,7 +43,11 @@ LANGUAGE = {
 
 
 def tables(result):
-    found = {name: value for name, value in vars(result).items() if isinstance(value, pd.DataFrame | pd.Series)}
+    found = {
+        name: value
+        for name, value in ((name, getattr(result, name)) for name in list(vars(result)))
+        if isinstance(value, pd.DataFrame | pd.Series)
+    }
     found |= {"compartments": result.compartments, "compartments_sem": result.compartments_sem}
     return found | ({"states": result.states} if result._states else {})
 
