@@ -107,7 +107,8 @@ def _steps(given: Contagion, faced: NDArray[np.int64]) -> Steps:
     faced = faced[len(lone) :]
     rows: list[tuple[int, Any, Any]]
     if given.rate is None:
-        rows = [(order, [0, theta], [0.0, beta]) for order, beta, theta in given._thresholds(faced).itertuples()]
+        betas, thetas = given._thresholds(faced).to_numpy().T
+        rows = [(n, [0, int(theta)], [0.0, beta]) for n, beta, theta in zip(faced, betas, thetas, strict=True)]
     elif (entries := int((faced + 1).sum())) > _MOST_ENTRIES:
         raise InputError(
             f"the table of rates would have {entries:,} entries, and can have {_MOST_ENTRIES:,}. "

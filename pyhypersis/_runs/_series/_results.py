@@ -98,11 +98,12 @@ class SimulationResult(Saved):
         counts, census, graph, tables = found.arrays["n_infected"], found.arrays["census"], job.graph, job.tables
         times, runs = pd.Index(job.times, name="time"), pd.RangeIndex(len(counts), name="run")
         others, ever, sizes = np.split(census, [len(tables.names) - 2, len(tables.names) - 1], axis=-1)
-        shares = _compartments(tables, counts, others[:, :-1], graph.n_nodes, times)
+        populations = _populations(tables, counts, others[:, :-1], graph.n_nodes)
+        means, _, errors = np.stack([_moments(populations[name], graph.n_nodes) for name in tables.compartments], -1)
         columns = pd.Index(tables.compartments, name="compartment")
         more: dict[str, Any] = {
-            name: pd.DataFrame({each: shares[each][part] for each in columns}).set_axis(columns, axis=1)
-            for name, part in (("compartments", "mean"), ("compartments_sem", "sem"))
+            "compartments": pd.DataFrame(means, times, columns),
+            "compartments_sem": pd.DataFrame(errors, times, columns),
         }
         if job.record_states:
             infected = tuple(np.flatnonzero(tables.is_infected).tolist())
@@ -112,7 +113,7 @@ class SimulationResult(Saved):
         if job.record_infections:
             more["infections"] = Log(found.logs, graph, tables)
         if len(tables.names) > 2:
-            more["recovered"] = shares.get("R")
+            more["recovered"] = _statistics(populations["R"], graph.n_nodes, times) if "R" in populations else None
             more["outbreak_sizes"] = pd.Series(ever[:, -1, 0], runs, np.int64, "outbreak_size")
         if tables.rewiring:
             by_size = sizes[:, :-1].mean(axis=0) / graph.n_edges
@@ -123,7 +124,7 @@ class SimulationResult(Saved):
             more["_final_graphs"] = FinalGraphs(graph, found.arrays["memberships"])
         alive = counts > 0 if tables.spontaneous else ~(found.arrays["extinction"][:, None] <= job.times)
         return cls(
-            _statistics(counts, graph.n_nodes, times).assign(survival=alive.mean(axis=0)),
+            _statistics(counts, graph.n_nodes, times, survival=alive.mean(axis=0)),
             pd.DataFrame(counts.T / graph.n_nodes, times, runs, copy=False),
             pd.Series(found.arrays["extinction"], runs, name="extinction_time"),
             info,
@@ -183,15 +184,18 @@ class SimulationResult(Saved):
         return f"{title}\n{self.prevalence}"
 
 
-def _statistics(values: Any, unit: int, times: pd.Index) -> pd.DataFrame:
-    """Over the first axis, which is the run."""
-    std = values.std(axis=0, ddof=1) / unit if len(values) > 1 else np.full(len(times), np.nan)
-    mean = values.sum(axis=0, dtype=np.float64) / (len(values) * unit)
-    return pd.DataFrame({"mean": mean, "std": std, "sem": std / np.sqrt(len(values))}, times)
+def _moments(values: Any, unit: int) -> Any:
+    """The mean, its spread and its error, over the first axis, which is the run."""
+    std = values.std(axis=0, ddof=1) / unit if len(values) > 1 else np.full(values.shape[1], np.nan)
+    return np.array([values.sum(axis=0, dtype=np.float64) / (len(values) * unit), std, std / np.sqrt(len(values))])
 
 
-def _compartments(tables: Tables, infected: Any, others: Any, n_nodes: int, times: pd.Index) -> dict[str, pd.DataFrame]:
-    """The statistics of each. Those of compartments 0 and 1 follow from the rest."""
+def _statistics(values: Any, unit: int, times: pd.Index, **more: Any) -> pd.DataFrame:
+    return pd.DataFrame(np.vstack([_moments(values, unit), *more.values()]).T, times, ["mean", "std", "sem", *more])
+
+
+def _populations(tables: Tables, infected: Any, others: Any, n_nodes: int) -> dict[str, Any]:
+    """Those of compartments 0 and 1 follow from the rest."""
     first = infected - others[..., tables.is_infected[2:]].sum(-1, np.int32)
     counts = [n_nodes - first - others.sum(-1, np.int32), first, *np.moveaxis(others, -1, 0)]
-    return {name: _statistics(each, n_nodes, times) for name, each in zip(tables.names, counts, strict=True)}
+    return dict(zip(tables.names, counts, strict=True))
