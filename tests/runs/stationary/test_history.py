@@ -37,10 +37,11 @@ def test_it_follows_the_exact_limit_on_random_hypergraphs_with_thresholds(number
     theta = {order: int(rng.integers((order + 1) // 2, order + 1)) for order in orders}
     count = n if number % 3 else int(rng.integers(1, n))
     chain = Chain(n, edges, hs.SIS(beta, theta))
-    state = hs.quasistationary(chain.graph, chain.model, t_relax=100, t_average=1000, n_initial=count, seed=number)
+    options = {"t_relax": 100, "t_average": 1000, "n_initial": count}
+    states = [hs.quasistationary(chain.graph, chain.model, seed=3 * number + k, **options) for k in range(3)]
     expected = exact.conditioned(chain, chain.start(n_initial=count)) @ chain.prevalence
     # A class that dies out almost as slowly as the last leaves a trace, of a few thousandths of a node.
-    exact.assert_close(state.mean, state.sem + 0.002 / n, expected)
+    exact.assert_close([state.mean for state in states], [state.sem + 0.002 / n for state in states], expected)
 
 
 @pytest.mark.parametrize(("count", "expected"), [(3, 1 / 8), (4, None)])
