@@ -121,11 +121,7 @@ def borrowed_process(graph: Hypergraph, tables: Tables, algorithm: str, logged: 
 
 def _new_process(graph: Hypergraph, tables: Tables, algorithm: str, logged: bool = False) -> Handle:
     shared, model, weights = graph_handle(graph), _model_handle(tables), graph._arrays.weights
-    used = (
-        weights[graph._arrays.by_size[1:]]
-        if weights is not None and any(row.weighted for row in tables.rows)
-        else np.zeros(0)
-    )
+    used = weights[graph._arrays.by_size[1:]] if weights is not None and tables.weighted else np.zeros(0)
     address, urgent = call(core.py_process.new_process, shared.address, model.address, used, algorithm, logged)
     process = Handle(address, core.py_process.free_process, shared)
     if urgent:
@@ -152,6 +148,11 @@ def census_length(tables: Tables) -> int:
     """A census counts each compartment from 2 on, those ever infected, and the hyperedges of each size from 1."""
     n_sizes = tables.rewiring._cap(0) if tables.rewiring else 0
     return len(tables.names) - 1 + n_sizes if len(tables.names) > 2 or n_sizes else 0
+
+
+def split_census(census: NDArray[np.int32], tables: Tables) -> list[NDArray[np.int32]]:
+    """Into those three parts, along the last axis."""
+    return np.split(census, [len(tables.names) - 2, len(tables.names) - 1], axis=-1)
 
 
 def mean_degree(sizes: NDArray[Any], n_nodes: int) -> NDArray[np.float64]:

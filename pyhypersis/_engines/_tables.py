@@ -96,6 +96,10 @@ class Tables:
         return [row for row in self.rows if row.target != ELSEWHERE]
 
     @property
+    def weighted(self) -> bool:
+        return any(row.weighted for row in self.rows)
+
+    @property
     def seeds(self) -> int:
         """The compartments whose nodes at time 0 go into a log."""
         return self.infected | self.latent | sum({1 << row.target for row in self.rows if row.logged})
@@ -148,7 +152,7 @@ class Tables:
         drains = not (active & cyclic or active & ~leaking or (cyclic and self.spontaneous))
         return self.lasting and (drains or not (cyclic or len(self.changes) < len(self.rows)))
 
-    @property
+    @cached_property
     def short_time(self) -> float:
         """In which the state changes little."""
         fastest = sum(row.rate_range[1] for row in self.changes if self.infected >> row.source & 1)

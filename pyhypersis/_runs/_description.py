@@ -33,7 +33,7 @@ def describe(
     graph: Hypergraph, models: Sequence[Tables], initials: Sequence[Initial], seed: int, **settings: Any
 ) -> Description:
     structure = {"n_nodes": graph.n_nodes, "offsets": graph._arrays.offsets, "members": graph._arrays.members}
-    weighted = any(row.weighted for each in models for row in each.rows)
+    weighted = any(each.weighted for each in models)
     initial = [
         {name: count or None for name, count in each.drawn.items()} | {k: v for k, v in each.named.items() if len(v)}
         for each in initials

@@ -12,7 +12,7 @@ import pandas as pd
 from pyhypersis import plot
 from pyhypersis._base import _checks
 from pyhypersis._base._errors import InputError
-from pyhypersis._engines._handles import mean_degree
+from pyhypersis._engines._handles import mean_degree, split_census
 from pyhypersis._runs._series._final_graphs import FinalGraphs
 from pyhypersis._runs._series._log import LabelledOnDemand, Log
 from pyhypersis._runs._series._states import States
@@ -97,7 +97,7 @@ class SimulationResult(Saved):
     def _of(cls, job: SeriesJob, found: Gathering, info: dict[str, Any]) -> SimulationResult:
         counts, census, graph, tables = found.arrays["n_infected"], found.arrays["census"], job.graph, job.tables
         times, runs = pd.Index(job.times, name="time"), pd.RangeIndex(len(counts), name="run")
-        others, ever, sizes = np.split(census, [len(tables.names) - 2, len(tables.names) - 1], axis=-1)
+        others, ever, sizes = split_census(census, tables)
         populations = _populations(tables, counts, others[:, :-1], graph.n_nodes)
         means, _, errors = np.stack([_moments(populations[name], graph.n_nodes) for name in tables.compartments], -1)
         columns = pd.Index(tables.compartments, name="compartment")

@@ -23,6 +23,7 @@ from pyhypersis._engines._handles import (
     initial_handle,
     mean_degree,
     proceed,
+    split_census,
 )
 from pyhypersis._engines._initial import Initial
 from pyhypersis._engines._tables import Tables
@@ -150,7 +151,7 @@ class _SeparateWorker:
             records[:, column] = self._condense(blocks, alive, tables)
             for row in np.flatnonzero(blocks[..., 4:].any((1, 2)) & (job.window.method == "history")).tolist():
                 distrust(records[row, column : column + 1])
-            _, ever, sizes = np.split(census, [len(tables.names) - 2, len(tables.names) - 1], axis=1)
+            _, ever, sizes = split_census(census, tables)
             records["attack_rate"][:, column] = ever.sum(1) / n_nodes
             records["mean_degree"][:, column] = mean_degree(sizes, n_nodes)
         numbers = np.flatnonzero(spent)
