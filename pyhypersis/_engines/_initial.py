@@ -93,10 +93,11 @@ def _by_label(graph: Hypergraph, model: Model, given: Any) -> dict[str, NDArray[
                 f"initial gives a node the state {value!r}, but a state is the name of a compartment, or 1 or True "
                 "for infected, or 0 or False. To infect some nodes, list their labels: list(mapping), or series.index."
             )
-    state = np.full(graph.n_nodes, -1)
-    state[nodes] = [codes[value] for value in values]
-    named = {name: np.flatnonzero(state == codes[name]).astype(np.int32) for name in names}
-    return {name: found for name, found in named.items() if name == seeded or (len(found) and name != names[0])}
+    state = np.full(graph.n_nodes, -1, np.int8)
+    state[nodes] = np.fromiter(map(codes.__getitem__, values), np.int8, len(values))
+    kept = [name for name in names if name == seeded or name != names[0]]
+    named = {name: np.flatnonzero(state == codes[name]).astype(np.int32) for name in kept}
+    return {name: found for name, found in named.items() if name == seeded or len(found)}
 
 
 def _goes_by_compartment(graph: Hypergraph, model: Model, given: Any) -> bool:
@@ -150,12 +151,14 @@ def _by_compartment(graph: Hypergraph, model: Model, given: Any) -> Initial:
         nodes, values = _by_node.states(graph, parts[name], model.compartments)
         if not all(np.isscalar(value) and value in (0, 1) for value in values):
             raise InputError(f"initial must give {name!r} a fraction, a collection of labels, or a mask")
-        nodes = np.unique(nodes[np.array(values, bool)])
+        chosen = np.zeros(graph.n_nodes, bool)
+        chosen[nodes[np.array(values, bool)]] = True
+        nodes = np.flatnonzero(chosen)
         if len(twice := nodes[taken[nodes]]):
             other = next(other for other in named if twice[0] in named[other])
             raise InputError(f"initial names node {graph.nodes[twice].tolist()[0]!r} twice: in {other!r} and {name!r}")
         named[name], taken[nodes] = nodes.astype(np.int32), True
-    return Initial(_shared_out(model, fractions, graph.n_nodes, int((~taken).sum())), named)
+    return Initial(_shared_out(model, fractions, graph.n_nodes, graph.n_nodes - sum(map(len, named.values()))), named)
 
 
 def _fraction(name: str, value: Any, n_nodes: int) -> float:
