@@ -31,7 +31,18 @@ class Arrays:
     @cached_property
     def by_size(self) -> NDArray[np.int32]:
         """The position of each hyperedge by its number in the core, which sorts them by size; -1 for number 0."""
-        return np.append(-1, np.argsort(self.sizes(), kind="stable")).astype(np.int32)
+        step = 2**16  # a counting sort, so many at a time: one `argsort` would need five times the room of its result
+        blocks = [(first, self.offsets[first : first + step + 1]) for first in range(0, self.n_edges, step)]
+        counts = np.zeros(len(self.orders), np.int64)
+        for _, offsets in blocks:
+            counts += np.bincount(self.orders.searchsorted(np.diff(offsets) - 1), minlength=len(counts))
+        positions, free = np.full(self.n_edges + 1, -1, np.int32), 1 + counts.cumsum() - counts
+        for first, offsets in blocks:
+            kinds = self.orders.searchsorted(np.diff(offsets) - 1)
+            order, counts = np.argsort(kinds, kind="stable"), np.bincount(kinds, minlength=len(counts))
+            positions[np.repeat(free - counts.cumsum() + counts, counts) + np.arange(len(order))] = first + order
+            free += counts
+        return positions
 
     def sizes(self) -> NDArray[np.int64]:
         """The size of each hyperedge."""

@@ -20,7 +20,7 @@ from pyhypersis._engines._initial import Initial
 from pyhypersis._engines._tables import BY_HYPEREDGE, Tables
 from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis._runs._description import describe
-from pyhypersis._runs._series._log import INFECTION, check_log, joined
+from pyhypersis._runs._series._log import INFECTION, WATCH, Recorder
 from pyhypersis._work import Description, Outcome, Report, Task, Worker
 
 
@@ -38,6 +38,8 @@ class SeriesJob:
     reactivate: bool = False
     record_infections: bool = False
     graphs_kept: int = 0  # the first so many runs keep their last hypergraph
+    shipped: bool = False  # whether outcomes may go from one process to another
+    core_edges: bool = False  # whether the log keeps the core's numbers for hyperedges, which a checkpoint must not
 
     @property
     def n_planes(self) -> int:
@@ -72,12 +74,13 @@ class SeriesJob:
     def migrate(self, outcome: Outcome) -> Outcome:
         """The first release always counted the immune in its census, and logged no transitions or sources."""
         census, stored = outcome["census"], outcome["infections"]
-        log = np.full(len(stored), -1, INFECTION)
+        log = stored
         if "transition" not in (stored.dtype.names or ()):
+            log = np.full(len(stored), -1, INFECTION)
             caused = stored["edge"] >= 0 if self.tables.rows[0].kind == BY_HYPEREDGE else stored["time"] > 0
             log["transition"][caused] = 1
-        for name in stored.dtype.names or ():
-            log[name] = stored[name]
+            for name in stored.dtype.names or ():
+                log[name] = stored[name]
         return outcome | {"census": census[..., census.shape[-1] - census_length(self.tables) :], "infections": log}
 
     def new_worker(self) -> Worker:
@@ -89,7 +92,7 @@ class SeriesJob:
 
     def _run(self, process: Handle, runs: range, report: Report) -> Outcome:
         found, cursor = self.blank(runs), np.zeros(2, np.int32)
-        logs: list[NDArray[np.void]] = []
+        log = Recorder(runs, self.tables, self.shipped)
         initial = initial_handle(self.initial, self.tables, self.graph.n_nodes, self.reactivate)
         start = (initial.address, self.tables.always_ends, self.seed, runs.start)
         filled = [found[name].T for name in ("n_infected", "extinction", "states", "census", "memberships")]
@@ -99,14 +102,19 @@ class SeriesJob:
             given = (process.address, *start, self.times, BUDGET, cursor, *filled)
             time, n_logged = proceed(self.graph, process, core.py_process.continue_series, *given)
             if n_logged:
-                logs.append(core.py_process.empty_log(process.address, n_logged).T.ravel().view(INFECTION))
-                logs[-1]["edge"] = self.graph._arrays.by_size[logs[-1]["edge"]]
-                check_log(sum(map(len, logs)))
+                self._empty_log(process, n_logged, log)
             report(self.share(int(cursor[0]), time, runs))
         found["extinction"][found["extinction"] < 0] = np.nan
         if found["memberships"].size:
             found["memberships"] = self.graph._arrays.by_size[found["memberships"]]
-        return found | {"events": event_counts(process) - before, "infections": joined(logs)}
+        return found | {"events": event_counts(process) - before, "infections": log.records()}
+
+    def _empty_log(self, process: Handle, n_logged: int, log: Recorder) -> None:
+        """The seeds of a run come all at once, so there may be as many as nodes."""
+        edges = None if self.core_edges else self.graph._arrays.by_size
+        n_bytes = n_logged * INFECTION.itemsize
+        WATCH.grow(n_bytes, n_bytes)
+        log.add(core.py_process.empty_log(process.address, n_logged).T.ravel().view(INFECTION), edges)
 
 
 class Gathering:
@@ -115,7 +123,7 @@ class Gathering:
     def __init__(self, job: SeriesJob, runs: int) -> None:
         self.arrays, self.events = job.blank(range(runs)), np.zeros(len(EVENT_COUNTS), np.int64)
         self.logs: list[NDArray[Any]] = []
-        self._n_logged = 0
+        self._runs, self._copies = runs, 3 if job.shipped else 1
 
     def put(self, task: Task, part: Outcome) -> None:
         width = min(self.arrays["states"].shape[-1], part["states"].shape[-1])  # earlier releases kept one plane
@@ -123,6 +131,6 @@ class Gathering:
         for name, array in self.arrays.items():
             array[task.runs.start : task.runs.stop] = part[name]
         self.events += part["events"]
-        self.logs.append(np.ascontiguousarray(part["infections"]))
-        self._n_logged += len(part["infections"])
-        check_log(self._n_logged)
+        self.logs.append(log := part["infections"])
+        if task.runs.stop < self._runs:  # the next piece may come whole, from a checkpoint or another machine
+            WATCH.grow(log.nbytes, self._copies * log.nbytes)

@@ -11,7 +11,7 @@ import numpy as np
 from pyhypersis._engines._handles import EVENT_COUNTS
 from pyhypersis._engines._reference import Process, State
 from pyhypersis._runs._series._job import SeriesJob
-from pyhypersis._runs._series._log import INFECTION
+from pyhypersis._runs._series._log import INFECTION, Recorder
 from pyhypersis._work import Outcome, Report, Task, Worker
 
 
@@ -26,7 +26,8 @@ class ReferenceJob(SeriesJob):
         members, offsets = arrays.members.tolist(), arrays.offsets.tolist()
         edges = tuple(tuple(members[start:stop]) for start, stop in itertools.pairwise(offsets))
         times = [*self.times.tolist(), math.inf if tables.always_ends else self.times[-1]]
-        events, log, infected = np.zeros(len(EVENT_COUNTS), np.int64), [], tables.is_infected.tolist()
+        events, infected = np.zeros(len(EVENT_COUNTS), np.int64), tables.is_infected.tolist()
+        log = Recorder(task.runs, tables, self.shipped)
         for row, run in enumerate(task.runs):
             rng, sources = random.Random(f"{self.seed} {run}"), random.Random(f"{self.seed} {run} log")
             history = (process.in_steps if tables.in_steps else process.gillespie)(
@@ -40,12 +41,13 @@ class ReferenceJob(SeriesJob):
                     state, following = following, next(history, None)
                     ever.update(node for node in changed if infected[state.nodes[node]])
                     if self.record_infections:
-                        log += [(run, state.time, *entry) for entry in self._infections(state, changed, sources)]
+                        entries = [(run, state.time, *entry) for entry in self._infections(state, changed, sources)]
+                        log.add(np.array(entries, INFECTION))
                     if not self.reactivate and process.is_extinct(state):
                         found["extinction"][row] = np.fmin(found["extinction"][row], state.time)
                     report(self.share(row, state.time, task.runs))
                 self._record(found, row, column, state, len(ever))
-        return found | {"events": events, "infections": np.array(log, INFECTION)}
+        return found | {"events": events, "infections": log.records()}
 
     def _start(self, rng: random.Random) -> tuple[int, ...]:
         drawn, named, compartments = self.initial.numbered(self.tables, self.graph.n_nodes)

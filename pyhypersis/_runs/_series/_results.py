@@ -111,7 +111,7 @@ class SimulationResult(Saved):
                 graph, tables.thresholds(), job.times, found.arrays["states"], tables.names, infected
             )
         if job.record_infections:
-            more["infections"] = Log(found.logs, graph, tables)
+            more["infections"] = Log(found.logs, graph, tables, job.core_edges)
         if len(tables.names) > 2:
             more["recovered"] = _statistics(populations["R"], graph.n_nodes, times) if "R" in populations else None
             more["outbreak_sizes"] = pd.Series(ever[:, -1, 0], runs, np.int64, "outbreak_size")

@@ -1,6 +1,7 @@
 """`simulate`: many runs, recorded on a grid of times."""
 
 from collections.abc import Hashable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Literal
 
 import numpy as np
@@ -114,8 +115,10 @@ def simulate(
     graph_bytes = 4 * len(graph._arrays.members)
     kept = 0 if not rewiring else runs if record_states else min(runs, max(MOST_BYTES // graph_bytes, 1))
     recorded = (bool(record_states), bool(reactivate), bool(record_infections), kept)
+    shipped = executor is not None and not isinstance(executor, ThreadPoolExecutor)
+    core_edges = algorithm != "ga" and checkpoint is None
     job = (ReferenceJob if algorithm == "ga" else SeriesJob)(
-        graph, tables, algorithm, start, output_times, seed, *recorded
+        graph, tables, algorithm, start, output_times, seed, *recorded, shipped=shipped, core_edges=core_edges
     )
 
     # Counts, prevalences and the temporaries of their statistics; states twice, while pieces are gathered.
