@@ -1,6 +1,8 @@
 """Beside the other simulators, which are installed into a temporary folder and only run."""
 
+import json
 import os
+import shutil
 import site
 import subprocess
 import sys
@@ -12,23 +14,20 @@ import numpy as np
 import timing
 import versus
 import workloads
+from peer_calls import INCUBATION, Job
 
 import pyhypersis as hs
 
 HERE = Path(__file__).resolve().parent
-HYPERCONTAGION = """
-import sys, time, hypercontagion as hc, numpy as np, xgi
-graph = xgi.Hypergraph([line.split() for line in open(sys.argv[1])])
-start = time.process_time()
-options = dict(transmission_function=hc.collective_contagion, initial_infecteds=list(graph.nodes), tmax={t_max})
-times, _, infected = hc.Gillespie_SIS(graph, {rates}, 1.0, **options)
-took = time.process_time() - start
-print(took, np.interp(np.arange({t_max} // 2, {t_max}), times, infected).mean() / graph.num_nodes)
-"""
+PEERS = {  # what pip is given. The other dependencies are those of the development environment.
+    "EoN": ["--no-deps", "EoN==2.0"],
+    "sponet": ["sponet==3.0.0"],  # with its own NumPy, since numba is particular about the version
+    "hypercontagion": ["--no-deps", "hypercontagion==0.1.2", "xgi==0.5.6", "celluloid", "setuptools<81"],
+}
 
 
 def install(target: Path, *words: object) -> None:
-    command = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--upgrade", "--target", target, *words]
+    command = [sys.executable, "-m", "pip", "install", "-q", "--upgrade", "--target", target, *words]
     subprocess.run(command, check=True, capture_output=True)
 
 
@@ -53,7 +52,7 @@ def hypersis_table() -> str:
     groups = [("dense", 32_000), ("dense", 128_000), ("sparse", 32_000), ("real", 32_000)]
     rows = []
     with tempfile.TemporaryDirectory() as build:
-        install(Path(build), "--no-build-isolation", "-Csetup-args=-Dnative=true", HERE.parent)
+        install(Path(build), "--no-deps", "--no-build-isolation", "-Csetup-args=-Dnative=true", HERE.parent)
         for group, n in groups:
             ratios = []
             for name, cell in timing.CELLS.items():
@@ -85,20 +84,73 @@ def other_jobs_table() -> str:
     return timing.markdown(["Job", "hyperSIS, s", "Ours, s", "Ratio"], rows)
 
 
-def hypercontagion_table() -> str:
-    folder, t_max, rows = versus.CACHE / "hypercontagion", 20, []
-    install(folder, "hypercontagion==0.1.2", "celluloid", "setuptools<81")
-    for family, rates in [("simplicial", {2: 0.18, 3: 0.27}), ("homogeneous", {2: 0.3, 3: 0.4, 4: 0.5})]:
-        path = versus.CACHE / f"{family}-8000.txt"
-        workloads.write(family, 8000, path)
-        command = [sys.executable, "-W", "ignore", "-c", HYPERCONTAGION.format(rates=rates, t_max=t_max), path]
-        theirs, their_rho = map(
-            float, subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(folder)}).split()
-        )
-        model = hs.SIS({size - 1: rate for size, rate in rates.items()}, "all")
-        ours, result = versus.timed(partial(hs.simulate, hs.read(path), model, range(t_max + 1), seed=1, jobs=1))
-        prevalences = f"{their_rho:.3f}, {result.prevalence['mean'].iloc[t_max // 2 : t_max].mean():.3f}"
-        rows.append(
-            [family, timing.digits(theirs), timing.digits(ours), timing.digits(theirs / ours) + "x", prevalences]
-        )
-    return timing.markdown(["Hypergraph", "hypercontagion, s", "Ours, s", "Ratio", "Prevalences"], rows)
+def peer_folder(peer: str) -> Path:
+    """Installed once, and again if its line in `PEERS` changes."""
+    folder, words = versus.CACHE / f"peer-{peer}", " ".join([sys.version, *PEERS[peer]])
+    if not (stamp := folder / "installed.txt").exists() or stamp.read_text() != words:
+        shutil.rmtree(folder, ignore_errors=True)
+        install(folder, *PEERS[peer])
+        stamp.write_text(words)
+    return folder
+
+
+def their_run(peer: str, job: Job) -> tuple[float, float]:
+    """The seconds, and the final size or the prevalence."""
+    command = [sys.executable, "-W", "ignore", HERE / "peer_calls.py", peer, json.dumps(job)]
+    took, value = subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(peer_folder(peer))}).split()
+    return float(took), float(value)
+
+
+def our_run(job: Job) -> tuple[float, float, float, int]:
+    """The seconds of a first call and of a later one, the final size or the prevalence, and the number of nodes."""
+    options = {"incubation": INCUBATION} if job.process == "SEIR" else {}
+    model = getattr(hs, job.process)(dict(enumerate(job.rates, 1)), "all", **options)
+    seconds = []
+    for _ in range(3):
+        graph = hs.read(job.path, format="edgelist")
+        run = partial(hs.simulate, graph, model, range(job.t_max + 1), initial=job.initial, seed=1, jobs=1)
+        (first, result), (later, _) = timing.seconds(run), timing.seconds(run)
+        seconds.append((first, later))
+    if job.process == "SIS":
+        value = result.prevalence["mean"].iloc[job.window].mean()
+    else:
+        value = result.outbreak_sizes[0] / graph.n_nodes
+    return *np.median(seconds, axis=0), value, graph.n_nodes
+
+
+def peer_jobs() -> list[tuple[str, Job, list[str]]]:
+    """The name of the hypergraph, the job, and the peers that run it."""
+    links, simplicial, homogeneous = (
+        str(versus.CACHE / f"peers-{name}.txt") for name in ("links", "simplicial", "homogeneous")
+    )
+    np.savetxt(links, list(hs.generators.random_simplicial_complex(100_000, {1: 10}, seed=1).edges()), "%d")
+    workloads.write("simplicial", 8000, simplicial)
+    workloads.write("homogeneous", 8000, homogeneous)
+    return [
+        ("random graph", Job("SIR", links, [0.3], 0.01, 12), ["EoN", "sponet", "hypercontagion"]),
+        ("random graph", Job("SEIR", links, [0.3], 0.01, 12), ["EoN"]),
+        ("random graph", Job("SIS", links, [0.3], 0.01, 20), ["sponet"]),
+        ("homogeneous", Job("SIR", homogeneous, [0.6, 0.8, 1.0], 0.05, 12), ["hypercontagion"]),
+        ("homogeneous", Job("SIS", homogeneous, [0.3, 0.4, 0.5], 1.0, 20), ["hypercontagion"]),
+        ("simplicial", Job("SIS", simplicial, [0.18, 0.27], 1.0, 20), ["hypercontagion"]),
+    ]
+
+
+def peers_table() -> str:
+    rows = []
+    for name, job, peers in peer_jobs():
+        first, later, our_value, n = our_run(job)
+        for peer in peers:
+            theirs, their_value = their_run(peer, job)
+            # At least four standard deviations of the difference between two runs, on each of these jobs.
+            label, tolerance = f"{job.process}, {name}", 4 / n**0.5
+            if not abs(their_value - our_value) <= tolerance:
+                raise SystemExit(
+                    f"{label}: {peer} finds {their_value:.4f} and we find {our_value:.4f}, "
+                    f"which differ by more than {tolerance:.4f}"
+                )
+            ratios = ", ".join(timing.digits(theirs / ours) + "x" for ours in (first, later))
+            values = f"{their_value:.3f}, {our_value:.3f}"
+            rows.append([label, peer, *map(timing.digits, (theirs, first, later)), ratios, values])
+    header = ["Job", "Peer", "Theirs, s", "Our first call, s", "Later call, s", "Ratios", "Their result, ours"]
+    return timing.markdown(header, rows)

@@ -8,6 +8,7 @@ from pathlib import Path
 import engines
 import features
 import loading
+import memory
 import peers
 import processes
 import scaling
@@ -17,12 +18,14 @@ PAGE = Path(__file__).resolve().parents[1] / "docs" / "performance.md"
 TABLES = {
     "hypersis": peers.hypersis_table,
     "other-jobs": peers.other_jobs_table,
-    "hypercontagion": peers.hypercontagion_table,
+    "peers": peers.peers_table,
     "algorithms": engines.cpu_table,
     "auto": engines.auto_table,
     "processes": processes.table,
     "outbreaks": processes.outbreaks_table,
     "scaling": scaling.table,
+    "memory": memory.models_table,
+    "log": memory.log_table,
     "features": features.ratios_table,
     "loading": loading.table,
 }
