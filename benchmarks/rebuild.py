@@ -12,6 +12,7 @@ import memory
 import peers
 import processes
 import scaling
+import sweeps
 import versus
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "performance.md"
@@ -23,6 +24,7 @@ TABLES = {
     "auto": engines.auto_table,
     "processes": processes.table,
     "outbreaks": processes.outbreaks_table,
+    "sweeps": sweeps.table,
     "scaling": scaling.table,
     "memory": memory.models_table,
     "log": memory.log_table,

@@ -48,6 +48,7 @@ library_sources = files(
   'src/engines/proposals/hypersis_proposals.f90',
   'src/engines/proposals/hypersis_proposer.f90',
   'src/engines/levels/hypersis_levels.f90',
+  'src/engines/levels/hypersis_uneven.f90',
   'src/measure/hypersis_census.f90',
   'src/measure/hypersis_history.f90',
   'src/measure/hypersis_level_window.f90',

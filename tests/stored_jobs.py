@@ -45,6 +45,7 @@ JOBS = {
     "reactivation": quasistationary(hs.SIS(0.5), method="reactivation", rewiring=hs.Rewiring(0.25), initial=0.5),
     "separate": sweep(hs.SIS, coupled=False, initial=(0.5, 1.0)),
     "coupled": sweep(hs.SIS.linear),
+    "weighted": sweep(partial(hs.SIS, weighted=True)),  # stored as separate runs, and now coupled
     "continuation": sweep(hs.SIS, continuation=True, method="history", n_states=50),
 }
 

@@ -7,18 +7,21 @@ module py_levels
 
 contains
 
-  subroutine new_levels(graph_handle, n_levels, size_class, theta, mark, rate, n_rises, handle, code, message)
+  subroutine new_levels(graph_handle, n_levels, shape_of, theta, mark, rate, n_rises, size_class, profile, weighted, n_shapes, &
+                        profiles, n_factors, n_profiles, weights, n_weights, handle, code, message)
     !f2py threadsafe
     use, intrinsic :: iso_c_binding, only: c_f_pointer, c_loc
     use hypersis_graph, only: graph_t
     use hypersis_level_window, only: level_window_t
     use hypersis_levels, only: rise_t, create_levels
     use hypersis_status, only: status_t, failed
+    use hypersis_uneven, only: shape_t
     use py_support, only: address_of, handle_of, report
     integer(lk), intent(in) :: graph_handle
-    integer(ik), intent(in) :: n_levels, n_rises
-    integer(ik), intent(in) :: size_class(n_rises), theta(n_rises), mark(n_rises)
-    real(dp), intent(in) :: rate(n_rises)
+    integer(ik), intent(in) :: n_levels, n_rises, n_shapes, n_factors, n_profiles, n_weights
+    integer(ik), intent(in) :: shape_of(n_rises), theta(n_rises), mark(n_rises)
+    integer(ik), intent(in) :: size_class(n_shapes), profile(n_shapes), weighted(n_shapes)
+    real(dp), intent(in) :: rate(n_rises), profiles(n_factors, n_profiles), weights(n_weights)
     integer(lk), intent(out) :: handle
     integer(ik), intent(out) :: code
     character(len=600), intent(out) :: message
@@ -30,7 +33,8 @@ contains
 
     call c_f_pointer(address_of(graph_handle), graph)
     allocate (window)
-    call create_levels(window%levels, graph, n_levels, [(rise_t(size_class(k), theta(k), mark(k), rate(k)), k=1, n_rises)], status)
+    call create_levels(window%levels, graph, n_levels, [(rise_t(shape_of(k), theta(k), mark(k), rate(k)), k=1, n_rises)], &
+                       [(shape_t(size_class(k), profile(k), weighted(k) /= 0), k=1, n_shapes)], profiles, weights, status)
     handle = handle_of(c_loc(window))
     if (failed(status)) deallocate (window)
     call report(status, code, message)

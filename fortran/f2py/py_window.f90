@@ -30,7 +30,7 @@ contains
     deallocate (window)
   end subroutine free_window
 
-  subroutine begin(handle, process_handle, initial_handle, seed, run, method, start, length, by_node, n_states, &
+  subroutine begin(handle, process_handle, initial_handle, seed, run, method, start, length, by_number, by_node, n_states, &
                    interval, code, message)
     !f2py threadsafe
     use hypersis_process, only: process_t
@@ -41,7 +41,7 @@ contains
     integer(lk), intent(in) :: initial_handle
     integer(ik), intent(in) :: method, n_states
     real(dp), intent(in) :: start, length, interval
-    logical, intent(in) :: by_node
+    logical, intent(in) :: by_number, by_node
     integer(ik), intent(out) :: code
     character(len=600), intent(out) :: message
 
@@ -52,7 +52,7 @@ contains
     window => window_at(handle)
     process => process_at(process_handle)
     call open_window(window, process, initial_at(initial_handle), seed, run, method, start, length, by_node, n_states, &
-                     interval, status)
+                     interval, status, by_number)
     call report(status, code, message)
   end subroutine begin
 
@@ -103,26 +103,28 @@ contains
     call report(status, code, message)
   end subroutine lengthen
 
-  !> Of the window that has just closed: the time at each number infected, from 0, each node's time infected (from
-  !> a dummy, and only if it was counted), each node's last compartment (likewise from a dummy), and a census.
-  subroutine get_tally(process_handle, n_numbers, n_counted, n_counts, spent, activity, state, census, alive)
+  !> Of the window that has just closed: the time at each number infected, from 0, each node's time infected and its
+  !> last compartment (both from a dummy), and a census. Each is cut to the length asked for.
+  subroutine get_tally(process_handle, n_numbers, n_counted, n_states, n_counts, spent, activity, state, census, alive, infected)
     use hypersis_census, only: take_census
     use hypersis_epidemic, only: is_extinct
     use hypersis_process, only: process_t
     use py_support, only: process_at
     integer(lk), intent(in) :: process_handle
-    integer(ik), intent(in) :: n_numbers, n_counted, n_counts
+    integer(ik), intent(in) :: n_numbers, n_counted, n_states, n_counts
     integer(ik), intent(out) :: census(n_counts)
     real(dp), intent(out) :: spent(n_numbers), activity(n_counted)
-    integer(i1), intent(out) :: state(n_numbers)
+    integer(i1), intent(out) :: state(n_states)
     logical, intent(out) :: alive  !! whether it is not extinct
+    integer(ik), intent(out) :: infected
 
     type(process_t), pointer :: process
 
     process => process_at(process_handle)
-    spent = process%epidemic%tally%spent
-    activity = process%epidemic%tally%activity
-    state = process%epidemic%state
+    spent = process%epidemic%tally%spent(:n_numbers - 1)
+    activity = process%epidemic%tally%activity(:n_counted - 1)
+    state = process%epidemic%state(:n_states - 1)
+    infected = process%epidemic%n_infected
     alive = .not. is_extinct(process%epidemic)
     call take_census(process, census)
   end subroutine get_tally

@@ -10,6 +10,7 @@ program test_windows
   use hypersis_model, only: model_t
   use hypersis_process, only: process_t, create_process
   use hypersis_status, only: status_t, failed
+  use hypersis_uneven, only: shape_t
   use hypersis_window, only: window_t, continue_window, open_window, n_block_sums, absorbing, from_history, reflecting
   implicit none (type, external)
 
@@ -27,7 +28,8 @@ program test_windows
     call average("roster", sis_t(1.0_dp, [1.0_dp, 1.0_dp, 0.5_dp, 0.05_dp], [1, 1, 2, 1]), 20_ik)
     call average("outward", sis_t(1.0_dp, [1.0_dp, 1.0_dp, 0.5_dp, 0.05_dp], [1, 1, 2, 1]), 20_ik)
   end do
-  call levels_settle()
+  call levels_settle(0_ik, .false., 1.0_dp)
+  call levels_settle(1_ik, .true., 0.25_dp)
 
   method = from_history
   call build_graph(graph, 100000_ik, [0_lk, 2_lk], [1, 2], status)
@@ -57,14 +59,20 @@ contains
   end subroutine average
 
   !> A hyperedge of all the nodes that stays active holds a share beta / (1 + beta) infected.
-  subroutine levels_settle()
+  subroutine levels_settle(profile, weighted, scale)
+    integer(ik), intent(in) :: profile
+    logical, intent(in) :: weighted
+    real(dp), intent(in) :: scale  !! undoes the factors
+
     type(level_window_t) :: coupled
     real(dp) :: means(2, 4, 2)
     integer(ik) :: alive
     logical :: finished
 
-    call create_levels(coupled%levels, graph, 2_ik, [rise_t(0, 0, 2, 1.0_dp), rise_t(4, 2, 1, 1.0_dp), rise_t(4, 2, 2, 2.0_dp), &
-                       (rise_t(k, k, 1, 1e-2_dp), k=1, 3)], status)
+    call create_levels(coupled%levels, graph, 2_ik, [rise_t(5, 0, 2, merge(0.5_dp, 1.0_dp, profile > 0)), rise_t(4, 2, 1, scale), &
+                       rise_t(4, 2, 2, 2*scale), (rise_t(k, k, 1, 1e-2_dp*scale), k=1, 3)], &
+                       [(shape_t(k, profile, weighted), k=1, 4), shape_t(0, profile)], &
+                       reshape([(2.0_dp, k=1, 40)], [40, 1]), [0.0_dp, 1.0_dp, 3.0_dp, 2.0_dp], status)
     call open_level_window(coupled, initial_t([40]), 1_lk, 0_lk, 5.0_dp, 2000.0_dp, 500_lk)
     means = 0
     call continue_level_window(coupled, huge(1.0_dp), means, alive, finished)

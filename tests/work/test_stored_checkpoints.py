@@ -3,6 +3,7 @@
 import json
 import warnings
 import zipfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -36,7 +37,7 @@ def contents(folder, pattern="*"):
 
 
 @pytest.mark.parametrize(
-    ("name", "more"), [(name, 0) for name in JOBS] + [("rewiring", 3), ("history", 1), ("coupled", 3)]
+    ("name", "more"), [(name, 0) for name in JOBS] + [("rewiring", 3), ("history", 1), ("coupled", 3), ("weighted", 3)]
 )
 def test_finished_runs_are_kept_and_the_rest_are_run(unpack, name, more):
     job, folder, (done, runs) = JOBS[name], unpack(name), sizes(name)
@@ -52,6 +53,17 @@ def test_finished_runs_are_kept_and_the_rest_are_run(unpack, name, more):
     with pytest.warns(hs.HypersisWarning, match="not that of one stream"):
         np.testing.assert_array_equal(means(job(runs=runs, checkpoint=folder)), means(resumed))
     assert contents(folder, "piece-*") == after
+
+
+def test_separate_runs_that_stopped_unevenly_go_on_coupled(unpack):
+    job, folder = partial(JOBS["weighted"], record_runs=True), unpack("weighted")
+    (folder / "piece-000001.npz").unlink()  # the second run at the first value
+    stored = [np.load(path)["records"]["mean"].item() / 6 for path in sorted(folder.glob("piece-*"))]
+    resumed, fresh = job(runs=4, checkpoint=folder), job(runs=4, seed=7)
+    assert resumed.attrs["coupled"]
+    assert [resumed["run_0"][0], resumed["run_0"][1], resumed["run_1"][1]] == stored
+    assert resumed["run_1"][0] == job(runs=4, seed=7, values=[0.75], coupled=True)["run_1"][0]
+    assert resumed[["run_2", "run_3"]].equals(fresh[["run_2", "run_3"]])
 
 
 def test_the_stored_numbers_are_those_in_the_result(unpack):

@@ -4,7 +4,7 @@ module hypersis_tally
   use hypersis_status, only: status_t, check_allocation
   implicit none (type, external)
   private
-  public :: tally_t, clear_tally, dwell, tally_steps
+  public :: tally_t, clear_tally, clear_totals, dwell, tally_steps
 
   type :: tally_t
     logical :: on = .false.
@@ -31,6 +31,18 @@ contains
     allocate (tally%spent(0:n_nodes), tally%activity(0:merge(n_nodes, 0_ik, by_node)), source=0.0_dp, stat=stat)
     call check_allocation(stat, "the averages", status)
   end subroutine clear_tally
+
+  !> In constant time, for a tally that is not by node. It leaves `spent` meaningless above 1.
+  pure subroutine clear_totals(tally)
+    type(tally_t), intent(inout) :: tally
+
+    tally%on = .false.
+    tally%weight = 1
+    tally%time = 0
+    tally%area = 0
+    tally%square = 0
+    tally%spent(:1) = 0
+  end subroutine clear_totals
 
   pure subroutine dwell(tally, n_infected, duration)
     type(tally_t), intent(inout) :: tally

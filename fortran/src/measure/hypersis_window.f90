@@ -8,7 +8,7 @@ module hypersis_window
   use hypersis_process, only: process_t, advance_leg, resume, revive, start_run
   use hypersis_search, only: search_t, begin_search, end_life, generosity, is_surprise, try_longer
   use hypersis_status, only: status_t, fail, failed, status_bad_argument
-  use hypersis_tally, only: clear_tally
+  use hypersis_tally, only: clear_tally, clear_totals
   implicit none (type, external)
   private
   public :: window_t, open_window, continue_window, lengthen_window
@@ -25,13 +25,14 @@ module hypersis_window
     type(search_t) :: search  !! has the start and the length of the window
     integer(ik) :: block = 0  !! the one being filled; 0 during the relaxation
     real(dp) :: restarts(0:n_places - 1) = 0, alone = 0
+    real(dp) :: counted = 0   !! the length of the blocks that have closed
     type(history_t) :: history
-    type(initial_t) :: initial
+    type(initial_t) :: initial  !! only for `from_history`
   end type window_t
 
 contains
 
-  subroutine open_window(window, process, initial, seed, run, method, start, length, by_node, n_states, interval, status)
+  subroutine open_window(window, process, initial, seed, run, method, start, length, by_node, n_states, interval, status, by_number)
     type(window_t), intent(out) :: window
     type(process_t), intent(inout) :: process
     type(initial_t), intent(in) :: initial
@@ -42,11 +43,22 @@ contains
     integer(ik), intent(in) :: n_states      !! the most that `from_history` stores,
     real(dp), intent(in) :: interval         !! and the time between the first of them
     type(status_t), intent(inout) :: status
+    logical, intent(in), optional :: by_number  !! false if nobody will read the time at each number infected above 1
+
+    logical :: brief
 
     window%method = method
-    window%initial = initial
+    if (method == from_history) window%initial = initial
     window%search = search_t(start, length, start, length)
-    call clear_tally(process%epidemic%tally, ubound(process%epidemic%state, dim=1, kind=ik), by_node, status)
+    brief = .false.
+    if (present(by_number)) brief = .not. (by_number .or. by_node)
+    associate (tally => process%epidemic%tally)
+      if (brief .and. allocated(tally%spent) .and. .not. tally%by_node) then
+        call clear_totals(tally)  ! so that a small outbreak costs what it touches
+      else
+        call clear_tally(tally, ubound(process%epidemic%state, dim=1, kind=ik), by_node, status)
+      end if
+    end associate
     if (.not. failed(status)) call start_run(process, initial, seed, run, status)
     if (method == from_history) call found(window, process%epidemic, interval, n_states/2, status)
     if (method /= absorbing .and. is_extinct(process%epidemic)) then
@@ -72,8 +84,11 @@ contains
           call restart(window, process, status)
         else if (epidemic%time >= block_end) then
           if (window%block > 0) then
-            blocks(:, window%block) = [tally%time - sum(blocks(1, :window%block - 1)), tally%area, tally%square, &
+            blocks(:, window%block) = [tally%time - window%counted, tally%area, tally%square, &
                                        tally%spent(1) - window%alone, window%restarts]
+            window%counted = window%counted + blocks(1, window%block)
+          else
+            window%counted = 0
           end if
           window%alone = tally%spent(1)
           window%restarts = 0
@@ -87,7 +102,7 @@ contains
         else if (epidemic%time >= window%history%due) then
           call remember(window%history, epidemic, status)
           if (epidemic%frozen) window%history%due = huge(1.0_dp)  ! it will never restart
-        else if (is_extinct(epidemic) .and. epidemic%n_compartments == 2) then
+        else if (is_extinct(epidemic)) then  ! what the others still do changes none of the sums
           call pass_time(epidemic, block_end)
         else
           call advance_leg(process, min(block_end, window%history%due), status)

@@ -19,7 +19,6 @@ from pyhypersis._engines._handles import (
     census_length,
     check_algorithm,
     event_counts,
-    graph_handle,
     initial_handle,
     mean_degree,
     proceed,
@@ -29,7 +28,7 @@ from pyhypersis._engines._initial import Initial
 from pyhypersis._engines._tables import Tables
 from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis._runs._stationary._averages import N_BLOCKS, RECORD, condense, distrust, is_unsettled, wanders
-from pyhypersis._runs._stationary._coupling import rises
+from pyhypersis._runs._stationary._coupling import Coupling, time_between_looks
 from pyhypersis._work import Outcome, Report, Worker
 
 METHODS = ("history", "reactivation", "reflecting")  # numbered from 1 in hypersis_window
@@ -84,7 +83,7 @@ class WindowJob:
     initials: tuple[Initial, ...]
     window: Window
     seed: int
-    coupled: bool = False
+    coupling: Coupling | None = None
     detail: bool = False
     by_node: bool = False
 
@@ -105,7 +104,7 @@ class WindowJob:
                 raise InputError('method="history" stores no hypergraphs. With rewiring, use method="reactivation".')
 
     def new_worker(self) -> Worker:
-        return _CoupledWorker(self) if self.coupled else _SeparateWorker(self)
+        return _CoupledWorker(self, self.coupling) if self.coupling else _SeparateWorker(self)
 
     def stream(self, task: Task, model: int, run: int) -> int:
         return (task.start * len(self.tables) + model) << 32 | run
@@ -126,43 +125,47 @@ class _SeparateWorker:
         records = np.zeros((len(task.runs), len(task.models)), RECORD)
         spent, activity = np.zeros((n_nodes + 1) * job.detail), np.zeros(n_nodes * job.by_node)
         events = np.zeros(len(EVENT_COUNTS), np.int64)
-        starts = [job.initials[task.start]] * len(task.runs)
+        starts: list[Initial | None] = [None] * len(task.runs)  # what each run carries from the model before
         for column, model in enumerate(task.models):
             tables = job.tables[model]
             census = np.zeros((len(task.runs), census_length(tables)), np.int32)
             blocks, alive = np.zeros((len(task.runs), N_BLOCKS, _N_SUMS)), np.zeros(len(task.runs))
-            for row, run in enumerate(task.runs):
-                with borrowed_process(job.graph, tables, job.algorithm) as process:
-                    events -= event_counts(process)
-                    self._begin(process, tables, starts[row], job.stream(task, model, run))
+            carries = column + 1 < len(task.models)
+            lengths = (len(spent), len(activity) + 1, (n_nodes + 1) * carries, census.shape[1])
+            afresh, plan = initial_handle(job.initials[task.start], tables, n_nodes), self._plan(tables)
+            with borrowed_process(job.graph, tables, job.algorithm) as process:
+                events -= event_counts(process)
+                for row, run in enumerate(task.runs):
+                    start = afresh if (carried := starts[row]) is None else initial_handle(carried, tables, n_nodes)
+                    handles = (self._window.address, process.address, start.address)
+                    call(core.py_window.begin, *handles, job.seed, job.stream(task, model, run), *plan)
                     for share in self._run(process, tables, blocks[row]):
                         report((column * len(task.runs) + row + share) / records.size)
-                    lengths = (n_nodes + 1, len(activity) + 1, census.shape[1])
-                    times, active, state, census[row], lives = core.py_window.get_tally(process.address, *lengths)
-                    events += event_counts(process)
-                alive[row] = tables.is_infected[state].any() if tables.spontaneous else lives
-                if job.detail:
-                    spent += times / times.sum()
-                    activity += active[1:] / times.sum()
-                if column + 1 < len(task.models):
-                    lasted = lives and not blocks[row, :, 4:].any()
-                    following = job.tables[task.models[column + 1]]
-                    starts[row] = _carried(state[1:], tables, following) if lasted else job.initials[task.start]
+                    tally = core.py_window.get_tally(process.address, *lengths)
+                    times, active, state, census[row], lives, n_infected = tally
+                    alive[row] = n_infected > 0 if tables.spontaneous else lives
+                    if job.detail:
+                        spent += times / times.sum()
+                        activity += active[1:] / times.sum()
+                    if carries:
+                        lasted = lives and not blocks[row, :, 4:].any()
+                        following = job.tables[task.models[column + 1]]
+                        starts[row] = _carried(state[1:], tables, following) if lasted else None
+                events += event_counts(process)
             records[:, column] = self._condense(blocks, alive, tables)
-            for row in np.flatnonzero(blocks[..., 4:].any((1, 2)) & (job.window.method == "history")).tolist():
-                distrust(records[row, column : column + 1])
+            if job.window.method == "history":
+                for row in np.flatnonzero(blocks[..., 4:].any((1, 2))).tolist():
+                    distrust(records[row, column : column + 1])
             _, ever, sizes = split_census(census, tables)
             records["attack_rate"][:, column] = ever.sum(1) / n_nodes
             records["mean_degree"][:, column] = mean_degree(sizes, n_nodes)
         numbers = np.flatnonzero(spent)
         return {"records": records, "events": events, "numbers": numbers, "spent": spent[numbers], "activity": activity}
 
-    def _begin(self, process: Handle, tables: Tables, initial: Initial, stream: int) -> None:
+    def _plan(self, tables: Tables) -> tuple[Any, ...]:
         job, window = self._job, self._job.window
         method = METHODS.index(window.method) + 1 if window.method and not tables.never_dies else 0
-        start = initial_handle(initial, tables, job.graph.n_nodes)
-        plan = (method, window.t_relax, window.t_average, job.by_node, window.n_states, tables.short_time)
-        call(core.py_window.begin, self._window.address, process.address, start.address, job.seed, stream, *plan)
+        return method, window.t_relax, window.t_average, job.detail, job.by_node, window.n_states, tables.short_time
 
     def _run(self, process: Handle, tables: Tables, blocks: NDArray[np.float64]) -> Iterator[float]:
         """A window of `history` that has not settled is followed by a longer one, for as long as that is cheap."""
@@ -198,15 +201,19 @@ def _carried(state: NDArray[np.int8], tables: Tables, following: Tables) -> Init
 
 
 class _CoupledWorker:
-    def __init__(self, job: WindowJob) -> None:
-        self._job = job
+    """Setting up an engine can cost a pass over the hypergraph, so it is kept for the next piece of the same models."""
+
+    def __init__(self, job: WindowJob, coupling: Coupling) -> None:
+        self._job, self._coupling = job, coupling
+        self._latest: dict[tuple[int, ...], Handle] = {}
 
     def __call__(self, task: Task, report: Report) -> Outcome:
         job, window, initial = self._job, self._job.window, self._job.initials[task.start]
-        models, shared = [job.tables[model] for model in task.models], graph_handle(job.graph, indexed=True)
-        [address] = call(core.py_levels.new_levels, shared.address, len(models), *rises(models))
-        levels = Handle(address, core.py_levels.free_levels, shared)
-        looks = math.ceil(min(window.t_average / N_BLOCKS / models[0].short_time, 2**20)) or 1
+        if task.models not in self._latest:
+            self._latest.clear()
+            self._latest[task.models] = self._coupling.new_levels(job.graph, task.models)
+        models, levels = [job.tables[model] for model in task.models], self._latest[task.models]
+        looks = math.ceil(min(window.t_average / N_BLOCKS / time_between_looks(models[0]), 2**20)) or 1
         blocks = np.zeros((len(task.runs), len(models), N_BLOCKS, 2))
         alive, events = np.zeros(blocks.shape[:2]), np.zeros(len(EVENT_COUNTS), np.int64)
         nodes = initial_handle(initial, models[0], job.graph.n_nodes)

@@ -44,7 +44,9 @@ def run_points(
             for model, column in zip(task.models, outcome["records"].T, strict=True):
                 spare[task.start, model].append(column)
 
-    parts = split_runs(runs, job.graph, copies=shape[0] * len(groups), longest=LONGEST_PIECE)
+    # The details are sums over a piece, whose rounding must not depend on where the job runs.
+    fewer = {} if job.detail else {"most": execution.most_pieces}
+    parts = split_runs(runs, job.graph, copies=shape[0] * len(groups), longest=LONGEST_PIECE, **fewer)
     every = [(start, group) for start in range(shape[0]) for group in groups]
     execution.run(job, [Task(*group, part) for group in every for part in parts], receive, keeper)
 
@@ -73,6 +75,6 @@ def _needs_more(job: WindowJob, records: Records, models: tuple[int, ...], spent
 
 def _cost(job: WindowJob, task: Task, outcome: Outcome) -> float:
     """In plain events. Setting up a run takes the time of many, and restarts from a store slow them."""
-    set_up = 1000 if job.coupled else 4000 + job.graph.n_nodes // 10
+    set_up = 1000 if job.coupling else 4000 + job.graph.n_nodes // 10
     slowness = 4 if job.window.method == "history" else 1
     return float(slowness * outcome["events"][:2].sum() + set_up * len(task.models) * len(task.runs))

@@ -14,14 +14,14 @@ from pyhypersis._base._atomic import AnyPath
 from pyhypersis._base._errors import InputError, InputTypeError
 from pyhypersis._engines._compile import compile_model
 from pyhypersis._engines._handles import describe_events
-from pyhypersis._engines._initial import initial_states
+from pyhypersis._engines._initial import Initial, initial_states
 from pyhypersis._engines._tables import Tables
 from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis._models import Model, Rewiring
 from pyhypersis._models._rules import check_function
 from pyhypersis._runs._provenance import provenance
-from pyhypersis._runs._stationary import _coupling
 from pyhypersis._runs._stationary._averages import RECORD
+from pyhypersis._runs._stationary._coupling import Coupling
 from pyhypersis._runs._stationary._job import Window, WindowJob, kernel_algorithm
 from pyhypersis._runs._stationary._keeper import WindowKeeper
 from pyhypersis._runs._stationary._points import run_points
@@ -116,10 +116,10 @@ def sweep(
     if continuation:
         points, tables = points + points[::-1], tables + tables[::-1]
 
-    order = _shared_order(tables, graph, coupled, separate=bool(method or continuation or algorithm != "auto"))
-    job = WindowJob(graph, tables, algorithm, starts, window, seed, coupled=bool(order))
+    coupling = _coupling(tables, graph, starts, coupled, separate=bool(method or continuation or algorithm != "auto"))
+    job = WindowJob(graph, tables, algorithm, starts, window, seed, coupling)
     keeper, events = WindowKeeper(job, "sweep", n_states, coupled, continuation), []
-    groups = _groups(len(tables), order, continuation)
+    groups = _groups(len(tables), coupling, continuation)
     found = run_points(keeper, groups, runs, execution, lambda outcome: events.append(outcome["events"]))
 
     table = _keys(names, points, continuation).join(tabulate(job, found, bool(record_runs)))
@@ -127,7 +127,7 @@ def sweep(
         **describe_events(algorithm, np.sum(events, axis=0), tables[0]),
         **provenance(graph, seed, runs),
         **asdict(window),
-        "coupled": bool(order),
+        "coupled": bool(coupling),
         "initial_is": "fraction or labels" if n_initial is None else "count",
         "models": json.dumps([summarize(each) for each in tables]),  # as text, because pandas copies attrs all the time
     }
@@ -137,10 +137,10 @@ def sweep(
     return table
 
 
-def _groups(n_models: int, order: list[int] | None, continuation: bool) -> list[tuple[int, ...]]:
+def _groups(n_models: int, coupling: Coupling | None, continuation: bool) -> list[tuple[int, ...]]:
     """The models that each run goes through: at once, in turn, or alone."""
-    if order:
-        return _coupling.groups(order)
+    if coupling:
+        return coupling.groups()
     return [tuple(range(n_models))] if continuation else [(k,) for k in range(n_models)]
 
 
@@ -177,16 +177,24 @@ def _compiled(model: Any, rewiring: Any, points: list[Any], graph: Hypergraph) -
     return tuple(tables)
 
 
-def _shared_order(tables: tuple[Tables, ...], graph: Hypergraph, coupled: Any, separate: bool) -> list[int] | None:
-    """The order of the models if they are to share a run."""
+def _coupling(
+    tables: tuple[Tables, ...], graph: Hypergraph, starts: tuple[Initial, ...], coupled: Any, separate: bool
+) -> Coupling | None:
+    """None unless the models are to share a run."""
     if coupled is not None and not coupled:
         return None
-    order = None if separate else _coupling.ordered(tables)
     if coupled and separate:
         raise InputError("coupled=True cannot go with a quasistationary method, a continuation or an algorithm")
-    if coupled and not order:
+    coupling = None if separate else Coupling.of(tables)
+    if coupling and not coupled:
+        n_seeds = max(int(start.population(tables[0], graph.n_nodes)[1]) for start in starts)
+        return coupling if coupling.pays(tables, graph, n_seeds) else None
+    if not coupled:
+        return None
+    if not coupling:
         raise InputError(
-            "coupled=True needs ordered models: unweighted SIS, with rates of infection whose steps at each threshold "
-            "rise together, while the rate of recovery does not rise"
+            "coupled=True needs ordered models: SIS, with rates of infection whose steps at each threshold rise "
+            "together, while no node's susceptibility falls and no node's rate of recovery rises"
         )
-    return order if order and (coupled or _coupling.pays([tables[k] for k in order], graph)) else None
+    _checks.fits_in_memory(coupling.table_bytes(graph), "This coupled sweep", "Pass coupled=False.")
+    return coupling

@@ -5,29 +5,32 @@
 !> A *level* is one of the models, counted from the mildest. A *rise* is the step of one rate between two levels, and
 !> has a bank of clocks (see `hypersis_clock`). An infection clock acts from the level of its rise upwards, and a
 !> recovery clock from that level downwards. So every level sees precisely the rates of its own model.
+!> Weights and rates by node make the clocks of a bank uneven (see `hypersis_uneven`), and change nothing else.
 module hypersis_levels
   use hypersis_tick_sampler, only: bank_t, tick_sampler_t, batch, create_sampler, draw_ticks
   use hypersis_epidemic, only: epidemic_t, create_epidemic, note_leg
   use hypersis_graph, only: graph_t, n_incidences
   use hypersis_initial, only: initial_t, begin_epidemic
   use hypersis_kinds, only: i1, ik, lk, dp
-  use hypersis_model, only: model_t, continuous_time, rate_tables
+  use hypersis_model, only: model_t, continuous_time, edge_weights, node_factors, rate_tables
   use hypersis_samplers, only: poisson
   use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
+  use hypersis_uneven, only: shape_t, uneven_t, bank_of, can_tick, create_uneven, redirect
   implicit none (type, external)
   private
   public :: levels_t, rise_t, create_levels, start_levels, advance_levels
 
-  integer, parameter, public :: abilities_of_levels = continuous_time + rate_tables
+  integer, parameter, public :: abilities_of_levels = continuous_time + rate_tables + edge_weights + node_factors
   integer(ik), parameter, public :: most_levels = 126  !! a state is one byte
   integer(ik), parameter :: largest_scanned = 16       !! larger hyperedges keep a histogram of their members' levels
   real(dp), parameter :: leg_ticks = 8192, tick_work = 25
 
   type :: rise_t
-    integer(ik) :: size_class = 0  !! 0 for recovery
+    integer(ik) :: shape = 0       !! the number of its `shape_t`
     integer(ik) :: theta = 0       !! it acts at the levels that have this many members infected
     integer(ik) :: level = 0
-    real(dp) :: rate = 0
+    real(dp) :: rate = 0           !! of a clock whose factor is 1
+    integer(ik) :: size_class = 0  !! that of its shape, which `create_levels` fills in; 0 for recovery
   end type rise_t
 
   !> A place in a histogram, which each look moves to the threshold. That is seldom far from the last.
@@ -41,7 +44,10 @@ module hypersis_levels
     integer(ik) :: n_levels = 0
     integer(ik) :: n_scanned = 0                  !! the hyperedges before those with histograms
     type(rise_t), allocatable :: rises(:)
+    type(shape_t), allocatable :: shapes(:)
+    integer(ik), allocatable :: shape_of(:)       !! each rise
     type(tick_sampler_t) :: sampler
+    type(uneven_t) :: uneven
     type(epidemic_t) :: epidemic                  !! the initial state, the time, the stream and the counts of events
     integer(i1), allocatable :: level(:)          !! of each node, from 0
     integer(ik) :: population(most_levels + 1) = 0  !! the nodes at each level
@@ -51,11 +57,13 @@ module hypersis_levels
 
 contains
 
-  subroutine create_levels(self, graph, n_levels, rises, status)
+  subroutine create_levels(self, graph, n_levels, rises, shapes, profiles, weights, status)
     type(levels_t), intent(out) :: self
     type(graph_t), intent(in), target :: graph  !! must outlive `self`
     integer(ik), intent(in) :: n_levels
     type(rise_t), intent(in) :: rises(:)
+    type(shape_t), intent(in) :: shapes(:)
+    real(dp), intent(in) :: profiles(:, :), weights(:)  !! as for `create_uneven`
     type(status_t), intent(inout) :: status
 
     type(bank_t), allocatable :: banks(:)
@@ -63,7 +71,8 @@ contains
     integer :: stat
 
     if (n_levels > most_levels .or. size(rises) == 0 .or. any(rises%level < 1 .or. rises%level > n_levels .or. &
-        rises%size_class < 0 .or. rises%size_class > graph%n_classes .or. .not. rises%rate >= 0)) then
+        rises%shape < 1 .or. rises%shape > size(shapes) .or. .not. rises%rate >= 0) .or. &
+        any(shapes%size_class < 0 .or. shapes%size_class > graph%n_classes)) then
       call fail(status, status_bad_argument, "the levels of a sweep do not fit the hypergraph")
       return
     end if
@@ -71,15 +80,19 @@ contains
     self%n_levels = n_levels
     self%n_scanned = graph%edges_before(count(graph%sizes <= largest_scanned) + 1)
     allocate (self%rises, source=rises, stat=stat)
+    if (stat == 0) allocate (self%shapes, source=shapes, stat=stat)
+    if (stat == 0) allocate (self%shape_of(size(rises)), stat=stat)
     if (stat == 0) allocate (banks(size(rises)), self%level(0:graph%n_nodes), self%quantiles(self%n_scanned + 1:graph%n_edges), &
                              self%histograms(n_levels + 1, self%n_scanned + 1:graph%n_edges), stat=stat)
     call check_allocation(stat, "the levels of the sweep", status)
+    if (.not. failed(status)) call create_uneven(self%uneven, graph, shapes, profiles, weights, status)
     if (failed(status)) return
     do k = 1, size(rises, kind=ik)
-      c = rises(k)%size_class
-      banks(k) = bank_t(rises(k)%rate, graph%n_nodes, first=-1, stride=-1, tag=k)
+      c = shapes(rises(k)%shape)%size_class
+      self%rises(k)%size_class = c
+      self%shape_of(k) = rises(k)%shape
+      banks(k) = bank_of(graph, c, rises(k)%rate*self%uneven%means(rises(k)%shape), k)
       if (c == 0) cycle
-      banks(k) = bank_t(rises(k)%rate, graph%rows(c + 1) - graph%rows(c), graph%rows(c), tag=k)
       if (rises(k)%theta < 1 .or. rises(k)%theta >= graph%sizes(c)) then
         call fail(status, status_bad_argument, "a threshold of a sweep is out of its hyperedges' reach")
       end if
@@ -132,6 +145,7 @@ contains
       do done = 0, n_ticks - 1, batch
         n = int(min(n_ticks - done, int(batch, lk)))
         call draw_ticks(self%sampler, epidemic%rng, n, tag, address)
+        call redirect(self%uneven, epidemic%rng, n, self%shape_of, tag, address)
         do k = 1, n  ! apart from the loop below, so that the cache misses overlap
           node(k) = int(max(int(self%graph%members(max(address(k), 0_lk)), lk), -address(k)), ik)
         end do
@@ -147,33 +161,68 @@ contains
     end associate
   end subroutine advance_levels
 
-  !> Whether no tick can move a node. If one can infect any member of a hyperedge, it can that of the highest level.
+  !> Whether no tick can move a node.
   pure logical function is_frozen(self)
     type(levels_t), intent(in) :: self
 
-    integer(lk) :: row, k
-    integer(ik) :: c, top, n_below
+    integer(ik) :: shape
 
     is_frozen = .false.
-    associate (graph => self%graph, rises => self%rises)
-      if (any(rises%size_class == 0 .and. rises%rate > 0 .and. rises%level >= findloc(self%population > 0, .true., 1))) return
-      do c = 1, graph%n_classes
-        do row = graph%rows(c), graph%rows(c + 1) - 1, graph%sizes(c)
-          top = 0
-          n_below = 0
-          do k = row, row + graph%sizes(c) - 1
-            associate (level => self%level(graph%members(k)))
-              if (level > top) n_below = int(k - row, ik)
-              if (level < top) n_below = n_below + 1
-              top = max(top, int(level, ik))
-            end associate
-          end do
-          if (any(rises%size_class == c .and. rises%rate > 0 .and. rises%level < top .and. rises%theta <= n_below)) return
-        end do
-      end do
-    end associate
+    do shape = 1, size(self%shapes, kind=ik)
+      if (self%shapes(shape)%size_class == 0) then
+        if (can_cure(self, shape)) return
+      else
+        if (can_infect(self, shape)) return
+      end if
+    end do
     is_frozen = .true.
   end function is_frozen
+
+  pure logical function can_cure(self, shape)
+    type(levels_t), intent(in) :: self
+    integer(ik), intent(in) :: shape
+
+    integer(ik) :: node, top
+
+    can_cure = .true.
+    top = maxval(self%rises%level, self%rises%shape == shape .and. self%rises%rate > 0)
+    do node = 1, self%graph%n_nodes
+      if (self%level(node) <= top .and. can_tick(self%uneven, shape, -int(node, lk))) return
+    end do
+    can_cure = .false.
+  end function can_cure
+
+  !> If a tick can infect any member of a hyperedge, it can that of the highest level among those whose clocks tick.
+  pure logical function can_infect(self, shape)
+    type(levels_t), intent(in) :: self
+    integer(ik), intent(in) :: shape
+
+    integer(lk) :: row, k
+    integer(ik) :: least_theta(0:most_levels + 1)  ! of the rises below each level
+    integer(ik) :: top, n_below
+
+    least_theta = huge(top)
+    do k = 1, size(self%rises)
+      associate (rise => self%rises(k))
+        if (rise%shape == shape .and. rise%rate > 0) least_theta(rise%level + 1:) = min(least_theta(rise%level + 1:), rise%theta)
+      end associate
+    end do
+    can_infect = .true.
+    associate (graph => self%graph, c => self%shapes(shape)%size_class)
+      do row = graph%rows(c), graph%rows(c + 1) - 1, graph%sizes(c)
+        top = 0
+        do k = row, row + graph%sizes(c) - 1
+          if (can_tick(self%uneven, shape, k)) top = max(top, int(self%level(graph%members(k)), ik))
+        end do
+        n_below = 0
+        do k = row, row + graph%sizes(c) - 1
+          if (self%level(graph%members(k)) < top) n_below = n_below + 1
+        end do
+        if (n_below >= least_theta(top)) return
+      end do
+    end associate
+    can_infect = .false.
+  end function can_infect
 
   pure subroutine tick(self, rise, address, node)
     type(levels_t), intent(inout) :: self
