@@ -1,5 +1,7 @@
 """Each process beyond the critical-mass rule, against its exact chain."""
 
+from itertools import combinations
+
 import exact
 import numpy as np
 import pandas as pd
@@ -15,6 +17,7 @@ TABLED = (*TABLE_KERNELS, "ga")  # the reference treats a large hyperedge as it 
 EDGES = ((0, 1), (0, 1, 2), (2, 3, 4, 5), (1, 4), (0, 1, 3, 4, 5))
 LARGE = (tuple(range(10)), tuple(range(1, 10)), (0, 2, 3, 5, 6, 8, 9), (0, 9), (1, 2, 7))
 GROUPS = ((0, 1, 2), (2, 3), (3, 4))
+CROWDED = tuple(edge for size in (2, 3, 4, 5) for edge in combinations(range(8), size))  # 98 for each node
 
 
 def bumpy(size, infected):
@@ -48,6 +51,8 @@ PROCESSES = {
     "weighted": process(
         "ISSSSI", EDGES[::-1], sis(superlinear, healing=healing, weighted=True), weights=(0.01, 7.0, 0, 1.5, 0.3)
     ),
+    "crowded": process("ISSSSSSI", CROWDED, sis(lambda n, i: 0.01 * n * (i == 1)), ["rate-classes"]),
+    "crowded and node-based": process("ISSSSSSI", CROWDED, hs.SIS.from_node_rates(lambda k, j: j / 99), ["auto"]),
     "node-based": process("IISSSSS", EDGES, hs.SIS.from_node_rates(*NODE_RATES)),
     "node-based and spontaneous": process(
         "SSSSSSS", EDGES, hs.SIS.from_node_rates(lambda k, j: 0.1 + 0.2 * j, NODE_RATES[1])
@@ -186,3 +191,15 @@ def test_a_continuation_carries_immunity_along():
     options = {"t_relax": 1, "t_average": 1e-4, "initial": 1.0, "runs": 3000, "seed": 1, "continuation": True}
     table = hs.sweep(chain.graph, lambda _: chain.model, [0], **options)
     exact.assert_close(table["mean"], table["sem"], chain.distributions([1, 2]) @ chain.prevalence)
+
+
+@pytest.mark.parametrize("model", [hs.SIR.linear(0.1), hs.SIS.from_node_rates(lambda k, j: 0.02 * j)])
+def test_a_small_outbreak_leaves_no_trace_in_the_rate_classes(model):
+    """Each on a hypergraph of its own, and so on a new engine, a run comes out as it does after the others."""
+    edges = [(v, (v + 1) % 200, (v + 3) % 200) for v in range(200)] + [tuple(range(20))]
+    options = {"times": [0.5, 1], "initial": [5, 30], "algorithm": "rate-classes", "jobs": 1, "record_states": True}
+    used = hs.Hypergraph(edges)
+    for seed in range(20):
+        assert hs.simulate(used, model, seed=seed, **options).states.equals(
+            hs.simulate(hs.Hypergraph(edges), model, seed=seed, **options).states
+        )

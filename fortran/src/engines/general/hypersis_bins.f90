@@ -8,8 +8,9 @@ module hypersis_bins
   use hypersis_status, only: status_t, check_allocation, failed
   implicit none (type, external)
   private
-  public :: bins_t, create_bins, set_rate, empty, add_up, draw
+  public :: bins_t, create_bins, set_rates, empty, add_up, draw
 
+  integer(ik), parameter, public :: batch = 64  !! the most rates that are set at once
   integer(ik), parameter :: n_classes = 1800  !! by biased binary exponent, which takes in rates up to 1e230
 
   type :: entry_t
@@ -57,16 +58,36 @@ contains
     bins%charge = scale(unit, [(k - 1022, k=1, n_classes)])
   end subroutine create_bins
 
-  pure subroutine set_rate(bins, item, rate)
+  !> The first loop has no branch, so its cache misses overlap.
+  pure subroutine set_rates(bins, offset, items, rates)
     type(bins_t), intent(inout) :: bins
-    integer(ik), value :: item
-    real(dp), value :: rate
+    integer(ik), value :: offset                     !! is added to each item
+    integer(ik), intent(in), contiguous :: items(:)  !! at most a batch
+    real(dp), intent(in) :: rates(size(items))
 
-    integer(ik) :: bin, old, last, rank, mask
+    integer(ik) :: new(batch)
+    integer(lk) :: moving  ! a bit for each item
+    integer :: j
 
-    bin = int(shiftr(transfer(abs(rate)*bins%shrink, 0_lk), 52), ik)
+    moving = 0
+    do j = 1, size(items)
+      new(j) = int(shiftr(transfer(abs(rates(j))*bins%shrink, 0_lk), 52), ik)
+      moving = ior(moving, shiftl(merge(1_lk, 0_lk, new(j) /= bins%entries(offset + items(j))%bin), j - 1))
+    end do
+    do while (moving /= 0)
+      j = trailz(moving) + 1
+      moving = ibclr(moving, j - 1)
+      call move(bins, offset + items(j), new(j))
+    end do
+  end subroutine set_rates
+
+  pure subroutine move(bins, item, bin)
+    type(bins_t), intent(inout) :: bins
+    integer(ik), value :: item, bin
+
+    integer(ik) :: old, last, rank, mask
+
     old = bins%entries(item)%bin
-    if (bin == old) return
     mask = maskr(bins%page_bits)
     if (old > 0) then
       bins%length(old) = bins%length(old) - 1
@@ -91,7 +112,7 @@ contains
     bins%pool(iand(rank, mask), bins%pages(shiftr(rank, bins%page_bits), bin)) = item
     bins%entries(item)%rank = rank
     bins%length(bin) = rank + 1
-  end subroutine set_rate
+  end subroutine move
 
   pure subroutine empty(bins)
     type(bins_t), intent(inout) :: bins
@@ -100,7 +121,7 @@ contains
 
     do bin = bins%lowest, bins%highest
       do while (bins%length(bin) > 0)
-        call set_rate(bins, item_at(bins, bin, bins%length(bin) - 1_ik), 0.0_dp)
+        call move(bins, item_at(bins, bin, bins%length(bin) - 1_ik), 0_ik)
       end do
     end do
   end subroutine empty

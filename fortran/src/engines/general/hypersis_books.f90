@@ -1,6 +1,8 @@
 !> The books of the general engine: who is where, and so the total rate of each hyperedge and each node.
+!>
+!> A change reaches them in batches, with a loop for each array, so that the cache misses overlap.
 module hypersis_books
-  use hypersis_bins, only: bins_t, create_bins, empty, set_rate
+  use hypersis_bins, only: bins_t, batch, create_bins, empty, set_rates
   use hypersis_engine, only: engine_t, visit_work
   use hypersis_epidemic, only: epidemic_t, note_infected
   use hypersis_kinds, only: i1, ik, lk, dp
@@ -77,7 +79,7 @@ contains
   subroutine build(self)
     class(books_t), intent(inout) :: self
 
-    integer(ik) :: edge, node
+    integer(ik) :: items(batch), edge, before, n, j
 
     self%state = 0
     self%nodes = node_t()
@@ -86,14 +88,14 @@ contains
     call lay_out(self%members, self%graph, self%state)
     call fill_targets(self%targets)
     do edge = 1, self%graph%n_edges
-      associate (n => self%members%groups(edge)%size)
-        if (self%adaptive) self%n_of_size(n) = self%n_of_size(n) + 1
-        if (self%by_neighbours) call tell_members(self, edge, 0_ik, n - 1_ik, 0_ik, .false.)
-      end associate
-      call refresh_edge(self, edge)
+      n = self%members%groups(edge)%size
+      if (self%adaptive) self%n_of_size(n) = self%n_of_size(n) + 1
+      if (self%by_neighbours) call tell_members(self, [edge], 0_ik, n - 1_ik, 0_ik, .false.)
     end do
-    do node = 1, self%graph%n_nodes
-      call refresh_node(self, node)
+    do before = 0, max(self%graph%n_edges, self%graph%n_nodes) - 1, batch
+      items = [(before + min(j, huge(j) - before), j=1, batch)]
+      call refresh_edges(self, items(:min(batch, self%graph%n_edges - before)))
+      call refresh_nodes(self, items(:min(batch, self%graph%n_nodes - before)))
     end do
     self%stale = .false.
   end subroutine build
@@ -108,20 +110,30 @@ contains
 
     call empty(self%bins)
     self%stale = self%restless
-    do j = 1, merge(0_ik, self%n_reached, self%stale)
-      node = self%reached(j)
-      self%state(node) = 0
-      self%nodes(node) = node_t(degree=self%nodes(node)%degree)
-      do k = self%graph%last_incident(node - 1) + 1, self%graph%last_incident(node)
-        edge = self%graph%incident(k)
-        associate (group => self%members%groups(edge))
-          if (.not. group%touched) cycle
-          if (self%by_neighbours) self%nodes(self%members%places(group%before + 1:group%before + group%size)%node)%exposure = 0
-        end associate
+    epidemic%work = epidemic%work + visit_work*self%n_reached
+    if (self%stale) self%n_reached = 0
+    if (self%n_reached > self%graph%n_nodes/8) then  ! a sweep is then cheaper than the cache misses
+      self%state = 0
+      self%nodes%exposure = 0
+      self%nodes%reached = .false.
+      do edge = 1, self%graph%n_edges
         call tidy(self%members, edge)
       end do
-    end do
-    epidemic%work = epidemic%work + visit_work*self%n_reached
+    else
+      do j = 1, self%n_reached
+        node = self%reached(j)
+        self%state(node) = 0
+        self%nodes(node) = node_t(degree=self%nodes(node)%degree)
+        do k = self%graph%last_incident(node - 1) + 1, self%graph%last_incident(node)
+          edge = self%graph%incident(k)
+          associate (group => self%members%groups(edge))
+            if (.not. group%touched) cycle
+            if (self%by_neighbours) self%nodes(self%members%places(group%before + 1:group%before + group%size)%node)%exposure = 0
+          end associate
+          call tidy(self%members, edge)
+        end do
+      end do
+    end if
     self%n_reached = 0
   end subroutine release
 
@@ -131,7 +143,7 @@ contains
     type(epidemic_t), intent(inout) :: epidemic
     integer(ik), value :: node
 
-    integer(ik) :: k, edge, change
+    integer(ik) :: edges(batch), k, n, change
     integer(i1) :: old, new
 
     old = self%state(node)
@@ -147,15 +159,16 @@ contains
     end associate
     if (change > 0) call note_infected(epidemic, node)
     associate (first => self%graph%last_incident(node - 1) + 1, last => self%graph%last_incident(node))
-      do k = int(first, ik), int(last, ik)
-        edge = self%members%memberships(k)%group
-        call change_state(self%members, k, old, new)
-        call refresh_edge(self, edge)
-        if (self%by_neighbours .and. change /= 0) call tell_members(self, edge, node, 0_ik, change, .true.)
+      do k = int(first, ik), int(last, ik), batch
+        n = min(batch, int(last, ik) - k + 1_ik)
+        edges(:n) = self%members%memberships(k:k + n - 1)%group
+        call change_state(self%members, k, k + n - 1_ik, old, new)
+        call refresh_edges(self, edges(:n))
+        if (self%by_neighbours .and. change /= 0) call tell_members(self, edges(:n), node, 0_ik, change, .true.)
       end do
       epidemic%work = epidemic%work + visit_work*real(last - first + 1 + self%nodes(node)%degree, dp)
     end associate
-    call refresh_node(self, node)
+    call refresh_nodes(self, [node])
   end subroutine note_state
 
   !> Takes a member to another hyperedge.
@@ -171,9 +184,8 @@ contains
     call account_for(source, -1_ik)
     call move_member(self%members, self%graph, member, target, self%state)
     call account_for(target, 1_ik)
-    call refresh_edge(self, source)
-    call refresh_edge(self, target)
-    call refresh_node(self, member%node)
+    call refresh_edges(self, [source, target])
+    call refresh_nodes(self, [member%node])
     epidemic%work = epidemic%work + visit_work*(2 + 2*self%nodes(member%node)%degree)
 
   contains
@@ -189,61 +201,100 @@ contains
         if (.not. self%by_neighbours) return
         me%degree = me%degree + change*(n - 1_ik)
         me%exposure = me%exposure + change*(count_in(self%members, edge, self%model%infected) - own)
-        call tell_members(self, edge, member%node, change, change*own, .true.)
+        call tell_members(self, [edge], member%node, change, change*own, .true.)
       end associate
     end subroutine account_for
 
   end subroutine note_move
 
-  !> Changes the degree and the exposure of all members but one.
-  pure subroutine tell_members(self, edge, except, degree, exposure, refresh)
+  !> Changes the degree and the exposure of all members but one. They are listed first, so that the cache misses overlap.
+  pure subroutine tell_members(self, edges, except, degree, exposure, refresh)
     class(books_t), intent(inout) :: self
-    integer(ik), value :: edge, except, degree, exposure
+    integer(ik), intent(in) :: edges(:)
+    integer(ik), value :: except, degree, exposure
     logical, value :: refresh
 
-    integer(ik) :: place, node
+    integer(lk) :: places(batch), k
+    integer :: j, n
 
-    do place = 1, self%members%groups(edge)%size
-      node = self%members%places(self%members%groups(edge)%before + place)%node
-      if (node == except) cycle
-      self%nodes(node)%degree = self%nodes(node)%degree + degree
-      self%nodes(node)%exposure = self%nodes(node)%exposure + exposure
-      if (refresh) call refresh_node(self, node)
+    n = 0
+    do j = 1, size(edges)
+      associate (group => self%members%groups(edges(j)))
+        do k = group%before + 1, group%before + group%size
+          if (n == batch) then
+            call tell(self, places)
+            n = 0
+          end if
+          n = n + 1
+          places(n) = k
+        end do
+      end associate
     end do
+    call tell(self, places(:n))
+
+  contains
+
+    pure subroutine tell(self, places)
+      class(books_t), intent(inout) :: self
+      integer(lk), intent(in) :: places(:)
+
+      integer(ik) :: nodes(batch), j, n
+
+      do j = 1, size(places, kind=ik)
+        nodes(j) = self%members%places(places(j))%node
+      end do
+      n = 0
+      do j = 1, size(places, kind=ik)
+        nodes(n + 1) = nodes(j)
+        n = n + merge(1_ik, 0_ik, nodes(j) /= except)
+      end do
+      do j = 1, n
+        self%nodes(nodes(j))%degree = self%nodes(nodes(j))%degree + degree
+        self%nodes(nodes(j))%exposure = self%nodes(nodes(j))%exposure + exposure
+      end do
+      if (refresh) call refresh_nodes(self, nodes(:n))
+    end subroutine tell
+
   end subroutine tell_members
 
-  pure subroutine refresh_edge(self, edge)
+  pure subroutine refresh_edges(self, edges)
     class(books_t), intent(inout) :: self
-    integer(ik), value :: edge
+    integer(ik), intent(in), contiguous :: edges(:)  !! at most a batch
 
-    real(dp) :: total
-    integer :: k
+    real(dp) :: totals(batch)
+    integer(ik) :: kinds(batch)
+    integer :: j, k
 
-    total = 0
+    totals(:size(edges)) = 0
     do k = 1, size(self%of_edges)
-      total = total + edge_rate(self, edge, self%of_edges(k))
+      call add_edge_rates(self, edges, self%of_edges(k), totals)
     end do
-    call set_rate(self%bins, edge, total)
+    if (size(self%of_edges) > 0) call set_rates(self%bins, 0_ik, edges, totals)
     if (.not. self%adaptive) return
-    associate (is_calm => count_in(self%members, edge, self%model%infected) < self%model%scale, &
-               is_full => self%members%groups(edge)%size == self%model%max_size)
-      call classify(self%targets, edge, merge(full, merge(calm, open, is_calm), is_full))
-    end associate
-  end subroutine refresh_edge
-
-  pure subroutine refresh_node(self, node)
-    class(books_t), intent(inout) :: self
-    integer(ik), value :: node
-
-    real(dp) :: total
-    integer :: k
-
-    total = 0
-    do k = 1, size(self%of_nodes)
-      total = total + node_rate(self, node, self%of_nodes(k))
+    do j = 1, size(edges)
+      associate (is_calm => count_in(self%members, edges(j), self%model%infected) < self%model%scale, &
+                 is_full => self%members%groups(edges(j))%size == self%model%max_size)
+        kinds(j) = max(merge(calm, open, is_calm), merge(full, calm, is_full))
+      end associate
     end do
-    call set_rate(self%bins, self%graph%n_edges + node, total)
-  end subroutine refresh_node
+    call classify(self%targets, edges, kinds)
+  end subroutine refresh_edges
+
+  pure subroutine refresh_nodes(self, nodes)
+    class(books_t), intent(inout) :: self
+    integer(ik), intent(in), contiguous :: nodes(:)  !! at most a batch
+
+    real(dp) :: totals(batch)
+    integer :: j, k
+
+    totals(:size(nodes)) = 0
+    do k = 1, size(self%of_nodes)
+      do j = 1, size(nodes)
+        totals(j) = totals(j) + node_rate(self, nodes(j), self%of_nodes(k))
+      end do
+    end do
+    call set_rates(self%bins, self%graph%n_edges, nodes, totals)
+  end subroutine refresh_nodes
 
   !> At which a hyperedge tries a transition on any of its members.
   pure real(dp) function edge_rate(self, edge, t) result(rate)
@@ -251,20 +302,45 @@ contains
     integer(ik), value :: edge
     integer, value :: t
 
-    associate (each => self%model%transitions(t), rows => self%rows(t), n => self%members%groups(edge)%size)
-      rate = self%members%held(each%source, edge)
-      if (rate <= 0) return
-      associate (counted => count_in(self%members, edge, each%by) - ibits(each%by, each%source, 1))
-        if (allocated(each%factors) .and. n <= largest_summed) then
-          rate = rows%rates(rows%start(n - 1) + counted)
-          if (rate > 0) rate = rate*sum_of_factors(self, edge, t)
-        else
-          rate = rate*rows%rates(rows%start(n - 1) + counted)*rows%top_factor
-        end if
-      end associate
-      if (each%weighted) rate = rate*self%model%weights(edge)
-    end associate
+    real(dp) :: total(1)
+
+    total = 0
+    call add_edge_rates(self, [edge], t, total)
+    rate = total(1)
   end function edge_rate
+
+  !> Without factors, no branch depends on a hyperedge. One with nobody to move reads some rate, and takes it 0 times.
+  pure subroutine add_edge_rates(self, edges, t, totals)
+    class(books_t), intent(in) :: self
+    integer(ik), intent(in), contiguous :: edges(:)
+    integer, value :: t
+    real(dp), intent(inout) :: totals(size(edges))
+
+    real(dp) :: rate, movable
+    integer(lk) :: by
+    integer(ik) :: faced, counted
+    integer :: j
+
+    associate (each => self%model%transitions(t), rows => self%rows(t), held => self%members%held)
+      do j = 1, size(edges)
+        faced = max(self%members%groups(edges(j))%size - 1_ik, 0_ik)
+        counted = -int(ibits(each%by, each%source, 1), ik)
+        by = each%by
+        do while (by /= 0)
+          counted = counted + held(trailz(by), edges(j))
+          by = iand(by, by - 1)
+        end do
+        rate = rows%rates(rows%start(faced) + max(0_ik, min(counted, faced)))
+        movable = held(each%source, edges(j))*rows%top_factor
+        if (allocated(each%factors)) then
+          if (faced < largest_summed .and. rate*movable > 0) movable = sum_of_factors(self, edges(j), t)
+        end if
+        rate = rate*movable
+        if (each%weighted) rate = rate*self%model%weights(edges(j))
+        totals(j) = totals(j) + rate
+      end do
+    end associate
+  end subroutine add_edge_rates
 
   !> Of the members that a transition can move.
   pure real(dp) function sum_of_factors(self, edge, t) result(total)
@@ -290,11 +366,10 @@ contains
     integer, value :: t
 
     associate (each => self%model%transitions(t), rows => self%rows(t))
-      rate = 0
-      if (self%state(node) /= each%source) return
       rate = each%rate
       if (each%kind == by_neighbours) rate = rows%rates(rows%start(self%nodes(node)%degree) + self%nodes(node)%exposure)
       if (allocated(each%factors)) rate = rate*each%factors(node)
+      rate = rate*(1 - min(abs(self%state(node) - each%source), 1_ik))  ! 0 outside the source, with no branch
     end associate
   end function node_rate
 

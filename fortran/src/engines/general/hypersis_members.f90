@@ -75,7 +75,7 @@ contains
     do edge = 1, graph%n_edges
       associate (group => self%groups(edge))
         if (self%max_size > 0) group%room = roomier(self, group%room)
-        group%sorted = max(group%room, self%max_size) > largest_unsorted
+        group%sorted = group%room > largest_unsorted
         group%before = self%n_taken
         self%n_taken = self%n_taken + group%room
       end associate
@@ -88,32 +88,48 @@ contains
     end do
   end subroutine lay_out
 
-  !> In a sorted hyperedge, the member crosses each border between the two compartments by one swap.
-  pure subroutine change_state(self, membership, old, new)
+  !> For a run of memberships, all of one node.
+  pure subroutine change_state(self, first, last, old, new)
     type(members_t), intent(inout) :: self
-    integer(ik), value :: membership
+    integer(ik), value :: first, last
     integer(i1), value :: old, new
 
-    integer(ik) :: edge, from, to, border, c
+    integer(ik) :: k, edge
+    logical :: any_sorted
 
-    edge = self%memberships(membership)%group
-    self%groups(edge)%touched = .true.
-    if (self%groups(edge)%sorted) then
-      from = rank_of(self, old)
-      to = rank_of(self, new)
-      border = sum(self%held(1:from - 1, edge))
+    any_sorted = .false.
+    do k = first, last
+      edge = self%memberships(k)%group
+      self%held(old, edge) = self%held(old, edge) - 1
+      self%held(new, edge) = self%held(new, edge) + 1
+      self%groups(edge)%touched = .true.
+      any_sorted = any_sorted .or. self%groups(edge)%sorted
+    end do
+    if (.not. any_sorted) return
+    do k = first, last
+      if (self%groups(self%memberships(k)%group)%sorted) call sort_in(self, k, rank_of(self, old), rank_of(self, new))
+    end do
+  end subroutine change_state
+
+  !> The member, which is counted already, crosses each border between the two compartments by one swap.
+  pure subroutine sort_in(self, membership, from, to)
+    type(members_t), intent(inout) :: self
+    integer(ik), value :: membership, from, to
+
+    integer(ik) :: border, c
+
+    associate (held => self%held(1:, self%memberships(membership)%group))
+      border = sum(held(:from - 1))
       do c = from, to - 1
-        border = border + self%held(c, edge)
-        call swap(self, membership, border)
+        border = border + held(c)
+        call swap(self, membership, border + 1_ik)
       end do
       do c = from - 1, to, -1
-        call swap(self, membership, border + 1_ik)
-        border = border - self%held(c, edge)
+        call swap(self, membership, border)
+        border = border - held(c)
       end do
-    end if
-    self%held(old, edge) = self%held(old, edge) - 1
-    self%held(new, edge) = self%held(new, edge) + 1
-  end subroutine change_state
+    end associate
+  end subroutine sort_in
 
   pure integer(ik) function rank_of(self, compartment)
     type(members_t), intent(in) :: self
@@ -185,10 +201,11 @@ contains
     integer(ik), value :: target  !! must not be full
     integer(i1), intent(in) :: state(:)
 
+    type(group_t) :: old
     integer(ik) :: place, source
 
     source = self%memberships(member%membership)%group
-    call change_state(self, member%membership, state(member%node), 0_i1)
+    call change_state(self, member%membership, member%membership, state(member%node), 0_i1)
     call swap(self, member%membership, self%groups(source)%size)
     self%groups(source)%size = self%groups(source)%size - 1
     self%held(0, source) = self%held(0, source) - 1
@@ -200,11 +217,13 @@ contains
           call lay_out(self, graph, state)  ! only after moves in proportion to its cost
           return
         end if
-        do place = 1, group%size
-          self%places(self%n_taken + place) = self%places(group%before + place)
-        end do
-        group%before = self%n_taken
+        old = group
+        group = group_t(self%n_taken, 0, old%room, old%room > largest_unsorted)
         self%n_taken = self%n_taken + group%room
+        self%held(:, target) = 0
+        do place = 1, old%size
+          call append(self, (self%places(old%before + place)), state(self%places(old%before + place)%node))
+        end do
       end if
     end associate
     call append(self, member, state(member%node))
@@ -228,7 +247,7 @@ contains
       self%places(self%groups(edge)%before + self%groups(edge)%size) = member
       self%memberships(member%membership)%place = self%groups(edge)%size
     end associate
-    if (state /= 0) call change_state(self, member%membership, 0_i1, state)
+    if (state /= 0) call change_state(self, member%membership, member%membership, 0_i1, state)
   end subroutine append
 
   !> With whoever has this place in the same hyperedge.

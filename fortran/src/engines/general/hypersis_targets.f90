@@ -1,5 +1,6 @@
 !> The hyperedges that a leaver may join. One array holds the calm ones, then the others with room, then the full ones.
 module hypersis_targets
+  use hypersis_bins, only: batch
   use hypersis_kinds, only: ik
   use hypersis_random, only: rng_t, one_of
   implicit none (type, external)
@@ -28,20 +29,26 @@ contains
     end do
   end subroutine fill_targets
 
-  pure subroutine classify(self, edge, now)
+  pure subroutine classify(self, edges, now)
     type(targets_t), intent(inout) :: self
-    integer(ik), value :: edge, now
+    integer(ik), intent(in) :: edges(:), now(size(edges))  !! distinct, and at most a batch
 
-    integer(ik) :: was, border
+    integer(ik) :: was(batch), border
+    integer :: j
 
-    was = calm + count(self%place(edge) > self%last, kind=ik)
-    do border = was, now - 1
-      call swap(self, edge, self%last(border))
-      self%last(border) = self%last(border) - 1
+    do j = 1, size(edges)
+      was(j) = calm + count(self%place(edges(j)) > self%last, kind=ik)
     end do
-    do border = was - 1, now, -1
-      self%last(border) = self%last(border) + 1
-      call swap(self, edge, self%last(border))
+    do j = 1, size(edges)
+      if (was(j) == now(j)) cycle
+      do border = was(j), now(j) - 1
+        call swap(self, edges(j), self%last(border))
+        self%last(border) = self%last(border) - 1
+      end do
+      do border = was(j) - 1, now(j), -1
+        self%last(border) = self%last(border) + 1
+        call swap(self, edges(j), self%last(border))
+      end do
     end do
   end subroutine classify
 
