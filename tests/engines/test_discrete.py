@@ -29,6 +29,34 @@ def test_steps_follow_the_exact_chain(algorithm, name, certain):
     exact.assert_share([(result.extinction_times <= k).mean() for k in STEPS], chances[:, 0], runs)
 
 
+@pytest.mark.parametrize(
+    ("kind", "p_infect", "p_recover"),
+    [(hs.DiscreteSIS, 0.1, 0.3), (hs.DiscreteSIR, 0.1, 0.3), (hs.DiscreteSIR, 0.5, 0.02)],
+    ids=["SIS", "SIR", "SIR that leaves few to infect"],
+)
+def test_each_step_has_its_exact_chances_given_the_state_before(kind, p_infect, p_recover):
+    """Too large for a chain: small hyperedges are tried, larger ones are listed, and the largest needs a tree."""
+    n, runs, rng = 60, 3000, np.random.default_rng(1)
+    thetas, shares = {2: 1, 3: 2, 5: 2, 12: 3, 40: 38}, {2: 1, 3: 1.5, 5: 0.4, 12: 0.5, 40: 1.8}
+    edges = [(0, v) for v in range(1, n, 2)] + [(v - 1, v) for v in range(2, n, 2)] + [range(20, 60)]
+    edges += [rng.choice(n, size, replace=False).tolist() for size in [3] * 20 + [5] * 10 + [12] * 3]
+    model = kind(p_infect=lambda m: p_infect * shares[m + 1], p_recover=p_recover, theta=lambda m: thetas[m + 1])
+    options = {"initial": [1, 2, 3, *range(22, 60)], "runs": runs, "seed": 1, "record_states": True}
+    table = hs.simulate(list(map(list, edges)), model, range(7), **options).states
+    states = table.sort_values(["run", "time", "node"])["state"].to_numpy("U1").reshape(runs, -1, n)
+    before, after = states[:, :-1], states[:, 1:]
+    spared = np.ones(before.shape)
+    for edge in edges:
+        active = (before[..., edge] == "I").sum(axis=2, keepdims=True) >= thetas[len(edge)]
+        spared[..., edge] *= 1 - active * p_infect * shares[len(edge)]
+    changed, chances = before != after, np.select([before == "S", before == "I"], [1 - spared, p_recover])
+    assert not changed[chances == 0].any()
+    for state in "SI":
+        surprise, variance = ((before == state) * each for each in (changed - chances, chances * (1 - chances)))
+        for axes in ((0, 1), (0, 2)):  # by node, and by step
+            exact.assert_close(surprise.sum(axis=axes), variance.sum(axis=axes) ** 0.5, 0)
+
+
 @pytest.mark.parametrize("method", ["history", "reactivation", "reflecting"])
 def test_each_quasistationary_method_follows_its_chain(method):
     case, model, chain = setting("links")
