@@ -12,6 +12,7 @@ import memory
 import peers
 import processes
 import scaling
+import slow_paths
 import sweeps
 import versus
 
@@ -25,6 +26,7 @@ TABLES = {
     "processes": processes.table,
     "outbreaks": processes.outbreaks_table,
     "sweeps": sweeps.table,
+    "slow-paths": slow_paths.table,
     "scaling": scaling.table,
     "memory": memory.models_table,
     "log": memory.log_table,
