@@ -12,7 +12,7 @@ module hypersis_epidemic
   private
   public :: epidemic_t, create_epidemic, is_extinct, note_outlook
   public :: list_infected, cure_all, add_infected, cure_listed, add_node, set_state, population_of
-  public :: loosen_list, tighten_list, note_infected, forget_infections
+  public :: loosen_list, tighten_list, note_infected, note_moves, forget_infections
   public :: pass_time, wait_for_event, count_change, log_infection, note_leg
 
   type :: infection_t
@@ -178,6 +178,75 @@ contains
     epidemic%n_ever_infected = epidemic%n_ever_infected + min(abs(epidemic%last_infected(node) - epidemic%run_mark), 1_ik)
     epidemic%last_infected(node) = int(epidemic%run_mark, i1)
   end subroutine note_infected
+
+  !> Keeps the counts and a loose list in step with at most 256 changes that were made to `state`.
+  pure subroutine note_moves(epidemic, nodes, old, new)
+    type(epidemic_t), intent(inout) :: epidemic
+    integer(ik), intent(in), contiguous :: nodes(:), old(:), new(:)
+
+    integer(ik) :: change, n_healthy
+
+    n_healthy = epidemic%population(0)
+    call move_population(epidemic%population, epidemic%is_infected, change)
+    epidemic%n_infected = epidemic%n_infected + change
+    epidemic%n_others = epidemic%n_others - change - (epidemic%population(0) - n_healthy)
+    call mark(epidemic%marked, epidemic%infected, epidemic%n_marked)
+    if (allocated(epidemic%last_infected)) call note_all(epidemic%last_infected, epidemic%is_infected, epidemic%run_mark, &
+                                                         epidemic%n_ever_infected)
+
+  contains
+
+    pure subroutine move_population(population, is_infected, total)
+      integer(ik), intent(inout) :: population(0:*)
+      integer(ik), intent(in) :: is_infected(0:*)
+      integer(ik), intent(out) :: total
+
+      integer(lk) :: i
+
+      total = 0
+      do i = 1, size(nodes)
+        total = total + is_infected(new(i)) - is_infected(old(i))
+        population(old(i)) = population(old(i)) - 1
+        population(new(i)) = population(new(i)) + 1
+      end do
+    end subroutine move_population
+
+    !> In two loops, so that the cache misses of the first overlap.
+    pure subroutine mark(marked, list, length)
+      integer(i1), intent(inout) :: marked(0:*)
+      integer(ik), intent(inout) :: list(*), length
+
+      integer(ik) :: fresh(256), any_fresh
+      integer(lk) :: i
+
+      any_fresh = 0
+      do i = 1, size(nodes)
+        fresh(i) = 1_ik - marked(nodes(i))
+        any_fresh = ior(any_fresh, fresh(i))
+        marked(nodes(i)) = 1
+      end do
+      do i = 1, size(nodes)*any_fresh
+        list(length + 1) = nodes(i)
+        length = length + fresh(i)
+      end do
+    end subroutine mark
+
+    pure subroutine note_all(last_infected, is_infected, run_mark, total)
+      integer(i1), intent(inout) :: last_infected(0:*)
+      integer(ik), intent(in) :: is_infected(0:*), run_mark
+      integer(ik), intent(inout) :: total
+
+      integer(ik) :: gap
+      integer(lk) :: i
+
+      do i = 1, size(nodes)
+        gap = (run_mark - last_infected(nodes(i)))*is_infected(new(i))
+        last_infected(nodes(i)) = int(last_infected(nodes(i)) + gap, i1)
+        total = total + merge(1_ik, 0_ik, gap /= 0)
+      end do
+    end subroutine note_all
+
+  end subroutine note_moves
 
   !> A new mark does it, so a run costs what it touches. Only once in many runs must the old marks be wiped.
   pure subroutine forget_infections(epidemic)

@@ -2,34 +2,38 @@
 !>
 !> Time passes in *windows*, in each of which the rate of ticking is constant, so their number is one Poisson draw. A
 !> window ends early if the roster outgrows its slots, or when a change leaves nobody infected. Those are stopping times.
+!>
+!> Ticks are applied in *stretches*, and their moves followed afterwards. Whatever came after a wrong count or the end
+!> of the window is undone. So the run is the same as if the ticks were taken one at a time.
 module hypersis_any_clock
-  use hypersis_acceptance, only: apply
-  use hypersis_clock_table, only: plan_table
+  use hypersis_banks, only: draw_from_banks, plan_banks
+  use hypersis_chunks, only: plan_chunks
   use hypersis_engine, only: leg_work
-  use hypersis_epidemic, only: epidemic_t, is_extinct, note_outlook, pass_time
+  use hypersis_epidemic, only: epidemic_t, is_extinct, note_moves, note_outlook, pass_time
   use hypersis_kinds, only: i1, ik, lk, dp
-  use hypersis_lanes, only: own_rates
   use hypersis_model, only: discrete_time, neighbour_rates, rewiring, sparks
-  use hypersis_proposals, only: draw_proposals
-  use hypersis_proposer, only: proposer_t, move_node
+  use hypersis_proposals, only: apply, find_moves, undo
+  use hypersis_proposer, only: proposer_t, follow
+  use hypersis_rules, only: plan_rules
   use hypersis_samplers, only: order_statistic, poisson
-  use hypersis_tally, only: dwell
-  use hypersis_tick_log, only: time_the_log
+  use hypersis_slots, only: draw_from_slots, drop_idle, look_up, open_window
+  use hypersis_tally, only: dwell, tally_steps
+  use hypersis_tick_log, only: time_the_log, write_down
   use hypersis_tick_sampler, only: batch
   implicit none (type, external)
   private
   public :: any_clock_t, any_roster_t
 
-  !> The work of a tick, of one more for the roster, of a real event, and of a window.
-  real(dp), parameter :: tick_work = 9, slot_work = 8, change_work = 20, window_work = 200
-  real(dp), parameter :: most_ticks = 4096  !! in a window, on average
+  !> The work of a tick of the fixed clock and of the roster, of a real event, and of a window.
+  real(dp), parameter :: tick_work = 6, slot_work = 11, change_work = 6, window_work = 200
+  !> The ticks in a window, on average: on the fixed clock, and the least and most on the roster.
+  real(dp), parameter :: clock_window = 4096, least_window = 6, most_window = 0.85_dp*batch
 
   type, extends(proposer_t) :: any_clock_t
   contains
     procedure, nopass :: abilities
     procedure :: make_plan
     procedure :: expected_work
-    procedure :: admit
     procedure :: advance
   end type any_clock_t
 
@@ -53,47 +57,48 @@ contains
   pure subroutine make_plan(self)
     class(any_clock_t), intent(inout) :: self
 
-    call plan_table(self%table, self%graph, self%model, sent=.false.)
-    if (.not. self%table%fits) self%table%planned_rate = 1e150_dp
+    call plan_rules(self%rules, self%graph, self%model, .false., self%logged)
+    call plan_banks(self%banks, self%rules, self%graph, self%model)
   end subroutine make_plan
 
-  !> A node ticks for as long as it can act, and that stay makes two real events.
+  !> A node's chunks tick for as long as it can act, and that stay makes two real events.
   pure subroutine plan_roster(self)
     class(any_roster_t), intent(inout) :: self
 
+    real(dp), allocatable :: rates(:)
     real(dp) :: stay
     integer(ik) :: c
+    integer :: t
 
-    call plan_table(self%table, self%graph, self%model, sent=.true.)
+    call plan_rules(self%rules, self%graph, self%model, .true., self%logged)
+    call plan_chunks(self%chunks, self%rules, self%graph, self%model)
     self%reads_index = .false.
     stay = 0
-    do c = 0, self%model%n_compartments - 1
-      if (.not. btest(ior(self%table%lanes(0)%sources, iany(self%table%lanes%by)), c)) cycle
-      associate (rates => own_rates(self%model, self%table%lanes(0), self%table%next, c))
+    associate (lanes => self%rules%lanes)
+      do c = 0, self%model%n_compartments - 1
+        if (.not. any(btest(merge(lanes%sources, lanes%by, lanes%own), c) .and. lanes%list == 0)) cycle
+        allocate (rates(merge(self%graph%n_nodes, 1_ik, any(lanes%own .and. lanes%factors > 0))), source=0.0_dp)
+        do t = 1, size(self%model%transitions)
+          associate (each => self%model%transitions(t))
+            if (each%source /= c .or. each%rate <= 0 .or. .not. each%possible(2)) cycle
+            if (allocated(each%factors)) rates = rates + each%rate*each%factors
+            if (.not. allocated(each%factors)) rates = rates + each%rate
+          end associate
+        end do
         stay = stay + sum(1/max(rates, 1e-30_dp))/size(rates)
-      end associate
-    end do
-    self%work_per_event = change_work + (tick_work + slot_work)*0.65_dp*stay*self%table%planned_rate/self%graph%n_nodes
-    if (.not. self%table%fits) self%work_per_event = huge(stay)
+        deallocate (rates)
+      end do
+    end associate
+    self%work_per_event = change_work + slot_work*(0.5_dp + 0.65_dp*stay*self%chunks%node_rate)
+    if (.not. self%chunks%fits) self%work_per_event = huge(stay)
   end subroutine plan_roster
 
   pure real(dp) function expected_work(self, duration, real_events)
     class(any_clock_t), intent(in) :: self
     real(dp), intent(in) :: duration, real_events
 
-    expected_work = tick_work*self%table%planned_rate*duration + change_work*real_events
+    expected_work = tick_work*self%banks%rate*duration + change_work*real_events
   end function expected_work
-
-  subroutine admit(self, epidemic, node, compartment)
-    class(any_clock_t), intent(inout) :: self
-    type(epidemic_t), intent(inout) :: epidemic
-    integer(ik), value :: node
-    integer(i1), value :: compartment
-
-    epidemic%listed = .false.
-    call move_node(self, epidemic, node, compartment)
-    if (epidemic%n_infected == 0) call note_outlook(epidemic, self%model)
-  end subroutine admit
 
   subroutine advance(self, epidemic, t_end)
     class(any_clock_t), intent(inout) :: self
@@ -126,15 +131,15 @@ contains
 
     real(dp) :: rate, wanted, window_end, duration, gap
     integer(lk) :: n_ticks, done, events
-    integer(ik) :: n_slots, n_logged
+    integer(ik) :: n_logged
     integer :: n
 
-    n_slots = self%length + self%length/16 + 2
-    rate = merge(self%table%quantum*n_slots*self%table%chunk_size, self%table%sampler%rate, self%table%sent)
-    wanted = merge(min(most_ticks, self%length/2 + 10.0_dp), most_ticks, self%table%sent)
+    rate = self%banks%rate
+    if (self%rules%on_roster) call open_window(self%slots, rate)
+    wanted = merge(max(self%window, least_window), clock_window, self%rules%on_roster)
     stopped = .false.
     epidemic%work = epidemic%work + window_work
-    epidemic%frozen = merge(self%length == 0 .or. self%table%n_clocks <= 0, rate <= 0, self%table%sent)
+    epidemic%frozen = rate <= 0
     if (epidemic%frozen) then
       call pass_time(epidemic, t_end)
       return
@@ -149,10 +154,16 @@ contains
     done = 0
     do while (done < n_ticks .and. .not. stopped)
       n = int(min(n_ticks - done, int(batch, lk)))
-      call draw_proposals(self%table, self%graph%members, self%slots, n_slots, n, epidemic%rng, self%ticks)
-      call apply(self, epidemic, n, done, n_slots, gap, watchful, stopped)
+      if (self%rules%on_roster) then
+        call draw_from_slots(self%slots, self%chunks, self%rules, self%graph%members, n, epidemic%rng, self%ticks)
+      else
+        call draw_from_banks(self%banks, self%rules, self%graph%members, n, epidemic%rng, self%ticks)
+      end if
+      call run_batch(self, epidemic, n, done, gap, watchful, stopped)
+      if (self%rules%on_roster) call drop_idle(self%slots, self%ticks, n, epidemic%state, self%counts)
       done = done + n
     end do
+    self%window = merge(0.5_dp*(wanted + real(done, dp)), min(1.15_dp*wanted, most_window), stopped)
     if (stopped) then
       duration = duration*order_statistic(epidemic%rng, done, n_ticks)
       window_end = min(epidemic%time + duration, window_end)
@@ -163,8 +174,59 @@ contains
     epidemic%time = window_end
     events = epidemic%real_events - events
     epidemic%phantom_events = epidemic%phantom_events + done - events
-    epidemic%work = epidemic%work + (tick_work + merge(slot_work, 0.0_dp, self%table%sent))*real(done, dp) &
-                    + change_work*real(events, dp)
+    epidemic%work = epidemic%work + merge(slot_work, tick_work, self%rules%on_roster)*real(done, dp) + change_work*real(events, dp)
   end subroutine run_window
+
+  subroutine run_batch(self, epidemic, n, done, gap, watchful, stopped)
+    class(any_clock_t), intent(inout) :: self
+    type(epidemic_t), intent(inout) :: epidemic
+    integer, intent(inout) :: n  !! on return, how many ticks were taken
+    integer(lk), value :: done   !! in this window, before these
+    real(dp), value :: gap
+    logical, value :: watchful
+    logical, intent(inout) :: stopped
+
+    integer(ik) :: steps(batch), before, kept, i
+    integer :: first, last
+
+    before = epidemic%n_infected
+    if (epidemic%tally%on) steps(:n) = 0
+    last = 0
+    associate (ticks => self%ticks, moves => self%moves)
+      do while (last < n .and. .not. stopped)
+        first = last + 1
+        if (ticks%chunk(first) == 0) then
+          last = first
+          if (self%slots%chunks(self%slots%slot(first)) == 0) cycle
+          call look_up(self%slots, self%chunks, self%rules, self%graph%members, first, first, ticks)
+        end if
+        last = min(n, first + self%reach - 1)
+        call apply(self%rules, epidemic%state, self%counts, first, last, ticks)
+        call find_moves(ticks, first, last, size(self%counts) > 1, moves)
+        if (moves%n == 0) cycle
+        call follow(self, epidemic, watchful, kept, stopped)
+        call undo(moves, kept, epidemic%state)
+        if (stopped) then
+          last = moves%tick(kept)
+          epidemic%last_cured = moves%node(kept)
+          epidemic%last_left = int(moves%old(kept), i1)
+        else if (kept < moves%n) then
+          last = moves%tick(kept + 1) - 1
+          self%reach = max(self%reach/2, 8)
+        else
+          self%reach = min(self%reach + self%reach/8, batch)
+        end if
+        moves%n = kept
+        if (self%logged) call write_down(self, epidemic, done)
+        epidemic%real_events = epidemic%real_events + count(moves%new(:kept) /= moves%old(:kept))
+        call note_moves(epidemic, moves%node(:kept), moves%old(:kept), moves%new(:kept))
+        do i = 1, merge(kept, 0_ik, epidemic%tally%on)
+          steps(moves%tick(i)) = epidemic%is_infected(moves%new(i)) - epidemic%is_infected(moves%old(i))
+        end do
+      end do
+      n = last
+      if (epidemic%tally%on) call tally_steps(epidemic%tally, before, ticks%target(:n), steps(:n), gap)
+    end associate
+  end subroutine run_batch
 
 end module hypersis_any_clock

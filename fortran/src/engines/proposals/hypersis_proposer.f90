@@ -3,37 +3,40 @@
 !> Clocks tick whatever the state, as in `hypersis_clock`. A tick *proposes* to move one node, its *target*, and is
 !> accepted with the ratio of the true rate to that of proposing. As the fixed clock, hyperedges hold the clocks and all
 !> of them tick. As the roster, proposals are *sent*: the members hold the clocks, and only those of nodes that can act
-!> tick. Its words are those of `hypersis_roster`: a node's clocks fill *chunks*, which stand in *slots*.
+!> tick. This module keeps the counts and the slots in step with the states: it *follows* the moves.
 module hypersis_proposer
-  use hypersis_clock_table, only: clock_table_t, fill_table
+  use hypersis_banks, only: banks_t, fill_banks
+  use hypersis_chunks, only: chunks_t, fill_chunks
   use hypersis_engine, only: engine_t
-  use hypersis_epidemic, only: epidemic_t, list_infected, loosen_list, tighten_list
-  use hypersis_incidence, only: incidence_t, build_incidence, change_counts, n_fields
+  use hypersis_epidemic, only: epidemic_t, loosen_list, note_moves, note_outlook, tighten_list
+  use hypersis_incidence, only: incidence_t, blank, build_incidence, change_counts, field_bits, n_fields
   use hypersis_kinds, only: i1, ik, lk, dp
-  use hypersis_proposals, only: proposals_t
-  use hypersis_rate_rows, only: rate_rows_t, create_rate_rows
+  use hypersis_proposals, only: moves_t, proposals_t, is_misjudged
+  use hypersis_rules, only: effect_t, rules_t
+  use hypersis_slots, only: list_t, slots_t, create_slots, empty_slots, give_chunks, has_further
   use hypersis_status, only: status_t, check_allocation, failed
+  use hypersis_tick_sampler, only: batch
   implicit none (type, external)
   private
-  public :: proposer_t, move_node, drop_slot
-
-  integer(i1), parameter :: has_slot = 1, has_further = 2
+  public :: proposer_t, follow
 
   type, abstract, extends(engine_t) :: proposer_t
-    type(clock_table_t) :: table
-    type(rate_rows_t), allocatable :: rows(:)
+    type(rules_t) :: rules
+    type(banks_t) :: banks                 !! as the fixed clock
+    type(chunks_t) :: chunks               !! as the roster,
+    type(slots_t) :: slots                 !! and this
     type(incidence_t) :: incidence
-    integer(ik), allocatable :: counts(:)  !! lane after lane: the members in `by` of each large hyperedge
-    integer(lk) :: acting = 0              !! the compartments whose nodes need slots
-    integer(ik) :: length = 0
-    integer(ik), allocatable :: slots(:)   !! from 0: chunks, and 0 from `length` on. One may outlast its use.
-    integer(i1), allocatable :: flags(:)   !! of each chunk
+    integer(ik), allocatable :: counts(:)  !! of each large hyperedge, lane after lane, in the units of `counted`
     logical :: in_use = .false.
+    real(dp) :: window = 0                 !! the ticks to aim for in the next one
+    integer :: reach = batch               !! the ticks to apply before their moves are followed
     type(proposals_t) :: ticks
+    type(moves_t) :: moves
   contains
     procedure :: prepare
     procedure :: take_over
     procedure :: release
+    procedure :: admit
   end type proposer_t
 
 contains
@@ -42,44 +45,34 @@ contains
     class(proposer_t), intent(inout) :: self
     type(status_t), intent(inout) :: status
 
-    integer(ik) :: n_nodes
-    integer :: stat, t
+    integer :: stat
 
-    call fill_table(self%table, self%graph, self%model, self%logged, status)
+    if (self%rules%on_roster) then
+      call fill_chunks(self%chunks, self%rules, self%graph, self%model, status)
+      if (.not. failed(status)) call create_slots(self%slots, self%rules, self%chunks, self%graph%n_nodes, status)
+    else
+      call fill_banks(self%banks, self%rules, self%graph, self%model, status)
+      allocate (self%slots%chunks(0:0), self%slots%flags(0:0))
+    end if
     if (failed(status)) return
-    call build_incidence(self%incidence, self%graph, self%table%first_large, status)
-    associate (table => self%table, n_chunks => self%table%n_chunks)
-      allocate (self%counts(0:ubound(table%lanes, dim=1)*(table%n_large + n_fields + 1_lk)), &
-                self%slots(0:n_chunks + n_chunks/16 + 8), source=0_ik, stat=stat)
-      if (stat == 0) allocate (self%flags(0:n_chunks), source=0_i1, stat=stat)
-      if (stat == 0) allocate (self%rows(size(self%model%transitions)), stat=stat)
-      call check_allocation(stat, "the engine", status)
-      do t = 1, size(self%model%transitions)
-        if (.not. failed(status)) call create_rate_rows(self%rows(t), self%model%transitions(t), status)
-      end do
-      if (failed(status)) return
-      if (table%sent) then
-        n_nodes = self%graph%n_nodes
-        self%acting = ior(table%lanes(0)%sources, iany(table%lanes%by))
-        self%flags(1:n_nodes) = merge(has_further, 0_i1, table%further(1:) > table%further(:n_nodes - 1))
-      end if
-    end associate
-    call reset_counts(self)
+    call build_incidence(self%incidence, self%graph, self%rules%first_large, status)
+    allocate (self%counts(0:size(self%rules%counting)*self%rules%n_places), stat=stat)
+    call check_allocation(stat, "the engine", status)
+    if (.not. failed(status)) call reset_counts(self)
   end subroutine prepare
 
   !> As with every node in compartment 0.
   pure subroutine reset_counts(self)
     class(proposer_t), intent(inout) :: self
 
-    integer(ik) :: c
-    integer :: tag
+    integer :: t
 
     self%counts = 0
-    do tag = 2, ubound(self%table%tags, dim=1)
-      associate (each => self%table%tags(tag), before => self%graph%edges_before)
-        if (each%large == 0 .or. .not. btest(self%table%lanes(each%lane)%by, 0)) cycle
-        c = mod(tag - 2, self%graph%n_classes) + 1
-        self%counts(each%counts + before(c) + 1:each%counts + before(c + 1)) = each%size
+    do t = 1, ubound(self%rules%tags, dim=1)
+      associate (tag => self%rules%tags(t), before => self%graph%edges_before)
+        if (tag%large == 0) cycle
+        self%counts(tag%counts:tag%counts + before(tag%size_class + 1) - before(tag%size_class) - 1) = &
+          tag%size*self%rules%effects(tag%effect)%counted(0) - tag%least*self%model%n_compartments
       end associate
     end do
   end subroutine reset_counts
@@ -88,135 +81,252 @@ contains
     class(proposer_t), intent(inout) :: self
     type(epidemic_t), intent(inout) :: epidemic
 
-    integer(ik) :: k, node
+    integer(ik) :: node, k
 
     ! After an extinction, only the counts of compartments that are not infected can be off.
-    if (self%in_use .and. any(iand(self%table%lanes%by, not(self%model%infected)) /= 0)) call reset_counts(self)
-    call empty_slots(self)
+    if (self%in_use .and. any(iand(self%rules%lanes%by, not(self%model%infected)) /= 0)) call reset_counts(self)
+    call empty_slots(self%slots)
     self%in_use = .true.
+    self%window = 0
     call loosen_list(epidemic)
-    do k = 1, epidemic%n_marked
-      node = epidemic%infected(k)
-      if (self%table%n_large > 0) call recount(self, node, 0_i1, epidemic%state(node))
-      if (btest(self%acting, epidemic%state(node))) call give_slots(self, node)
+    call follow_nodes(self, epidemic, epidemic%infected(:epidemic%n_marked), leaving=.true.)
+    epidemic%work = epidemic%work + 10*real(epidemic%n_marked, dp)
+    if (self%slots%list_of(0) < 0) return
+    do node = 1, self%graph%n_nodes, batch
+      associate (nodes => [(k, k=node, min(node + batch - 1_ik, self%graph%n_nodes))])
+        call follow_nodes(self, epidemic, pack(nodes, epidemic%state(nodes) == 0), leaving=.true.)
+      end associate
     end do
-    do node = 1, merge(self%graph%n_nodes, 0_ik, btest(self%acting, 0))
-      if (epidemic%state(node) == 0) call give_slots(self, node)
+    do k = 1, size(self%counts, kind=ik) - 1_ik
+      if (self%counts(k) >= 0) call wake(self, k, epidemic%work)
     end do
-    epidemic%work = epidemic%work + 10*real(epidemic%n_marked, dp) + 3*self%length
+    epidemic%work = epidemic%work + 10*real(self%graph%n_nodes, dp)
   end subroutine take_over
 
   subroutine release(self, epidemic)
     class(proposer_t), intent(inout) :: self
     type(epidemic_t), intent(inout) :: epidemic
 
-    integer(ik) :: k
-
-    call list_infected(epidemic)
-    if (epidemic%n_marked > self%table%n_large/8) then
-      if (self%table%n_large > 0) call reset_counts(self)
-    else
-      do k = 1, epidemic%n_marked
-        call recount(self, epidemic%infected(k), epidemic%state(epidemic%infected(k)), 0_i1)
-      end do
-    end if
     call tighten_list(epidemic)
-    call empty_slots(self)
+    associate (n => epidemic%n_infected + epidemic%n_others)
+      if (n > size(self%counts)/16 .and. size(self%counts) > 1) then
+        call reset_counts(self)
+      else if (size(self%counts) > 1) then
+        call follow_nodes(self, epidemic, epidemic%infected(:n), leaving=.false.)
+      end if
+    end associate
+    call empty_slots(self%slots)
     self%in_use = .false.
   end subroutine release
 
-  pure subroutine empty_slots(self)
-    class(proposer_t), intent(inout) :: self
-
-    do while (self%length > 0)
-      call drop_slot(self, self%length - 1_ik)
-    end do
-  end subroutine empty_slots
-
-  !> Changes a node's compartment, in the epidemic and here. Slots that it no longer needs are dropped when they tick.
-  pure subroutine move_node(self, epidemic, node, new)
+  subroutine admit(self, epidemic, node, compartment)
     class(proposer_t), intent(inout) :: self
     type(epidemic_t), intent(inout) :: epidemic
     integer(ik), value :: node
-    integer(i1), value :: new
+    integer(i1), value :: compartment
 
-    integer(ik) :: change
-    integer(i1) :: old
+    self%moves%n = 1
+    self%moves%node(1) = node
+    self%moves%old(1) = epidemic%state(node)
+    self%moves%new(1) = compartment
+    epidemic%state(node) = compartment
+    epidemic%listed = .false.
+    call follow_freely(self, epidemic)
+    call note_moves(epidemic, self%moves%node(:1), self%moves%old(:1), self%moves%new(:1))
+    if (epidemic%n_infected == 0) call note_outlook(epidemic, self%model)
+  end subroutine admit
 
-    old = epidemic%state(node)
-    epidemic%state(node) = new
-    change = epidemic%is_infected(new) - epidemic%is_infected(old)
-    epidemic%n_infected = epidemic%n_infected + change
-    epidemic%n_others = epidemic%n_others - change + min(int(new, ik), 1_ik) - min(int(old, ik), 1_ik)
-    epidemic%population(old) = epidemic%population(old) - 1
-    epidemic%population(new) = epidemic%population(new) + 1
-    epidemic%infected(epidemic%n_marked + 1) = node
-    epidemic%n_marked = epidemic%n_marked + 1 - epidemic%marked(node)
-    epidemic%marked(node) = 1
-    if (allocated(epidemic%last_infected)) then
-      associate (last => epidemic%last_infected(node), is_new => iand(epidemic%is_infected(new), &
-                 min(abs(int(epidemic%last_infected(node), ik) - epidemic%run_mark), 1_ik)))
-        epidemic%n_ever_infected = epidemic%n_ever_infected + is_new
-        last = int(last + is_new*(epidemic%run_mark - last), i1)
-      end associate
-    end if
-    if (self%table%n_large > 0) call recount(self, node, old, new)
-    if (iand(shiftr(self%acting, iand(int(new), 63)), iand(not(shiftr(self%acting, iand(int(old), 63))), 1_lk)) > 0) then
-      call give_slots(self, node)
-    end if
-  end subroutine move_node
-
-  pure subroutine recount(self, node, old, new)
+  !> As if each had just left compartment 0, or were going back to it.
+  pure subroutine follow_nodes(self, epidemic, nodes, leaving)
     class(proposer_t), intent(inout) :: self
-    integer(ik), value :: node
-    integer(i1), value :: old, new
+    type(epidemic_t), intent(inout) :: epidemic
+    integer(ik), intent(in) :: nodes(:)
+    logical, intent(in) :: leaving
 
-    integer(ik) :: step
+    integer(ik) :: done, n
+
+    if (size(self%counts) == 1 .and. .not. self%rules%on_roster) return
+    do done = 0, size(nodes, kind=ik) - 1_ik, batch
+      n = min(size(nodes, kind=ik) - done, batch)
+      self%moves%n = n
+      self%moves%node(:n) = nodes(done + 1:done + n)
+      self%moves%old(:n) = merge(0_i1, epidemic%state(self%moves%node(:n)), leaving)
+      self%moves%new(:n) = epidemic%state(self%moves%node(:n)) - self%moves%old(:n)
+      call follow_freely(self, epidemic)
+    end do
+  end subroutine follow_nodes
+
+  !> Moves that no tick made, and that no window limits.
+  pure subroutine follow_freely(self, epidemic)
+    class(proposer_t), intent(inout) :: self
+    type(epidemic_t), intent(inout) :: epidemic
+
+    integer(ik) :: kept
+    logical :: stopped
+
+    self%moves%place(:self%moves%n) = 0
+    self%moves%seen(:self%moves%n) = 0
+    self%slots%lists%limit = huge(1_ik)
+    call follow(self, epidemic, .false., kept, stopped)
+  end subroutine follow_freely
+
+  !> Follows the moves in order. It ends before one that rests on a wrong count, and after one that ends the window.
+  pure subroutine follow(self, epidemic, watchful, kept, stopped)
+    class(proposer_t), intent(inout) :: self
+    type(epidemic_t), intent(inout) :: epidemic
+    logical, value :: watchful  !! whether the window ends when a change leaves nobody infected
+    integer(ik), intent(out) :: kept
+    logical, intent(out) :: stopped
+
+    integer(lk) :: words(batch), i
+    integer(ik) :: unusual(batch), n_infected
+    logical :: doubted
+
+    associate (moves => self%moves, rules => self%rules, slots => self%slots)
+      call look_ahead(moves, self%incidence%packed, slots%flags, slots%list_of, size(self%counts) > 1, rules%on_roster, words, &
+                      unusual)
+      n_infected = epidemic%n_infected
+      stopped = .false.
+      i = 0
+      do while (i < moves%n .and. .not. stopped)
+        call follow_usual(moves, words, unusual, rules%effects, rules%counting, size(rules%counting), rules%n_places, &
+                          self%counts, rules%on_roster, slots%list_of, slots%lists, slots%chunks, slots%flags, &
+                          epidemic%is_infected, merge(1_ik, -huge(1_ik), watchful), n_infected, i, doubted)
+        if (doubted) then
+          moves%seen(i + 1) = self%counts(moves%place(i + 1))
+          if (is_misjudged(rules, self%ticks, moves, int(i + 1, ik), moves%seen(i + 1))) exit
+          cycle
+        end if
+        if (unusual(i) /= 0) call follow_unusual(self, moves%node(i), moves%old(i), moves%new(i), epidemic%work)
+        stopped = any(slots%lists(0:slots%last)%next > slots%lists(0:slots%last)%limit) .or. &
+                  (watchful .and. n_infected == 0 .and. moves%new(i) /= moves%old(i))
+      end do
+    end associate
+    kept = int(i, ik)
+  end subroutine follow
+
+  !> Reads what is far away in memory, in a loop whose misses overlap, and notes the nodes that have more large
+  !> hyperedges or chunks than `follow_usual` can see to.
+  pure subroutine look_ahead(moves, packed, flags, list_of, counting, on_roster, words, unusual)
+    type(moves_t), intent(in) :: moves
+    integer(lk), intent(in) :: packed(0:*)
+    integer(i1), intent(in) :: flags(0:*)
+    integer(ik), intent(in) :: list_of(0:*)
+    logical, value :: counting, on_roster
+    integer(lk), intent(out) :: words(batch)
+    integer(ik), intent(out) :: unusual(batch)
+
+    integer(lk) :: i, word
+    integer(ik) :: found
+
+    !GCC$ novector
+    do i = 1, moves%n
+      found = 0
+      if (on_roster) found = iand(int(flags(moves%node(i)), ik), merge(has_further, 0_ik, list_of(moves%new(i)) == 0))
+      if (counting) then
+        word = packed(iand(moves%node(i), shifta(-ieor(moves%old(i), moves%new(i)), 31)))
+        found = found + int(shiftr(word, 63), ik)
+        words(i) = max(word, 0_lk) + iand(blank, shifta(word, 63))
+      end if
+      unusual(i) = found
+    end do
+  end subroutine look_ahead
+
+  !> From the move after i on. It returns before a move whose count is in doubt, or after one that needs a closer look.
+  pure subroutine follow_usual(moves, words, unusual, effects, counting, n_counting, n_places, counts, on_roster, list_of, lists, &
+                               chunks, flags, is_infected, floor, n_infected, i, doubted)
+    type(moves_t), intent(in) :: moves
+    integer(lk), intent(in) :: words(batch)
+    integer(ik), intent(inout) :: unusual(batch)
+    type(effect_t), intent(in) :: effects(0:*)
+    integer(ik), intent(in) :: counting(*), list_of(0:*), is_infected(0:*)
+    integer, value :: n_counting
+    integer(ik), value :: n_places, floor
+    integer(ik), intent(inout) :: counts(0:*), chunks(0:*), n_infected
+    logical, value :: on_roster
+    type(list_t), intent(inout) :: lists(-1:*)
+    integer(i1), intent(inout) :: flags(0:*)
+    integer(lk), intent(inout) :: i
+    logical, intent(out) :: doubted
+
+    integer(lk) :: j, old, new, l, field, place
+    integer(ik) :: infected, step, alarm, before, lacks
+
+    infected = n_infected
+    doubted = .false.
+    do j = i + 1, moves%n
+      old = moves%old(j)
+      new = moves%new(j)
+      alarm = 0  ! negative if it needs a closer look
+      if (n_counting > 0) then
+        doubted = counts(moves%place(j)) /= moves%seen(j)
+        if (doubted) exit
+        do l = 1, n_counting
+          step = effects(counting(l))%counted(new) - effects(counting(l))%counted(old)
+          do field = 0, n_fields - 1
+            place = (l - 1)*n_places + ibits(words(j), field*field_bits, field_bits)
+            before = counts(place)
+            counts(place) = before + step
+            if (on_roster) alarm = ior(alarm, iand(before, not(before + step)))
+          end do
+        end do
+        if (alarm < 0) unusual(j) = 1
+      end if
+      if (on_roster) then
+        associate (list => lists(list_of(new)), flag => flags(moves%node(j)))
+          lacks = shifta(-iand(list%flag, not(int(flag, ik))), 31)
+          flag = ior(flag, int(list%flag, i1))
+          chunks(list%next) = iand(moves%node(j), lacks)
+          list%next = list%next - lacks
+          alarm = list%limit - list%next
+        end associate
+      end if
+      infected = infected + is_infected(new) - is_infected(old)
+      if (alarm < 0 .or. unusual(j) /= 0 .or. infected < floor) exit
+    end do
+    i = merge(j - 1, min(j, int(moves%n, lk)), doubted)
+    n_infected = infected
+  end subroutine follow_usual
+
+  !> What `follow_usual` leaves: a long list of large hyperedges, those that become active, and further chunks.
+  pure subroutine follow_unusual(self, node, old, new, work)
+    class(proposer_t), intent(inout) :: self
+    integer(ik), value :: node, old, new
+    real(dp), intent(inout) :: work
+
+    integer(lk) :: word, k
+    integer(ik) :: step, start, place
     integer :: l
 
-    do l = 1, ubound(self%table%lanes, dim=1)
-      step = self%table%counted(64*l + new + 1) - self%table%counted(64*l + old + 1)
-      call change_counts(self%incidence, node, step, self%counts((l - 1)*(self%table%n_large + n_fields + 1_lk):))
+    if (self%slots%list_of(new) == 0 .and. (self%slots%list_of(old) /= 0 .or. old == 0)) then
+      call give_chunks(self%slots, self%chunks, node, work)
+    end if
+    do l = 1, size(self%rules%counting)
+      word = self%incidence%packed(node)
+      start = (l - 1_ik)*self%rules%n_places
+      step = self%rules%effects(self%rules%counting(l))%counted(new) - self%rules%effects(self%rules%counting(l))%counted(old)
+      if (word < 0) call change_counts(self%incidence, node, step, self%counts(start:))
+      if (step <= 0 .or. .not. self%rules%on_roster) cycle
+      do k = 1, merge(int(n_fields, ik), self%incidence%lists(max(-word, 1_lk)), word > 0)
+        if (word > 0) then
+          place = start + int(ibits(word, (k - 1)*field_bits, field_bits), ik)
+        else
+          place = start + self%incidence%lists(k - word)
+        end if
+        if (self%counts(place) == 0) call wake(self, place, work)
+      end do
     end do
-  end subroutine recount
+  end subroutine follow_unusual
 
-  pure subroutine give_slots(self, node)
+  !> Gives slots to a large hyperedge, if it holds clocks.
+  pure subroutine wake(self, place, work)
     class(proposer_t), intent(inout) :: self
-    integer(ik), value :: node
+    integer(ik), value :: place
+    real(dp), intent(inout) :: work
 
-    integer(ik) :: chunk
-
-    call give(self%flags(node), node, self%slots, self%length)
-    if (iand(self%flags(node), has_further) == 0) return
-    do chunk = self%table%further(node - 1) + 1_ik, self%table%further(node)
-      call give(self%flags(chunk), chunk, self%slots, self%length)
-    end do
-
-  contains
-
-    pure subroutine give(flags, chunk, slots, length)
-      integer(i1), intent(inout) :: flags
-      integer(ik), value :: chunk
-      integer(ik), intent(inout), contiguous :: slots(0:)
-      integer(ik), intent(inout) :: length
-
-      associate (lacks => 1_ik - iand(flags, has_slot))
-        slots(length) = chunk*lacks
-        length = length + lacks
-      end associate
-      flags = ior(flags, has_slot)
-    end subroutine give
-
-  end subroutine give_slots
-
-  pure subroutine drop_slot(self, slot)
-    class(proposer_t), intent(inout) :: self
-    integer(ik), value :: slot
-
-    self%flags(self%slots(slot)) = iand(self%flags(self%slots(slot)), has_further)
-    self%length = self%length - 1
-    self%slots(slot) = self%slots(self%length)
-    self%slots(self%length) = 0
-  end subroutine drop_slot
+    associate (holder => self%graph%n_nodes + place)
+      if (self%chunks%entries(holder*self%chunks%chunk_size) /= 0) call give_chunks(self%slots, self%chunks, holder, work)
+    end associate
+  end subroutine wake
 
 end module hypersis_proposer

@@ -3,9 +3,11 @@
 module hypersis_tick_log
   use hypersis_epidemic, only: epidemic_t, log_infection
   use hypersis_graph, only: graph_t
-  use hypersis_kinds, only: ik, lk, dp
+  use hypersis_kinds, only: i1, ik, lk, dp
+  use hypersis_proposals, only: undo
   use hypersis_proposer, only: proposer_t
   use hypersis_random, only: one_of
+  use hypersis_rules, only: edge_of
   use hypersis_samplers, only: erlang
   implicit none (type, external)
   private
@@ -13,27 +15,38 @@ module hypersis_tick_log
 
 contains
 
-  !> With the tick's rank in the window for its time. Whoever sent it is a uniform choice among the members that count.
-  subroutine write_down(self, epidemic, t, k, rank)
+  !> Goes through the moves again, since whoever sent one is a uniform choice among the members that counted then.
+  !> A tick's rank in the window stands in for its time.
+  subroutine write_down(self, epidemic, done)
     class(proposer_t), intent(in) :: self
     type(epidemic_t), intent(inout) :: epidemic
-    integer, value :: t, k
-    integer(lk), value :: rank
+    integer(lk), value :: done  !! the ticks of the window before this batch
 
-    integer(ik) :: edge, source
+    integer(ik) :: i, k, t, edge, source
 
-    if (.not. self%model%transitions(t)%logged) return
-    edge = 0
-    source = 0
-    associate (tag => self%table%tags(self%ticks%tag(k)), row => self%ticks%row(k), node => self%ticks%target(k))
-      if (tag%lane > 0) then
-        edge = int(row*tag%slope + tag%intercept, ik)
-        source = self%ticks%holder(k)
-        if (source == 0) source = any_source(self%graph, epidemic, row, tag%size, node, self%model%transitions(t)%by)
-      end if
-      call log_infection(epidemic, node, t, edge, source)
+    associate (moves => self%moves, ticks => self%ticks)
+      call undo(moves, 0_ik, epidemic%state)
+      do i = 1, moves%n
+        k = moves%tick(i)
+        associate (tag => self%rules%tags(ticks%tag(k)), node => moves%node(i))
+          t = self%rules%effects(tag%effect)%transition(moves%old(i))
+          if (self%model%transitions(t)%logged .and. moves%new(i) /= moves%old(i)) then
+            edge = 0
+            source = 0
+            if (tag%size > 0) then
+              edge = edge_of(tag, ticks%item(k))
+              source = ticks%holder(k)
+              if (source == 0) source = any_source(self%graph, epidemic, int(tag%first, ik) + edge*tag%size, tag%size, node, &
+                                                   self%model%transitions(t)%by)
+              edge = edge + self%graph%edges_before(tag%size_class) + 1_ik
+            end if
+            call log_infection(epidemic, node, t, edge, source)
+            epidemic%log(epidemic%n_logged)%time = real(done + k, dp)
+          end if
+          epidemic%state(node) = int(moves%new(i), i1)
+        end associate
+      end do
     end associate
-    epidemic%log(epidemic%n_logged)%time = real(rank, dp)
   end subroutine write_down
 
   !> A uniform choice among the other members that count; 0 if there is none. Some tries come before a full look.
