@@ -48,6 +48,7 @@ library_sources = files(
   'src/engines/proposals/hypersis_proposer.f90',
   'src/engines/proposals/hypersis_rules.f90',
   'src/engines/proposals/hypersis_slots.f90',
+  'src/engines/proposals/hypersis_tags.f90',
   'src/engines/proposals/hypersis_tick_log.f90',
   'src/engines/levels/hypersis_levels.f90',
   'src/engines/levels/hypersis_uneven.f90',

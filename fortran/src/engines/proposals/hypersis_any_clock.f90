@@ -14,7 +14,7 @@ module hypersis_any_clock
   use hypersis_model, only: discrete_time, neighbour_rates, rewiring, sparks
   use hypersis_proposals, only: apply, find_moves, undo
   use hypersis_proposer, only: proposer_t, follow
-  use hypersis_rules, only: plan_rules
+  use hypersis_tags, only: plan_layout
   use hypersis_samplers, only: order_statistic, poisson
   use hypersis_slots, only: draw_from_slots, drop_idle, look_up, open_window
   use hypersis_tally, only: dwell, tally_steps
@@ -57,8 +57,8 @@ contains
   pure subroutine make_plan(self)
     class(any_clock_t), intent(inout) :: self
 
-    call plan_rules(self%rules, self%graph, self%model, .false., self%logged)
-    call plan_banks(self%banks, self%rules, self%graph, self%model)
+    call plan_layout(self%layout, self%graph, self%model, .false., self%logged)
+    call plan_banks(self%banks, self%layout, self%graph, self%model)
   end subroutine make_plan
 
   !> A node's chunks tick for as long as it can act, and that stay makes two real events.
@@ -70,11 +70,11 @@ contains
     integer(ik) :: c
     integer :: t
 
-    call plan_rules(self%rules, self%graph, self%model, .true., self%logged)
-    call plan_chunks(self%chunks, self%rules, self%graph, self%model)
+    call plan_layout(self%layout, self%graph, self%model, .true., self%logged)
+    call plan_chunks(self%chunks, self%layout, self%graph, self%model)
     self%reads_index = .false.
     stay = 0
-    associate (lanes => self%rules%lanes)
+    associate (lanes => self%layout%lanes)
       do c = 0, self%model%n_compartments - 1
         if (.not. any(btest(merge(lanes%sources, lanes%by, lanes%own), c) .and. lanes%list == 0)) cycle
         allocate (rates(merge(self%graph%n_nodes, 1_ik, any(lanes%own .and. lanes%factors > 0))), source=0.0_dp)
@@ -135,8 +135,8 @@ contains
     integer :: n
 
     rate = self%banks%rate
-    if (self%rules%on_roster) call open_window(self%slots, rate)
-    wanted = merge(max(self%window, least_window), clock_window, self%rules%on_roster)
+    if (self%layout%on_roster) call open_window(self%slots, rate)
+    wanted = merge(max(self%window, least_window), clock_window, self%layout%on_roster)
     stopped = .false.
     epidemic%work = epidemic%work + window_work
     epidemic%frozen = rate <= 0
@@ -154,13 +154,13 @@ contains
     done = 0
     do while (done < n_ticks .and. .not. stopped)
       n = int(min(n_ticks - done, int(batch, lk)))
-      if (self%rules%on_roster) then
-        call draw_from_slots(self%slots, self%chunks, self%rules, self%graph%members, n, epidemic%rng, self%ticks)
+      if (self%layout%on_roster) then
+        call draw_from_slots(self%slots, self%chunks, self%layout, self%graph%members, n, epidemic%rng, self%ticks)
       else
-        call draw_from_banks(self%banks, self%rules, self%graph%members, n, epidemic%rng, self%ticks)
+        call draw_from_banks(self%banks, self%layout, self%graph%members, n, epidemic%rng, self%ticks)
       end if
       call run_batch(self, epidemic, n, done, gap, watchful, stopped)
-      if (self%rules%on_roster) call drop_idle(self%slots, self%ticks, n, epidemic%state, self%counts)
+      if (self%layout%on_roster) call drop_idle(self%slots, self%ticks, n, epidemic%state, self%counts)
       done = done + n
     end do
     self%window = merge(0.5_dp*(wanted + real(done, dp)), min(1.15_dp*wanted, most_window), stopped)
@@ -174,7 +174,7 @@ contains
     epidemic%time = window_end
     events = epidemic%real_events - events
     epidemic%phantom_events = epidemic%phantom_events + done - events
-    epidemic%work = epidemic%work + merge(slot_work, tick_work, self%rules%on_roster)*real(done, dp) + change_work*real(events, dp)
+    epidemic%work = epidemic%work + merge(slot_work, tick_work, self%layout%on_roster)*real(done, dp) + change_work*real(events, dp)
   end subroutine run_window
 
   subroutine run_batch(self, epidemic, n, done, gap, watchful, stopped)
@@ -186,11 +186,12 @@ contains
     logical, value :: watchful
     logical, intent(inout) :: stopped
 
-    integer(ik) :: steps(batch), before, kept, i
+    integer(ik) :: nodes(batch), steps(batch), before, kept, i
     integer :: first, last
 
     before = epidemic%n_infected
     if (epidemic%tally%on) steps(:n) = 0
+    if (epidemic%tally%by_node) nodes(:n) = 0
     last = 0
     associate (ticks => self%ticks, moves => self%moves)
       do while (last < n .and. .not. stopped)
@@ -198,11 +199,11 @@ contains
         if (ticks%chunk(first) == 0) then
           last = first
           if (self%slots%chunks(self%slots%slot(first)) == 0) cycle
-          call look_up(self%slots, self%chunks, self%rules, self%graph%members, first, first, ticks)
+          call look_up(self%slots, self%chunks, self%layout, self%graph%members, first, first, ticks)
         end if
         last = min(n, first + self%reach - 1)
-        call apply(self%rules, epidemic%state, self%counts, first, last, ticks)
-        call find_moves(ticks, first, last, size(self%counts) > 1, moves)
+        call apply(self%layout, self%rules, epidemic%state, self%counts, first, last, ticks)
+        call find_moves(self%layout, self%rules, ticks, first, last, moves)
         if (moves%n == 0) cycle
         call follow(self, epidemic, watchful, kept, stopped)
         call undo(moves, kept, epidemic%state)
@@ -221,11 +222,12 @@ contains
         epidemic%real_events = epidemic%real_events + count(moves%new(:kept) /= moves%old(:kept))
         call note_moves(epidemic, moves%node(:kept), moves%old(:kept), moves%new(:kept))
         do i = 1, merge(kept, 0_ik, epidemic%tally%on)
+          nodes(moves%tick(i)) = moves%node(i)
           steps(moves%tick(i)) = epidemic%is_infected(moves%new(i)) - epidemic%is_infected(moves%old(i))
         end do
       end do
       n = last
-      if (epidemic%tally%on) call tally_steps(epidemic%tally, before, ticks%target(:n), steps(:n), gap)
+      if (epidemic%tally%on) call tally_steps(epidemic%tally, before, nodes(:n), steps(:n), gap)
     end associate
   end subroutine run_batch
 

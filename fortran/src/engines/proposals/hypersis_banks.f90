@@ -11,8 +11,9 @@ module hypersis_banks
   use hypersis_platform, only: prefer_huge_pages
   use hypersis_proposals, only: proposals_t
   use hypersis_random, only: rng_t, fill_bits, lanes
-  use hypersis_rules, only: rules_t, tag_t, edge_of, fill_rules
+  use hypersis_tags, only: layout_t, tag_t, edge_of, width
   use hypersis_status, only: status_t, check_allocation, failed
+  use hypersis_tick_sampler, only: batch
   implicit none (type, external)
   private
   public :: banks_t, plan_banks, fill_banks, draw_from_banks
@@ -29,28 +30,28 @@ module hypersis_banks
 
 contains
 
-  pure subroutine plan_banks(self, rules, graph, model)
+  pure subroutine plan_banks(self, layout, graph, model)
     type(banks_t), intent(out) :: self
-    type(rules_t), intent(in) :: rules
+    type(layout_t), intent(in) :: layout
     type(graph_t), intent(in) :: graph
     type(model_t), intent(in) :: model
 
     integer :: t, n
 
     self%rate = 1e150_dp
-    if (.not. rules%fits) return
-    n = ubound(rules%tags, dim=1)
-    allocate (self%sums(0:n), source=real(rules%tags%n_items, dp))
+    if (.not. layout%fits) return
+    n = ubound(layout%tags, dim=1)
+    allocate (self%sums(0:n), source=real(layout%tags%n_items, dp))
     do t = 1, n
-      if (is_uneven(rules%lanes(rules%tags(t)%lane))) self%sums(t) = sum(scales(rules, rules%tags(t), graph, model))
+      if (is_uneven(layout%lanes(layout%tags(t)%lane))) self%sums(t) = sum(scales(layout, layout%tags(t), graph, model))
     end do
     allocate (self%columns(0:max(1024, shiftl(32, bit_size(n) - 1 - leadz(n + 1))) - 1), source=0_int16)
-    self%rate = sum(rules%tags%top*self%sums)*size(self%columns)/(size(self%columns) - n - 1)
+    self%rate = sum(layout%tags%top*self%sums)*size(self%columns)/(size(self%columns) - n - 1)
   end subroutine plan_banks
 
   !> For each item, its hyperedge's weight times its target's factor.
-  pure function scales(rules, tag, graph, model)
-    type(rules_t), intent(in) :: rules
+  pure function scales(layout, tag, graph, model)
+    type(layout_t), intent(in) :: layout
     type(tag_t), intent(in) :: tag
     type(graph_t), intent(in) :: graph
     type(model_t), intent(in) :: model
@@ -59,7 +60,7 @@ contains
     integer(ik) :: item, node
 
     allocate (scales(tag%n_items), source=1.0_dp)
-    associate (lane => rules%lanes(tag%lane))
+    associate (lane => layout%lanes(tag%lane))
       do item = 0, tag%n_items - 1
         if (lane%weighted) scales(item + 1) = model%weights(graph%edges_before(tag%size_class) + edge_of(tag, item) + 1)
         if (lane%factors == 0) cycle
@@ -69,121 +70,124 @@ contains
     end associate
   end function scales
 
-  pure subroutine fill_banks(self, rules, graph, model, status)
+  pure subroutine fill_banks(self, layout, graph, model, proposed, status)
     type(banks_t), intent(inout), target :: self
-    type(rules_t), intent(inout) :: rules
+    type(layout_t), intent(in) :: layout
     type(graph_t), intent(in) :: graph
     type(model_t), intent(in) :: model
+    real(dp), intent(inout) :: proposed(0:)  !! by tag: `top`, and on return the rate of a proposal
     type(status_t), intent(inout) :: status
 
-    real(dp), allocatable :: proposed(:), share(:)
+    real(dp), allocatable :: share(:)
     integer(ik), allocatable :: alias(:)
     integer(lk) :: length
     integer :: t, used, n, stat
 
-    if (.not. rules%fits) call fill_rules(rules, model, [0.0_dp], status)
-    if (failed(status)) return
-    allocate (proposed(0:ubound(rules%tags, dim=1)), source=rules%tags%top)
-    allocate (self%start(0:ubound(rules%tags, dim=1)), source=0_lk)
+    allocate (self%start(0:ubound(layout%tags, dim=1)), source=0_lk)
     used = 0
     length = 0
-    do t = 1, ubound(rules%tags, dim=1)
-      if (rules%tags(t)%top*self%sums(t) <= 0) cycle
-      n = int(rules%tags(t)%top*self%sums(t)/self%rate*size(self%columns)) + 1
+    do t = 1, ubound(layout%tags, dim=1)
+      if (layout%tags(t)%top*self%sums(t) <= 0) cycle
+      n = int(layout%tags(t)%top*self%sums(t)/self%rate*size(self%columns)) + 1
       self%columns(used:used + n - 1) = int(t, int16)
       used = used + n
       proposed(t) = self%rate*n/size(self%columns)/self%sums(t)
-      if (.not. is_uneven(rules%lanes(rules%tags(t)%lane))) cycle
+      if (.not. is_uneven(layout%lanes(layout%tags(t)%lane))) cycle
       self%start(t) = length + 1
-      length = length + rules%tags(t)%n_items
-      self%low = ior(self%low, maskr(32 - leadz(rules%tags(t)%n_items), lk))
+      length = length + layout%tags(t)%n_items
+      self%low = ior(self%low, maskr(32 - leadz(layout%tags(t)%n_items), lk))
     end do
-    call fill_rules(rules, model, proposed, status)
-    if (length == 0 .or. failed(status)) return
+    if (length == 0) return
 
-    n = maxval(rules%tags%n_items, self%start > 0)
+    n = maxval(layout%tags%n_items, self%start > 0)
     allocate (self%aliases(0:length), share(n), alias(n), stat=stat)
     call check_allocation(stat, "the clocks", status)
     if (failed(status)) return
     call prefer_huge_pages(c_loc(self%aliases), 8*length)
     self%aliases(0) = huge(1_lk)
-    do t = 1, ubound(rules%tags, dim=1)
+    do t = 1, ubound(layout%tags, dim=1)
       if (self%start(t) == 0) cycle
-      n = rules%tags(t)%n_items
-      call split_columns(scales(rules, rules%tags(t), graph, model), share(:n), alias(:n), status)
+      n = layout%tags(t)%n_items
+      call split_columns(scales(layout, layout%tags(t), graph, model), share(:n), alias(:n), status)
       if (failed(status)) return
       self%aliases(self%start(t):self%start(t) + n - 1) = iand(int(share(:n)*2.0_dp**62, lk), not(self%low)) + alias(:n) - 1
     end do
   end subroutine fill_banks
 
-  !> Each kind of cache miss has a loop of its own, with no branch.
-  subroutine draw_from_banks(self, rules, members, n, rng, ticks)
+  subroutine draw_from_banks(self, layout, members, n, rng, ticks)
     type(banks_t), intent(in) :: self
-    type(rules_t), intent(in) :: rules
+    type(layout_t), intent(in) :: layout
     integer(ik), intent(in), contiguous :: members(1 - overhang:)
     integer, value :: n
     type(rng_t), intent(inout) :: rng
     type(proposals_t), intent(inout) :: ticks
 
     call fill_bits(rng%state, (merge(3, 2, allocated(self%aliases))*n + lanes - 1)/lanes, ticks%bits)
-    call decode(self%columns, size(self%columns, kind=lk) - 1, rules%tags, int(n, lk), ticks)
-    if (allocated(self%aliases)) call redirect(self%aliases, self%start, self%low, int(n, lk), ticks)
-    call fetch(rules%tags, members, rules%width, rules%n_places > 0, int(n, lk), ticks)
+    if (allocated(self%aliases)) call draw_uneven(self%columns, size(self%columns, kind=lk) - 1, layout%tags, self%aliases, &
+                                                  self%start, self%low, int(n, lk), ticks)
+    call fetch(self%columns, size(self%columns, kind=lk) - 1, layout%tags, members, allocated(self%aliases), &
+               size(layout%counting) > 0, int(n, lk), ticks)
   end subroutine draw_from_banks
 
   !> The column is in the last bits of the word for the acceptance, which they sway by no more than rounding.
-  pure subroutine decode(columns, mask, tags, n, ticks)
+  pure subroutine decode(columns, mask, tags, first_word, second_word, tag, item)
     integer(int16), intent(in) :: columns(0:*)
-    integer(lk), value :: mask, n
+    integer(lk), value :: mask, first_word, second_word
     type(tag_t), intent(in) :: tags(0:*)
-    type(proposals_t), intent(inout) :: ticks
+    integer(lk), intent(out) :: tag, item
 
-    integer(lk) :: k, tag
-
-    !GCC$ novector
-    do k = 1, n
-      tag = columns(iand(ticks%bits(k), mask))
-      ticks%tag(k) = int(tag, ik)
-      ticks%item(k) = int(real(shiftr(ticks%bits(n + k), 11), dp)*2.0_dp**(-53)*tags(tag)%choices, ik)
-    end do
+    tag = columns(iand(first_word, mask))
+    item = int(real(shiftr(second_word, 11), dp)*2.0_dp**(-53)*tags(tag)%choices, lk)
   end subroutine decode
 
-  pure subroutine redirect(aliases, start, low, n, ticks)
+  pure subroutine draw_uneven(columns, mask, tags, aliases, start, low, n, ticks)
+    integer(int16), intent(in) :: columns(0:*)
+    type(tag_t), intent(in) :: tags(0:*)
     integer(lk), intent(in) :: aliases(0:*), start(0:*)
-    integer(lk), value :: low, n
+    integer(lk), value :: mask, low, n
     type(proposals_t), intent(inout) :: ticks
 
-    integer(lk) :: k, first, word
+    integer(lk) :: words(batch), k, tag, item
 
     !GCC$ novector
     do k = 1, n
-      first = start(ticks%tag(k))
-      word = aliases(first + iand(int(ticks%item(k), lk), shifta(-first, 63)))
-      ticks%item(k) = merge_bits(ticks%item(k), int(iand(word, low), ik), &
-                                 int(shifta(ior(shiftr(ticks%bits(2*n + k), 2), low) - word, 63), ik))
+      call decode(columns, mask, tags, ticks%bits(k), ticks%bits(n + k), tag, item)
+      ticks%tag(k) = int(tag, ik)
+      ticks%item(k) = int(item, ik)
+      words(k) = start(tag) + iand(item, shifta(-start(tag), 63))
     end do
-  end subroutine redirect
+    !GCC$ novector
+    do k = 1, n  ! alone, so that many cache misses overlap
+      words(k) = aliases(words(k))
+    end do
+    do k = 1, n
+      ticks%item(k) = merge_bits(ticks%item(k), int(iand(words(k), low), ik), &
+                                 int(shifta(ior(shiftr(ticks%bits(2*n + k), 2), low) - words(k), 63), ik))
+    end do
+  end subroutine draw_uneven
 
-  pure subroutine fetch(tags, members, width, counting, n, ticks)
+  !> The seats that a tick does not need go to its first node, whose state is at hand.
+  pure subroutine fetch(columns, mask, tags, members, decoded, counting, n, ticks)
+    integer(int16), intent(in) :: columns(0:*)
     type(tag_t), intent(in) :: tags(0:*)
     integer(ik), intent(in) :: members(1 - overhang:*)
-    integer, value :: width
-    logical, value :: counting
-    integer(lk), value :: n
+    logical, value :: decoded, counting
+    integer(lk), value :: mask, n
     type(proposals_t), intent(inout) :: ticks
 
-    integer(lk) :: k, row
-    integer(ik) :: item
+    integer(lk) :: k, row, t, item
 
     !GCC$ novector
     do k = 1, n
-      associate (tag => tags(ticks%tag(k)))
-        item = ticks%item(k)
+      t = ticks%tag(k)
+      item = ticks%item(k)
+      if (.not. decoded) call decode(columns, mask, tags, ticks%bits(k), ticks%bits(n + k), t, item)
+      ticks%tag(k) = int(t, ik)
+      ticks%item(k) = int(item, ik)
+      associate (tag => tags(t))
         row = tag%first + item*tag%stride
-        ticks%target(k) = members(row + tag%position) + iand(item + 1_ik, tag%own)
-        ticks%nodes(0:3, k) = iand(members(row:row + 3), tag%wanted(0:3))
-        if (width > 4) ticks%nodes(4:, k) = iand(members(row + 4:row + 7), tag%wanted(4:))
-        if (counting) ticks%place(k) = iand(int((item + 0.5_dp)*tag%slope, ik) + tag%counts, tag%large)
+        ticks%nodes(:, k) = merge_bits(members(row:row + width - 1), members(row) + iand(int(item, ik) + 1_ik, tag%own), tag%wanted)
+        if (counting) ticks%place(k) = iand(int((real(item, dp) + 0.5_dp)*tag%slope, ik) + tag%counts, tag%large)
       end associate
     end do
   end subroutine fetch

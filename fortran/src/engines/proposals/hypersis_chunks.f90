@@ -6,10 +6,10 @@ module hypersis_chunks
   use, intrinsic :: iso_c_binding, only: c_loc
   use hypersis_graph, only: graph_t, row_of
   use hypersis_kinds, only: ik, lk, dp
-  use hypersis_lanes, only: is_uneven
+  use hypersis_lanes, only: is_uneven, last_list
   use hypersis_model, only: model_t
   use hypersis_platform, only: prefer_huge_pages
-  use hypersis_rules, only: rules_t, tag_t, fill_rules
+  use hypersis_tags, only: layout_t, tag_t
   use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
   implicit none (type, external)
   private
@@ -26,12 +26,12 @@ module hypersis_chunks
     logical :: fits = .true.
     real(dp) :: quantum = 1
     real(dp) :: node_rate = 0               !! of a node's clocks, on average
-    integer(ik) :: chunk_size = 1, n_chunks = 0
+    integer(ik) :: chunk_size = 1, n_chunks = 0, n_entries = 0, n_nodes = 0
     integer(ik), allocatable :: start(:)    !! by tag: the entry of its item 0
     type(block_t), allocatable :: blocks(:)
-    integer(ik), allocatable :: entries(:)  !! chunk after chunk, from 0; before them, one for each list that waits
+    integer(ik), allocatable :: entries(:)  !! chunk after chunk, from 0; after `n_entries`, one for each list that waits
     integer(ik), allocatable :: further(:)  !! from 0: the last of each holder's chunks after its first
-    integer(ik), allocatable :: owner(:)    !! of the chunks from the last node's on: a node, or minus a place
+    integer(ik), allocatable :: owner(:)    !! of the chunks from the last node's on: a node, or 0, less `n_nodes`
     !> With weights or factors, a tick is first thinned by its entry's share times its target's factor.
     real(dp), allocatable :: shares(:), factors(:)
     integer(lk), allocatable :: first_factor(:)  !! by tag; 0 for none, which gives 1
@@ -44,9 +44,9 @@ module hypersis_chunks
 
 contains
 
-  pure subroutine plan_chunks(self, rules, graph, model)
+  pure subroutine plan_chunks(self, layout, graph, model)
     type(chunks_t), intent(out) :: self
-    type(rules_t), intent(in) :: rules
+    type(layout_t), intent(in) :: layout
     type(graph_t), intent(in) :: graph
     type(model_t), intent(in) :: model
 
@@ -55,19 +55,19 @@ contains
     integer(lk) :: length
     integer :: t
 
-    self%fits = rules%fits
+    self%fits = layout%fits
     if (.not. self%fits) return
-    allocate (demands(ubound(rules%tags, dim=1)), self%start(0:size(rules%tags)))
+    allocate (demands(ubound(layout%tags, dim=1)), self%start(0:size(layout%tags)))
     self%start(0) = 0
     length = 0
     do t = 0, size(demands)
-      length = length + shiftl(1 + shiftr(int(iand(rules%tags(t)%n_items, not(rules%tags(t)%own)), lk), block_bits), block_bits)
+      length = length + shiftl(1 + shiftr(int(iand(layout%tags(t)%n_items, not(layout%tags(t)%own)), lk), block_bits), block_bits)
       self%start(t + 1) = int(min(length, int(huge(1_ik), lk)), ik)
     end do
     do t = 1, size(demands)
-      demands(t) = demand_of(rules, rules%tags(t), graph, model)
+      demands(t) = demand_of(layout, layout%tags(t), graph, model)
     end do
-    associate (of_nodes => rules%tags(1:)%least == 0)
+    associate (of_nodes => layout%tags(1:)%least == 0)
       call choose_quantum(self, demands, of_nodes .or. .not. any(of_nodes .and. demands%n_holders > 0))
       total = 0
       do t = 1, size(demands)
@@ -81,8 +81,8 @@ contains
   end subroutine plan_chunks
 
   !> The rate that each holder of a tag's clocks must cover, for all its targets together.
-  pure type(demand_t) function demand_of(rules, tag, graph, model) result(demand)
-    type(rules_t), intent(in) :: rules
+  pure type(demand_t) function demand_of(layout, tag, graph, model) result(demand)
+    type(layout_t), intent(in) :: layout
     type(tag_t), intent(in) :: tag
     type(graph_t), intent(in) :: graph
     type(model_t), intent(in) :: model
@@ -90,7 +90,7 @@ contains
     integer(lk) :: row
     integer(ik) :: n, e
 
-    associate (lane => rules%lanes(tag%lane), c => tag%size_class)
+    associate (lane => layout%lanes(tag%lane), c => tag%size_class)
       n = graph%n_nodes
       if (c > 0) n = graph%edges_before(c + 1) - graph%edges_before(c)
       allocate (demand%rates(merge(n, 1_ik, is_uneven(lane))), source=tag%top*tag%choices)
@@ -153,52 +153,47 @@ contains
     if (rate/quantum*(1 - 4*epsilon(rate)) > n_clocks .or. (rate > 0 .and. n_clocks < 1)) n_clocks = n_clocks + 1
   end function n_clocks
 
-  pure subroutine fill_chunks(self, rules, graph, model, status)
+  pure subroutine fill_chunks(self, layout, graph, model, proposed, status)
     type(chunks_t), intent(inout), target :: self
-    type(rules_t), intent(inout) :: rules
+    type(layout_t), intent(in) :: layout
     type(graph_t), intent(in) :: graph
     type(model_t), intent(in) :: model
+    real(dp), intent(inout) :: proposed(0:)  !! by tag: `top`, and on return the rate of a proposal
     type(status_t), intent(inout) :: status
 
     integer(ik), allocatable :: held(:)  ! the clocks of each holder so far
-    real(dp), allocatable :: proposed(:)
     integer(lk) :: length
     integer :: stat, t, pass
 
-    rules%fits = self%fits
-    if (.not. rules%fits) call fill_rules(rules, model, [0.0_dp], status)
-    if (failed(status)) return
-    allocate (held(graph%n_nodes + size(rules%counting)*rules%n_places), proposed(0:ubound(rules%tags, dim=1)), &
-              self%blocks(0:shiftr(self%start(size(rules%tags)), block_bits)), stat=stat)
+    allocate (held(graph%n_nodes + size(layout%counting)*layout%n_places), &
+              self%blocks(0:shiftr(self%start(size(layout%tags)), block_bits)), stat=stat)
     call check_allocation(stat, "the clocks", status)
     if (failed(status)) return
-    proposed = rules%tags%top
     do pass = 1, 2  ! to count, and to fill in
       held = 0
-      do t = 1, ubound(rules%tags, dim=1)
+      do t = 1, ubound(layout%tags, dim=1)
         self%blocks(shiftr(self%start(t), block_bits):shiftr(self%start(t + 1), block_bits)) = block_t(t, self%start(t))
-        associate (list => rules%lanes(rules%tags(t)%lane)%list)
-          if (list == 0) call add_clocks(self, rules, graph, model, t, held, proposed(t))
-          if (list > 0 .and. pass == 2) self%entries(-list) = self%start(t)
+        associate (list => layout%lanes(layout%tags(t)%lane)%list)
+          if (list == 0) call add_clocks(self, layout, graph, model, t, held, proposed(t))
+          if (list > 0 .and. pass == 2) self%entries(self%n_entries + list) = self%start(t)
         end associate
       end do
       if (pass == 2) exit
 
       call cut_chunks(self, held, graph%n_nodes, length, status)
       if (failed(status)) return
-      allocate (self%entries(-maxval([0, rules%lanes%list]):length), stat=stat)
-      if (stat == 0 .and. any(is_uneven(rules%lanes))) call list_factors(self, rules, model, graph%n_nodes, stat)
+      allocate (self%entries(0:length + last_list), stat=stat)
+      if (stat == 0 .and. any(is_uneven(layout%lanes))) call list_factors(self, layout, model, graph%n_nodes, stat)
       call check_allocation(stat, "the clocks", status)
       if (failed(status)) return
       call prefer_huge_pages(c_loc(self%entries), 4*length)
       self%entries = 0
     end do
-    call fill_rules(rules, model, proposed, status)
   end subroutine fill_chunks
 
-  pure subroutine list_factors(self, rules, model, n_nodes, stat)
+  pure subroutine list_factors(self, layout, model, n_nodes, stat)
     type(chunks_t), intent(inout), target :: self
-    type(rules_t), intent(in) :: rules
+    type(layout_t), intent(in) :: layout
     type(model_t), intent(in) :: model
     integer(ik), intent(in) :: n_nodes
     integer, intent(out) :: stat
@@ -206,8 +201,8 @@ contains
     integer(lk) :: first
     integer :: l
 
-    allocate (self%shares(lbound(self%entries, dim=1):ubound(self%entries, dim=1)), &
-              self%factors(0:count(rules%lanes%factors > 0)*(n_nodes + 1_lk)), self%first_factor(0:ubound(rules%tags, dim=1)), &
+    allocate (self%shares(0:ubound(self%entries, dim=1)), &
+              self%factors(0:count(layout%lanes%factors > 0)*(n_nodes + 1_lk)), self%first_factor(0:ubound(layout%tags, dim=1)), &
               stat=stat)
     if (stat /= 0) return
     call prefer_huge_pages(c_loc(self%shares), 8*size(self%shares, kind=lk))
@@ -215,18 +210,18 @@ contains
     self%factors = 1
     self%first_factor = 0
     first = 1
-    do l = 1, size(rules%lanes)
-      if (rules%lanes(l)%factors == 0) cycle
-      where (rules%tags%lane == l) self%first_factor = first
-      self%factors(first + 1:first + n_nodes) = model%transitions(rules%lanes(l)%factors)%factors
+    do l = 1, size(layout%lanes)
+      if (layout%lanes(l)%factors == 0) cycle
+      where (layout%tags%lane == l) self%first_factor = first
+      self%factors(first + 1:first + n_nodes) = model%transitions(layout%lanes(l)%factors)%factors
       first = first + n_nodes + 1
     end do
   end subroutine list_factors
 
   !> Counts the clocks of a tag and, once there is room for them, writes them down.
-  pure subroutine add_clocks(self, rules, graph, model, number, held, proposed)
+  pure subroutine add_clocks(self, layout, graph, model, number, held, proposed)
     type(chunks_t), intent(inout) :: self
-    type(rules_t), intent(in) :: rules
+    type(layout_t), intent(in) :: layout
     type(graph_t), intent(in) :: graph
     type(model_t), intent(in) :: model
     integer, intent(in) :: number
@@ -238,8 +233,8 @@ contains
     integer(lk) :: row, j
     integer(ik) :: item, n, edges_before, n_items
 
-    associate (tag => rules%tags(number), lane => rules%lanes(rules%tags(number)%lane), start => self%start(number))
-      demand = demand_of(rules, tag, graph, model)
+    associate (tag => layout%tags(number), lane => layout%lanes(layout%tags(number)%lane), start => self%start(number))
+      demand = demand_of(layout, tag, graph, model)
       n_items = graph%n_nodes
       edges_before = 0
       row = 0
@@ -314,20 +309,19 @@ contains
       least = min(least, cost)
     end do
     length = (size(held) + 1 + sum(max(held - 1_lk, 0_lk)/self%chunk_size))*self%chunk_size
-    if (length >= huge(1_ik)) call fail(status, status_bad_argument, "the roster has too many clocks; use uniformized")
+    if (length >= huge(1_ik) - last_list) call fail(status, status_bad_argument, "the roster has too many clocks; use uniformized")
     if (failed(status)) return
     self%n_chunks = int(length/self%chunk_size, ik) - 1_ik
-    allocate (self%further(0:size(held)), self%owner(n_nodes:self%n_chunks), stat=stat)
+    self%n_entries = int(length, ik)
+    self%n_nodes = n_nodes
+    allocate (self%further(0:size(held)), self%owner(0:self%n_chunks - n_nodes), source=-n_nodes, stat=stat)
     call check_allocation(stat, "the clocks", status)
     if (failed(status)) return
     self%further(0) = size(held, kind=ik)
-    self%owner(n_nodes) = n_nodes
+    self%owner(0) = 0
     do holder = 1, size(held, kind=ik)
       self%further(holder) = self%further(holder - 1) + max(held(holder) - 1_ik, 0_ik)/self%chunk_size
-      associate (owner => merge(holder, n_nodes - holder, holder <= n_nodes))
-        if (holder > n_nodes) self%owner(holder) = owner
-        self%owner(self%further(holder - 1) + 1:self%further(holder)) = owner
-      end associate
+      if (holder <= n_nodes) self%owner(self%further(holder - 1) + 1 - n_nodes:self%further(holder) - n_nodes) = holder - n_nodes
     end do
   end subroutine cut_chunks
 

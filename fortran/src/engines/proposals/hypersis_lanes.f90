@@ -8,7 +8,7 @@ module hypersis_lanes
   use hypersis_transition, only: on_its_own, rates_by_count
   implicit none (type, external)
   private
-  public :: lane_t, find_lanes, is_uneven, lane_rates, source_rates
+  public :: lane_t, find_lanes, is_uneven, lane_rates, source_rates, rank_patterns
 
   integer, parameter, public :: last_list = 5
 
@@ -19,6 +19,9 @@ module hypersis_lanes
     integer :: factors = 0                   !! a transition that has its factors, if there are any
     integer :: list = 0                      !! on the roster, where its one source *waits*; 0 if its clocks are in chunks
     integer :: transition(0:most_compartments - 1) = 0  !! from each compartment; 0 if there is none
+    !> Compartments that it cannot tell apart have the same *code*, from 0, and the first of them stands for all.
+    integer(ik) :: n_codes = 0
+    integer(ik) :: code(0:most_compartments - 1) = 0, compartment(0:most_compartments - 1) = 0
   end type lane_t
 
 contains
@@ -56,6 +59,7 @@ contains
       end associate
     end do
     allocate (lanes, source=found(:n))
+    call give_codes(lanes, model%n_compartments)
 
   contains
 
@@ -72,6 +76,23 @@ contains
     end function takes
 
   end subroutine find_lanes
+
+  elemental subroutine give_codes(lane, n_compartments)
+    type(lane_t), intent(inout) :: lane
+    integer(ik), intent(in) :: n_compartments
+
+    integer(ik) :: c
+
+    do c = 0, n_compartments - 1
+      associate (known => lane%compartment(:lane%n_codes - 1))
+        lane%code(c) = findloc([lane%transition(known) == lane%transition(c) .and. &
+                                (btest(lane%by, known) .eqv. btest(lane%by, c)), .true.], .true., dim=1, kind=ik) - 1_ik
+      end associate
+      if (lane%code(c) < lane%n_codes) cycle
+      lane%compartment(lane%n_codes) = c
+      lane%n_codes = lane%n_codes + 1_ik
+    end do
+  end subroutine give_codes
 
   elemental logical function is_uneven(lane)
     type(lane_t), intent(in) :: lane
@@ -123,5 +144,35 @@ contains
       end associate
     end do
   end subroutine lane_rates
+
+  !> A *pattern* has the code of each of n members for a digit. In each, this puts the members in order of falling rate.
+  pure subroutine rank_patterns(model, lane, n, rates, positions)
+    type(model_t), intent(in) :: model
+    type(lane_t), intent(in) :: lane
+    integer(ik), intent(in) :: n
+    real(dp), allocatable, intent(out) :: rates(:, :)         !! by pattern and rank, both from 0
+    integer(ik), allocatable, intent(out) :: positions(:, :)  !! of those members, from 0
+
+    real(dp) :: by_count(0:n, 0:lane%n_codes - 1), left(n)
+    integer(ik) :: codes(n), pattern, j, counted
+
+    allocate (rates(0:lane%n_codes**n - 1, 0:n - 1), positions(0:lane%n_codes**n - 1, 0:n - 1))
+    do j = 0, lane%n_codes - 1
+      by_count(:, j) = source_rates(model, lane, lane%compartment(j), n, .false.)
+    end do
+    do pattern = 0, lane%n_codes**n - 1
+      counted = 0
+      do j = 1, n
+        codes(j) = mod(pattern/lane%n_codes**(j - 1), lane%n_codes)
+        counted = counted + int(ibits(lane%by, lane%compartment(codes(j)), 1), ik)
+      end do
+      left = by_count(counted, codes)
+      do j = 0, n - 1
+        positions(pattern, j) = maxloc(left, dim=1, kind=ik) - 1_ik
+        rates(pattern, j) = left(positions(pattern, j) + 1)
+        left(positions(pattern, j) + 1) = -1
+      end do
+    end do
+  end subroutine rank_patterns
 
 end module hypersis_lanes

@@ -1,38 +1,41 @@
-!> A batch of ticks, and the inner loop that accepts or rejects them in turn.
+!> A batch of ticks, and the inner loops that accept or reject them in turn. Their cost is their number of instructions.
 !>
-!> The loop has no branch, and where it writes does not depend on what it reads. It changes nothing but the states, so
-!> the counts of large hyperedges that it reads may be out of date. Whoever calls it must check them, and can `undo`.
+!> They have no branch, and where they write does not depend on what they read. They change nothing but the states, so
+!> the counts of large hyperedges that they read may be out of date. Whoever calls them must check those, and can `undo`.
 module hypersis_proposals
-  use hypersis_graph, only: overhang
   use hypersis_kinds, only: i1, ik, lk
-  use hypersis_rules, only: effect_t, rules_t, tag_t
+  use hypersis_rules, only: outcome_t, rules_t, terms_t, holder_seat, idle_seat, member_seat, target_seat
+  use hypersis_tags, only: layout_t, width
   use hypersis_tick_sampler, only: batch
   implicit none (type, external)
   private
   public :: proposals_t, moves_t, apply, find_moves, gather, is_misjudged, undo
 
   type :: proposals_t
-    integer(lk) :: bits(4*batch)     !! random: a word for the acceptance of each, and then those that draw them
-    integer(ik) :: nodes(0:overhang - 1, batch)
-    integer(ik) :: tag(batch), item(batch), target(batch)
-    integer(ik) :: place(batch) = 0  !! of the hyperedge's count; 0 if it has none
-    integer(ik) :: holder(batch) = 0 !! on the roster: the node whose clock it is, if any
-    integer(ik) :: chunk(batch) = 1  !! on the roster: 0 if the slot was empty
-    integer(ik) :: old(batch), shift(batch), seen(batch) = 0  !! once applied: the target's compartment and change; the count
-    integer(ik) :: noted(batch)      !! not 0 if it changed the target, or with another count might have
+    integer(lk) :: bits(4*batch)      !! random: a word for the acceptance of each, and then those that draw them
+    integer(ik) :: nodes(width, batch), tag(batch), item(batch)
+    integer(ik) :: place(batch) = 0   !! of the hyperedge's count; 0 if it has none
+    ! On the roster:
+    integer(ik) :: target(batch), holder(batch) = 0  !! the second is 0 if a hyperedge holds the clock
+    integer(ik) :: chunk(batch) = 1   !! 0 if the slot was empty
+    ! Once applied:
+    integer(ik) :: outcome(batch), seen(batch) = 0  !! the second is the count that was read
+    integer(ik) :: noted(batch) = 0   !! a mask: it was accepted, or with another count might have been
+    integer(ik) :: idle(batch) = 0    !! a mask: its slot seemed of no more use
   end type proposals_t
 
   !> Changes of compartment, in order, among them some that change nothing.
   type :: moves_t
     integer(ik) :: n = 0
-    integer(ik) :: tick(batch + 1), node(batch), old(batch), new(batch)
+    integer(ik) :: tick(batch), node(batch), old(batch), new(batch)
     integer(ik) :: place(batch) = 0, seen(batch) = 0  !! the count that it rests on, and its value then
   end type moves_t
 
 contains
 
   !> From `first` to `last`, or to just before a tick of an empty slot.
-  pure subroutine apply(rules, state, counts, first, last, ticks)
+  pure subroutine apply(layout, rules, state, counts, first, last, ticks)
+    type(layout_t), intent(in) :: layout
     type(rules_t), intent(in) :: rules
     integer(i1), intent(inout), contiguous :: state(0:)
     integer(ik), intent(in), contiguous :: counts(0:)
@@ -40,121 +43,171 @@ contains
     integer, intent(inout) :: last
     type(proposals_t), intent(inout) :: ticks
 
-    call run(rules%tags, rules%effects, rules%chances, rules%width, rules%on_roster, rules%n_places > 0, state, counts, &
-             first, last, ticks)
+    if (layout%on_roster) then
+      call run_roster(rules%terms, rules%outcomes, rules%chances, layout%reads_members, size(counts) > 1, state, counts, first, &
+                      last, ticks)
+    else
+      call run_clock(rules%terms, rules%outcomes, rules%chances, size(counts) > 1, state, counts, first, last, ticks)
+    end if
   end subroutine apply
 
-  !> The arrays come as arguments of their own so that the compiler knows that they do not overlap.
-  pure subroutine run(tags, effects, chances, width, on_roster, counting, state, counts, first, last, ticks)
-    type(tag_t), intent(in) :: tags(0:*)
-    type(effect_t), intent(in) :: effects(0:*)
+  !> The arrays come as arguments of their own so that the compiler knows that they do not overlap. Which member moves
+  !> is known late, so all are written to: many processors hold up every read until they know where earlier writes go.
+  pure subroutine run_clock(terms, outcomes, chances, counting, state, counts, first, last, ticks)
+    type(terms_t), intent(in) :: terms(0:*)
+    type(outcome_t), intent(in) :: outcomes(0:*)
     integer(lk), intent(in) :: chances(0:*)
-    integer, value :: width, first
-    logical, value :: on_roster, counting
+    logical, value :: counting
     integer(i1), intent(inout) :: state(0:*)
     integer(ik), intent(in) :: counts(0:*)
+    integer, value :: first, last
+    type(proposals_t), intent(inout) :: ticks
+
+    integer(lk) :: k, nodes(width), accepted, taken
+    integer(ik) :: outcome
+    integer :: j
+
+    do k = first, last
+      nodes = ticks%nodes(:, k)
+      outcome = 0
+      if (counting) outcome = counts(ticks%place(k))
+      if (counting) ticks%seen(k) = outcome
+      do j = 1, width
+        outcome = outcome + terms(ticks%tag(k))%of(state(nodes(j)), j)
+      end do
+      accepted = accepts(ticks%bits(k), chances(outcome))
+      ticks%outcome(k) = outcome
+      ticks%noted(k) = ior(int(accepted, ik), merge(int(outcomes(outcome)%watched, ik), 0_ik, counting))
+      taken = iand(int(outcome, lk), accepted)
+      do j = 1, width
+        state(nodes(j)) = state(nodes(j)) + outcomes(taken)%shift(j)
+      end do
+    end do
+  end subroutine run_clock
+
+  pure subroutine run_roster(terms, outcomes, chances, reads_members, counting, state, counts, first, last, ticks)
+    type(terms_t), intent(in) :: terms(0:*)
+    type(outcome_t), intent(in) :: outcomes(0:*)
+    integer(lk), intent(in) :: chances(0:*)
+    logical, value :: reads_members, counting
+    integer(i1), intent(inout) :: state(0:*)
+    integer(ik), intent(in) :: counts(0:*)
+    integer, value :: first
     integer, intent(inout) :: last
     type(proposals_t), intent(inout) :: ticks
 
-    integer(lk) :: k, node, old
-    integer(ik) :: entry, possible, shift
+    integer(lk) :: k, node, holder, accepted
+    integer(ik) :: outcome, seen
+    integer :: j
 
     do k = first, last
-      if (on_roster) then
-        if (ticks%chunk(k) == 0) exit
-      end if
-      associate (tag => tags(ticks%tag(k)), effect => effects(tags(ticks%tag(k))%effect))
+      if (ticks%chunk(k) == 0) exit
+      associate (tag => (ticks%tag(k)))
         node = ticks%target(k)
-        old = state(node)
-        entry = tag%chances + int(old, ik)
-        if (width > 0) entry = entry + effect%counted(state(ticks%nodes(0, k))) + effect%counted(state(ticks%nodes(1, k)))
-        if (width > 2) then
-          entry = entry + effect%counted(state(ticks%nodes(2, k))) + effect%counted(state(ticks%nodes(3, k)))
-          if (width > 4) entry = entry + effect%counted(state(ticks%nodes(4, k))) + effect%counted(state(ticks%nodes(5, k))) &
-                                 + effect%counted(state(ticks%nodes(6, k))) + effect%counted(state(ticks%nodes(7, k)))
+        holder = ticks%holder(k)
+        seen = 0
+        if (counting) seen = counts(ticks%place(k))
+        if (counting) ticks%seen(k) = seen
+        outcome = seen + terms(tag)%of(state(node), target_seat) + terms(tag)%of(state(holder), holder_seat)
+        if (reads_members) then
+          do j = 1, width
+            outcome = outcome + terms(tag)%of(state(ticks%nodes(j, k)), member_seat)
+          end do
         end if
-        possible = effect%shift(old)
-        if (on_roster) possible = iand(possible, effect%sends(state(ticks%holder(k))))
-        if (counting) then
-          ticks%seen(k) = counts(ticks%place(k))
-          entry = entry + ticks%seen(k)
-        end if
-        shift = iand(possible, accepts(ticks%bits(k), chances(entry)))
-        ticks%old(k) = int(old, ik)
-        ticks%noted(k) = shift
-        if (counting) ticks%noted(k) = ior(shift, iand(possible, tag%large))
-        ticks%shift(k) = shift
-        state(node) = int(old + shift, i1)
+        accepted = accepts(ticks%bits(k), chances(outcome))
+        ticks%outcome(k) = outcome
+        ticks%noted(k) = ior(int(accepted, ik), merge(int(outcomes(outcome)%watched, ik), 0_ik, counting))
+        state(node) = state(node) + iand(outcomes(outcome)%shift(1), int(accepted, i1))
+        ticks%idle(k) = ior(terms(tag)%of(state(holder), idle_seat), shifta(seen, 31))
       end associate
     end do
     last = int(k - 1)
-  end subroutine run
+  end subroutine run_roster
 
   !> As a mask.
-  pure integer(ik) function accepts(bits, chance)
+  pure integer(lk) function accepts(bits, chance)
     integer(lk), value :: bits, chance
 
-    accepts = int(shifta(shiftr(bits, 1) - chance, 63), ik)
+    accepts = shifta(shiftr(bits, 1) - chance, 63)
   end function accepts
 
-  !> Whether a move from a large hyperedge would have gone the other way with the count as it really was.
-  pure logical function is_misjudged(rules, ticks, moves, i, count)
+  !> Whether tick k would have gone the other way with the count as it really was.
+  pure logical function is_misjudged(rules, ticks, k, count)
     type(rules_t), intent(in) :: rules
     type(proposals_t), intent(in) :: ticks
-    type(moves_t), intent(in) :: moves
-    integer(ik), value :: i, count
+    integer(ik), value :: k, count
 
-    associate (tag => rules%tags(ticks%tag(moves%tick(i))))
-      associate (entry => tag%chances + moves%old(i) + rules%width*rules%effects(tag%effect)%counted(0) + count)
-        is_misjudged = accepts(ticks%bits(moves%tick(i)), rules%chances(entry)) /= 0 .neqv. moves%new(i) /= moves%old(i)
-      end associate
-    end associate
+    is_misjudged = accepts(ticks%bits(k), rules%chances(ticks%outcome(k))) &
+                   /= accepts(ticks%bits(k), rules%chances(ticks%outcome(k) - ticks%seen(k) + count))
   end function is_misjudged
 
-  !> The places from `first` to `last` whose flags are not 0.
-  pure subroutine gather(flags, first, last, places, n)
-    integer(ik), intent(in) :: flags(batch)
+  !> The places from `first` to `last` whose masks are set. They are first packed into words, which is done in vectors.
+  pure subroutine gather(masks, first, last, places, n)
+    integer(ik), intent(in) :: masks(32, 0:*)
     integer, value :: first, last
-    integer(ik), intent(inout) :: places(batch + 1)
+    integer(ik), intent(inout) :: places(batch)
     integer(ik), intent(out) :: n
 
-    integer(lk) :: k, found, word, start
+    integer :: j
+    integer(ik), parameter :: bits(32) = [(ibset(0_ik, j), j=0, 31)]
+    integer(lk) :: found, word, start
 
     found = 0
-    do start = first, last, 64
-      word = 0
-      do k = min(start + 63, int(last, lk)), start, -1
-        word = shiftl(word, 1) + merge(1_lk, 0_lk, flags(k) /= 0)
-      end do
+    do start = shiftr(first - 1, 6)*64, last - 1, 64
+      word = ior(packed(masks(:, start/32)), shiftl(packed(masks(:, start/32 + 1)), 32))
+      word = iand(iand(word, not(maskr(max(first - 1 - start, 0_lk), lk))), maskr(min(last - start, 64_lk), lk))
       do while (word /= 0)
         found = found + 1
-        places(found) = int(start + trailz(word), ik)
+        places(found) = int(start + 1 + trailz(word), ik)
         word = ibclr(word, trailz(word))
       end do
     end do
     n = int(found, ik)
+
+  contains
+
+    pure integer(lk) function packed(some)
+      integer(ik), intent(in) :: some(32)
+
+      packed = ibits(int(iany(iand(some, bits)), lk), 0, 32)
+    end function packed
+
   end subroutine gather
 
-  pure subroutine find_moves(ticks, first, last, counting, moves)
+  pure subroutine find_moves(layout, rules, ticks, first, last, moves)
+    type(layout_t), intent(in) :: layout
+    type(rules_t), intent(in) :: rules
     type(proposals_t), intent(in) :: ticks
     integer, value :: first, last
-    logical, value :: counting
+    type(moves_t), intent(inout) :: moves
+
+    call gather(ticks%noted, first, last, moves%tick, moves%n)
+    call describe(rules%outcomes, rules%chances, layout%on_roster, size(layout%counting) > 0, ticks, moves)
+  end subroutine find_moves
+
+  pure subroutine describe(outcomes, chances, on_roster, counting, ticks, moves)
+    type(outcome_t), intent(in) :: outcomes(0:*)
+    integer(lk), intent(in) :: chances(0:*)
+    logical, value :: on_roster, counting
+    type(proposals_t), intent(in) :: ticks
     type(moves_t), intent(inout) :: moves
 
     integer(lk) :: i, k
 
-    call gather(ticks%noted, first, last, moves%tick, moves%n)
     !GCC$ novector
     do i = 1, moves%n
       k = moves%tick(i)
-      moves%node(i) = ticks%target(k)
-      moves%old(i) = ticks%old(k)
-      moves%new(i) = ticks%old(k) + ticks%shift(k)
+      associate (outcome => outcomes(ticks%outcome(k)))
+        moves%node(i) = merge(ticks%target(k), ticks%nodes(outcome%seat, k), on_roster)
+        moves%old(i) = outcome%old
+        moves%new(i) = outcome%new
+      end associate
       if (.not. counting) cycle
+      moves%new(i) = merge_bits(moves%new(i), moves%old(i), int(accepts(ticks%bits(k), chances(ticks%outcome(k))), ik))
       moves%place(i) = ticks%place(k)
       moves%seen(i) = ticks%seen(k)
     end do
-  end subroutine find_moves
+  end subroutine describe
 
   !> Puts the states back as they were after the first `kept` moves.
   pure subroutine undo(moves, kept, state)

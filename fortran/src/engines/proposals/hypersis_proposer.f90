@@ -11,22 +11,25 @@ module hypersis_proposer
   use hypersis_epidemic, only: epidemic_t, loosen_list, note_moves, note_outlook, tighten_list
   use hypersis_incidence, only: incidence_t, blank, build_incidence, change_counts, field_bits, n_fields
   use hypersis_kinds, only: i1, ik, lk, dp
+  use hypersis_model, only: most_compartments
   use hypersis_proposals, only: moves_t, proposals_t, is_misjudged
-  use hypersis_rules, only: effect_t, rules_t
+  use hypersis_rules, only: rules_t, fill_rules
   use hypersis_slots, only: list_t, slots_t, create_slots, empty_slots, give_chunks, has_further
-  use hypersis_status, only: status_t, check_allocation, failed
+  use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
+  use hypersis_tags, only: layout_t
   use hypersis_tick_sampler, only: batch
   implicit none (type, external)
   private
   public :: proposer_t, follow
 
   type, abstract, extends(engine_t) :: proposer_t
+    type(layout_t) :: layout
     type(rules_t) :: rules
     type(banks_t) :: banks                 !! as the fixed clock
     type(chunks_t) :: chunks               !! as the roster,
     type(slots_t) :: slots                 !! and this
     type(incidence_t) :: incidence
-    integer(ik), allocatable :: counts(:)  !! of each large hyperedge, lane after lane, in the units of `counted`
+    integer(ik), allocatable :: counts(:)  !! of each large hyperedge, lane after lane, in the lane's unit
     logical :: in_use = .false.
     real(dp) :: window = 0                 !! the ticks to aim for in the next one
     integer :: reach = batch               !! the ticks to apply before their moves are followed
@@ -45,18 +48,26 @@ contains
     class(proposer_t), intent(inout) :: self
     type(status_t), intent(inout) :: status
 
+    real(dp), allocatable :: proposed(:)
     integer :: stat
 
-    if (self%rules%on_roster) then
-      call fill_chunks(self%chunks, self%rules, self%graph, self%model, status)
-      if (.not. failed(status)) call create_slots(self%slots, self%rules, self%chunks, self%graph%n_nodes, status)
+    if (.not. (self%layout%fits .and. self%chunks%fits)) then
+      call fail(status, status_bad_argument, "this model has too many clocks on this hypergraph; use rate-classes")
+      return
+    end if
+    allocate (proposed(size(self%layout%tags)))
+    proposed(:) = self%layout%tags%top
+    if (self%layout%on_roster) then
+      call fill_chunks(self%chunks, self%layout, self%graph, self%model, proposed, status)
+      if (.not. failed(status)) call create_slots(self%slots, self%layout, self%chunks, self%graph%n_nodes, status)
     else
-      call fill_banks(self%banks, self%rules, self%graph, self%model, status)
+      call fill_banks(self%banks, self%layout, self%graph, self%model, proposed, status)
       allocate (self%slots%chunks(0:0), self%slots%flags(0:0))
     end if
+    if (.not. failed(status)) call fill_rules(self%rules, self%layout, self%model, proposed, status)
     if (failed(status)) return
-    call build_incidence(self%incidence, self%graph, self%rules%first_large, status)
-    allocate (self%counts(0:size(self%rules%counting)*self%rules%n_places), stat=stat)
+    call build_incidence(self%incidence, self%graph, self%layout%first_large, status)
+    allocate (self%counts(0:size(self%layout%counting)*self%layout%n_places), stat=stat)
     call check_allocation(stat, "the engine", status)
     if (.not. failed(status)) call reset_counts(self)
   end subroutine prepare
@@ -68,11 +79,11 @@ contains
     integer :: t
 
     self%counts = 0
-    do t = 1, ubound(self%rules%tags, dim=1)
-      associate (tag => self%rules%tags(t), before => self%graph%edges_before)
+    do t = 1, ubound(self%layout%tags, dim=1)
+      associate (tag => self%layout%tags(t), before => self%graph%edges_before)
         if (tag%large == 0) cycle
         self%counts(tag%counts:tag%counts + before(tag%size_class + 1) - before(tag%size_class) - 1) = &
-          tag%size*self%rules%effects(tag%effect)%counted(0) - tag%least*self%model%n_compartments
+          self%rules%units(tag%lane)*(merge(tag%size, 0_ik, btest(self%layout%lanes(tag%lane)%by, 0)) - tag%least)
       end associate
     end do
   end subroutine reset_counts
@@ -84,7 +95,7 @@ contains
     integer(ik) :: node, k
 
     ! After an extinction, only the counts of compartments that are not infected can be off.
-    if (self%in_use .and. any(iand(self%rules%lanes%by, not(self%model%infected)) /= 0)) call reset_counts(self)
+    if (self%in_use .and. any(iand(self%layout%lanes%by, not(self%model%infected)) /= 0)) call reset_counts(self)
     call empty_slots(self%slots)
     self%in_use = .true.
     self%window = 0
@@ -145,7 +156,7 @@ contains
 
     integer(ik) :: done, n
 
-    if (size(self%counts) == 1 .and. .not. self%rules%on_roster) return
+    if (size(self%counts) == 1 .and. .not. self%layout%on_roster) return
     do done = 0, size(nodes, kind=ik) - 1_ik, batch
       n = min(size(nodes, kind=ik) - done, batch)
       self%moves%n = n
@@ -182,19 +193,19 @@ contains
     integer(ik) :: unusual(batch), n_infected
     logical :: doubted
 
-    associate (moves => self%moves, rules => self%rules, slots => self%slots)
-      call look_ahead(moves, self%incidence%packed, slots%flags, slots%list_of, size(self%counts) > 1, rules%on_roster, words, &
+    associate (moves => self%moves, layout => self%layout, slots => self%slots)
+      call look_ahead(moves, self%incidence%packed, slots%flags, slots%list_of, size(self%counts) > 1, layout%on_roster, words, &
                       unusual)
       n_infected = epidemic%n_infected
       stopped = .false.
       i = 0
       do while (i < moves%n .and. .not. stopped)
-        call follow_usual(moves, words, unusual, rules%effects, rules%counting, size(rules%counting), rules%n_places, &
-                          self%counts, rules%on_roster, slots%list_of, slots%lists, slots%chunks, slots%flags, &
+        call follow_usual(moves, words, unusual, self%rules%counted, size(layout%counting), layout%n_places, &
+                          self%counts, layout%on_roster, slots%list_of, slots%lists, slots%chunks, slots%flags, &
                           epidemic%is_infected, merge(1_ik, -huge(1_ik), watchful), n_infected, i, doubted)
         if (doubted) then
           moves%seen(i + 1) = self%counts(moves%place(i + 1))
-          if (is_misjudged(rules, self%ticks, moves, int(i + 1, ik), moves%seen(i + 1))) exit
+          if (is_misjudged(self%rules, self%ticks, moves%tick(i + 1), moves%seen(i + 1))) exit
           cycle
         end if
         if (unusual(i) /= 0) call follow_unusual(self, moves%node(i), moves%old(i), moves%new(i), epidemic%work)
@@ -233,13 +244,12 @@ contains
   end subroutine look_ahead
 
   !> From the move after i on. It returns before a move whose count is in doubt, or after one that needs a closer look.
-  pure subroutine follow_usual(moves, words, unusual, effects, counting, n_counting, n_places, counts, on_roster, list_of, lists, &
+  pure subroutine follow_usual(moves, words, unusual, counted, n_counting, n_places, counts, on_roster, list_of, lists, &
                                chunks, flags, is_infected, floor, n_infected, i, doubted)
     type(moves_t), intent(in) :: moves
     integer(lk), intent(in) :: words(batch)
     integer(ik), intent(inout) :: unusual(batch)
-    type(effect_t), intent(in) :: effects(0:*)
-    integer(ik), intent(in) :: counting(*), list_of(0:*), is_infected(0:*)
+    integer(ik), intent(in) :: counted(0:most_compartments - 1, *), list_of(0:*), is_infected(0:*)
     integer, value :: n_counting
     integer(ik), value :: n_places, floor
     integer(ik), intent(inout) :: counts(0:*), chunks(0:*), n_infected
@@ -262,7 +272,7 @@ contains
         doubted = counts(moves%place(j)) /= moves%seen(j)
         if (doubted) exit
         do l = 1, n_counting
-          step = effects(counting(l))%counted(new) - effects(counting(l))%counted(old)
+          step = counted(new, l) - counted(old, l)
           do field = 0, n_fields - 1
             place = (l - 1)*n_places + ibits(words(j), field*field_bits, field_bits)
             before = counts(place)
@@ -301,12 +311,12 @@ contains
     if (self%slots%list_of(new) == 0 .and. (self%slots%list_of(old) /= 0 .or. old == 0)) then
       call give_chunks(self%slots, self%chunks, node, work)
     end if
-    do l = 1, size(self%rules%counting)
+    do l = 1, size(self%layout%counting)
       word = self%incidence%packed(node)
-      start = (l - 1_ik)*self%rules%n_places
-      step = self%rules%effects(self%rules%counting(l))%counted(new) - self%rules%effects(self%rules%counting(l))%counted(old)
+      start = (l - 1_ik)*self%layout%n_places
+      step = self%rules%counted(new, l) - self%rules%counted(old, l)
       if (word < 0) call change_counts(self%incidence, node, step, self%counts(start:))
-      if (step <= 0 .or. .not. self%rules%on_roster) cycle
+      if (step <= 0 .or. .not. self%layout%on_roster) cycle
       do k = 1, merge(int(n_fields, ik), self%incidence%lists(max(-word, 1_lk)), word > 0)
         if (word > 0) then
           place = start + int(ibits(word, (k - 1)*field_bits, field_bits), ik)

@@ -11,7 +11,7 @@ module hypersis_slots
   use hypersis_model, only: most_compartments
   use hypersis_proposals, only: proposals_t, gather
   use hypersis_random, only: rng_t, fill_bits, lanes
-  use hypersis_rules, only: rules_t, tag_t
+  use hypersis_tags, only: layout_t, tag_t, width
   use hypersis_status, only: status_t, check_allocation, failed
   use hypersis_tick_sampler, only: batch
   implicit none (type, external)
@@ -25,7 +25,7 @@ module hypersis_slots
     integer(ik) :: first = 0, next = 0   !! its first slot, and the first that is empty
     integer(ik) :: limit = huge(1_ik)    !! the first that does not tick in this window
     integer(ik) :: flag = 0              !! its bit among a chunk's flags
-    integer(ik) :: entry = 0, chunked = 0  !! for a list that waits, minus its number and 0; otherwise 0 and -1
+    integer(ik) :: entry = 0, chunked = 0  !! if it waits, its one entry; if not, a mask
     real(dp) :: rate = 0                 !! of a slot
     real(dp) :: low = 0, scale = 0       !! in this window, a uniform number u from `low` on is slot `(u - low)*scale`
     integer(lk) :: sources = 0           !! the compartments that belong in it
@@ -38,14 +38,14 @@ module hypersis_slots
     integer(ik), allocatable :: chunks(:)  !! by slot, from 0; 0 where it is empty
     integer(i1), allocatable :: flags(:)   !! by chunk: the lists that it is in, and `has_further`
     integer(ik) :: n = 0                   !! the ticks of the batch, and for each:
-    integer(ik) :: list(batch) = 0, slot(batch), clock(batch), address(batch), owner(batch)
+    integer(ik) :: list(batch) = 0, slot(batch), clock(batch), address(batch)
   end type slots_t
 
 contains
 
-  pure subroutine create_slots(self, rules, chunks, n_nodes, status)
+  pure subroutine create_slots(self, layout, chunks, n_nodes, status)
     type(slots_t), intent(out) :: self
-    type(rules_t), intent(in) :: rules
+    type(layout_t), intent(in) :: layout
     type(chunks_t), intent(in) :: chunks
     integer(ik), intent(in) :: n_nodes
     type(status_t), intent(inout) :: status
@@ -55,10 +55,10 @@ contains
 
     self%lists(0) = list_t(1, 1, flag=1, chunked=-1, rate=chunks%quantum*chunks%chunk_size)
     length = chunks%n_chunks + most_spare + 2_ik
-    do t = 1, ubound(rules%tags, dim=1)
-      associate (lane => rules%lanes(rules%tags(t)%lane))
+    do t = 1, ubound(layout%tags, dim=1)
+      associate (lane => layout%lanes(layout%tags(t)%lane))
         l = lane%list
-        if (l > 0) self%lists(l) = list_t(length, length, flag=shiftl(1_ik, l), entry=-l, rate=rules%tags(t)%top)
+        if (l > 0) self%lists(l) = list_t(length, length, flag=shiftl(1_ik, l), entry=chunks%n_entries + l, rate=layout%tags(t)%top)
         if (l > 0) length = length + n_nodes + most_spare + 1_ik
         self%lists(l)%sources = ior(self%lists(l)%sources, merge(lane%sources, lane%by, lane%own))
         self%last = max(self%last, l)
@@ -100,10 +100,10 @@ contains
     end do
   end subroutine open_window
 
-  subroutine draw_from_slots(self, chunks, rules, members, n, rng, ticks)
+  subroutine draw_from_slots(self, chunks, layout, members, n, rng, ticks)
     type(slots_t), intent(inout) :: self
     type(chunks_t), intent(in) :: chunks
-    type(rules_t), intent(in) :: rules
+    type(layout_t), intent(in) :: layout
     integer(ik), intent(in), contiguous :: members(1 - overhang:)
     integer, value :: n
     type(rng_t), intent(inout) :: rng
@@ -111,10 +111,11 @@ contains
 
     real(dp) :: u(batch), x
     integer(lk) :: k
-    integer :: l
+    integer :: l, n_words
 
     self%n = n
-    call fill_bits(rng%state, (merge(4, merge(3, 2, rules%width > 0), allocated(chunks%shares))*n + lanes - 1)/lanes, ticks%bits)
+    n_words = merge(4, merge(3, 2, layout%reads_members), allocated(chunks%shares))
+    call fill_bits(rng%state, (n_words*n + lanes - 1)/lanes, ticks%bits)
     u(:n) = share(ticks%bits(n + 1:2*n))
     if (self%last == 0) then
       do k = 1, n
@@ -136,7 +137,7 @@ contains
         end associate
       end do
     end if
-    call look_up(self, chunks, rules, members, 1, n, ticks)
+    call look_up(self, chunks, layout, members, 1, n, ticks)
   end subroutine draw_from_slots
 
   !> Uniform on [0, 1): the bits become those of a number from 1 to 2, which can be done in vectors.
@@ -148,33 +149,22 @@ contains
 
   !> Works out all that does not depend on the states, from the slots as they now are. Each kind of cache miss has a loop
   !> of its own, with no branch.
-  pure subroutine look_up(self, chunks, rules, members, first, last, ticks)
+  pure subroutine look_up(self, chunks, layout, members, first, last, ticks)
     type(slots_t), intent(inout) :: self
     type(chunks_t), intent(in) :: chunks
-    type(rules_t), intent(in) :: rules
+    type(layout_t), intent(in) :: layout
     integer(ik), intent(in), contiguous :: members(1 - overhang:)
     integer, value :: first, last
     type(proposals_t), intent(inout) :: ticks
 
     real(dp) :: margin
     integer(lk) :: k, factor
-    integer(ik) :: n_nodes, chunk, passes
+    integer(ik) :: passes
 
-    n_nodes = lbound(chunks%owner, dim=1, kind=ik)
-    !GCC$ novector
-    do k = first, last
-      chunk = self%chunks(self%slot(k))
-      ticks%chunk(k) = chunk
-      self%address(k) = chunk*chunks%chunk_size + self%clock(k)
-      if (self%last > 0) self%address(k) = iand(self%address(k), self%lists(self%list(k))%chunked) - self%list(k)
-    end do
-    !GCC$ novector
-    do k = first, last
-      ticks%item(k) = chunks%entries(self%address(k))
-      self%owner(k) = min(ticks%chunk(k), n_nodes) - n_nodes + chunks%owner(max(ticks%chunk(k), n_nodes))
-    end do
-    call fetch(chunks%blocks, rules%tags, members, self%owner, rules%width, rules%n_places > 0, int(first, lk), int(last, lk), &
-               2_lk*self%n, ticks)
+    call find_entries(self%chunks, self%lists(0:), self%last > 0, chunks%entries, chunks%chunk_size, self%slot, self%list, &
+                      self%clock, int(first, lk), int(last, lk), self%address, ticks)
+    call fetch(chunks%blocks, layout%tags, members, chunks%owner, chunks%n_nodes, layout%reads_members, &
+               size(layout%counting) > 0, int(first, lk), int(last, lk), 2_lk*self%n, ticks)
     !GCC$ novector
     do k = first, merge(last, 0, allocated(chunks%shares))
       factor = chunks%first_factor(ticks%tag(k))
@@ -186,40 +176,69 @@ contains
     end do
   end subroutine look_up
 
+  pure subroutine find_entries(chunks, lists, waiting, entries, chunk_size, slot, list, clock, first, last, address, ticks)
+    integer(ik), intent(in) :: chunks(0:*), entries(0:*), slot(batch), list(batch), clock(batch)
+    type(list_t), intent(in) :: lists(0:*)
+    logical, value :: waiting
+    integer(ik), value :: chunk_size
+    integer(lk), value :: first, last
+    integer(ik), intent(inout) :: address(batch)
+    type(proposals_t), intent(inout) :: ticks
+
+    integer(lk) :: k
+
+    !GCC$ novector
+    do k = first, last
+      ticks%chunk(k) = chunks(slot(k))
+      address(k) = ticks%chunk(k)*chunk_size + clock(k)
+      if (waiting) address(k) = iand(address(k), lists(list(k))%chunked) + lists(list(k))%entry
+    end do
+    !GCC$ novector
+    do k = first, last
+      ticks%item(k) = entries(address(k))
+    end do
+  end subroutine find_entries
+
   !> The members rise, so a holder is passed over by one comparison.
-  pure subroutine fetch(blocks, tags, members, owner, width, counting, first, last, drawn, ticks)
+  pure subroutine fetch(blocks, tags, members, owner, n_nodes, reads_members, counting, first, last, drawn, ticks)
     type(block_t), intent(in) :: blocks(0:*)
     type(tag_t), intent(in) :: tags(0:*)
-    integer(ik), intent(in) :: members(1 - overhang:*), owner(batch)
-    integer, value :: width
-    logical, value :: counting
+    integer(ik), intent(in) :: members(1 - overhang:*), owner(0:*)
+    integer(ik), value :: n_nodes
+    logical, value :: reads_members, counting
     integer(lk), value :: first, last, drawn  !! the last is where the bits for the targets start
     type(proposals_t), intent(inout) :: ticks
 
-    type(block_t) :: found
-    integer(lk) :: k, row, j
+    integer(lk) :: rows(batch), k, j, t
     integer(ik) :: item, holder
 
     !GCC$ novector
     do k = first, last
-      found = blocks(shiftr(ticks%item(k), block_bits))
-      item = ticks%item(k) - found%start
-      holder = max(owner(k), 0_ik)
-      ticks%tag(k) = found%tag
-      ticks%item(k) = item
+      associate (found => blocks(shiftr(ticks%item(k), block_bits)))
+        t = found%tag
+        item = ticks%item(k) - found%start
+      end associate
+      holder = max(ticks%chunk(k) - n_nodes, 0_ik)
+      holder = ticks%chunk(k) - holder + owner(holder)
+      ticks%tag(k) = int(t, ik)
       ticks%holder(k) = holder
-      ticks%target(k) = iand(holder, tags(found%tag)%own) + iand(item, tags(found%tag)%direct)
+      ticks%target(k) = iand(holder, tags(t)%own) + iand(item, tags(t)%direct)
+      if (.not. reads_members) cycle
+      ticks%item(k) = item
+      rows(k) = tags(t)%first + item*tags(t)%stride
     end do
-    if (width == 0) return
+    if (.not. reads_members) return
+    !GCC$ novector
+    do k = first, last
+      ticks%nodes(:, k) = members(rows(k):rows(k) + width - 1)
+    end do
     !GCC$ novector
     do k = first, last
       associate (tag => tags(ticks%tag(k)))
-        row = tag%first + ticks%item(k)*tag%stride
-        j = row + int(real(shiftr(ticks%bits(drawn + k), 11), dp)*2.0_dp**(-53)*tag%choices, lk)
+        j = rows(k) + int(real(shiftr(ticks%bits(drawn + k), 11), dp)*2.0_dp**(-53)*tag%choices, lk)
         j = j - iand(tag%sent, shifta(ticks%holder(k) - 1_ik - members(j), 31))
         ticks%target(k) = ticks%target(k) + members(j)
-        ticks%nodes(0:3, k) = iand(members(row:row + 3), tag%wanted(0:3))
-        if (width > 4) ticks%nodes(4:, k) = iand(members(row + 4:row + 7), tag%wanted(4:))
+        ticks%nodes(:, k) = iand(ticks%nodes(:, k), tag%wanted)
         if (counting) ticks%place(k) = iand(ticks%item(k) + tag%counts, tag%large)
       end associate
     end do
@@ -253,18 +272,20 @@ contains
     integer(i1), intent(in), contiguous :: state(0:)
     integer(ik), intent(in), contiguous :: counts(0:)
 
-    integer(ik) :: idle(batch), found(batch + 1), n_found
+    integer(ik) :: found(batch), n_found
     integer(lk) :: i, k
+    logical :: idle
 
-    !GCC$ novector
-    do k = 1, n
-      idle(k) = iand(self%list_of(state(ticks%holder(k))) - self%list(k), shifta(-self%owner(k), 31))
-      if (size(counts) > 1) idle(k) = ior(idle(k), shifta(counts(max(-self%owner(k), 0_ik)), 31))
-    end do
-    call gather(idle, 1, n, found, n_found)
+    call gather(ticks%idle, 1, n, found, n_found)
     do i = 1, n_found
       k = found(i)
-      if (self%chunks(self%slot(k)) == ticks%chunk(k)) call drop(self, self%list(k), self%slot(k))
+      if (ticks%chunk(k) == 0 .or. self%chunks(self%slot(k)) /= ticks%chunk(k)) cycle
+      if (ticks%holder(k) > 0) then
+        idle = self%list_of(state(ticks%holder(k))) /= self%list(k)
+      else
+        idle = ticks%place(k) > 0 .and. counts(ticks%place(k)) < 0
+      end if
+      if (idle) call drop(self, self%list(k), self%slot(k))
     end do
   end subroutine drop_idle
 

@@ -7,7 +7,7 @@ module hypersis_tick_log
   use hypersis_proposals, only: undo
   use hypersis_proposer, only: proposer_t
   use hypersis_random, only: one_of
-  use hypersis_rules, only: edge_of
+  use hypersis_tags, only: edge_of
   use hypersis_samplers, only: erlang
   implicit none (type, external)
   private
@@ -28,8 +28,8 @@ contains
       call undo(moves, 0_ik, epidemic%state)
       do i = 1, moves%n
         k = moves%tick(i)
-        associate (tag => self%rules%tags(ticks%tag(k)), node => moves%node(i))
-          t = self%rules%effects(tag%effect)%transition(moves%old(i))
+        associate (tag => self%layout%tags(ticks%tag(k)), node => moves%node(i))
+          t = self%layout%lanes(tag%lane)%transition(moves%old(i))
           if (self%model%transitions(t)%logged .and. moves%new(i) /= moves%old(i)) then
             edge = 0
             source = 0
