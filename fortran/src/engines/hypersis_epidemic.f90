@@ -10,7 +10,7 @@ module hypersis_epidemic
   use hypersis_tally, only: tally_t, dwell
   implicit none (type, external)
   private
-  public :: epidemic_t, create_epidemic, is_extinct, note_outlook
+  public :: epidemic_t, infection_t, create_epidemic, is_extinct, note_outlook
   public :: list_infected, cure_all, add_infected, cure_listed, add_node, set_state, population_of
   public :: loosen_list, tighten_list, note_infected, note_moves, forget_infections
   public :: pass_time, wait_for_event, count_change, log_infection, note_leg

@@ -7,7 +7,7 @@ module hypersis_random
   use hypersis_platform, only: fill_bits_fast
   implicit none (type, external)
   private
-  public :: rng_t, seed_stream, fill_bits, uniform, one_of, splitmix
+  public :: rng_t, seed_stream, fill_bits, share_of, uniform, one_of, splitmix
 
   integer, parameter, public :: lanes = 8
   integer, parameter :: stock_size = 16*lanes
@@ -75,6 +75,18 @@ contains
       end do
     end do
   end subroutine fill_bits
+
+  !> Uniform on [0, 1). The top 52 bits become those of a number from 1 to 2, which can be done in vectors.
+  pure subroutine share_of(bits, shares)
+    integer(lk), intent(in), contiguous :: bits(:)
+    real(dp), intent(out), contiguous :: shares(:)
+
+    integer :: k
+
+    do k = 1, size(bits)
+      shares(k) = transfer(ior(shiftr(bits(k), 12), transfer(1.0_dp, 1_lk)), 1.0_dp) - 1
+    end do
+  end subroutine share_of
 
   !> Uniform on [0, 1), with 53 bits. It changes `rng`, so use it at most once in a statement, and never
   !> where the compiler may skip it, as in an operand of `.and.`.

@@ -175,7 +175,7 @@ contains
     integer(lk), value :: mask, n
     type(proposals_t), intent(inout) :: ticks
 
-    integer(lk) :: k, row, t, item
+    integer(lk) :: rows(batch), k, t, item
 
     !GCC$ novector
     do k = 1, n
@@ -184,10 +184,13 @@ contains
       if (.not. decoded) call decode(columns, mask, tags, ticks%bits(k), ticks%bits(n + k), t, item)
       ticks%tag(k) = int(t, ik)
       ticks%item(k) = int(item, ik)
-      associate (tag => tags(t))
-        row = tag%first + item*tag%stride
-        ticks%nodes(:, k) = merge_bits(members(row:row + width - 1), members(row) + iand(int(item, ik) + 1_ik, tag%own), tag%wanted)
-        if (counting) ticks%place(k) = iand(int((real(item, dp) + 0.5_dp)*tag%slope, ik) + tag%counts, tag%large)
+      rows(k) = tags(t)%first + item*tags(t)%stride
+      if (counting) ticks%place(k) = iand(int((real(item, dp) + 0.5_dp)*tags(t)%slope, ik) + tags(t)%counts, tags(t)%large)
+    end do
+    !GCC$ novector
+    do k = 1, n
+      associate (tag => tags(ticks%tag(k)), row => rows(k))
+        ticks%nodes(:, k) = merge_bits(members(row:row + width - 1), members(row) + iand(ticks%item(k) + 1_ik, tag%own), tag%wanted)
       end associate
     end do
   end subroutine fetch

@@ -15,6 +15,7 @@ module hypersis_lanes
   type :: lane_t
     logical :: own = .true.                  !! whether nodes make its transitions on their own
     integer(lk) :: by = 0, sources = 0
+    integer(lk) :: logged = 0                !! the sources of infections
     logical :: weighted = .false.
     integer :: factors = 0                   !! a transition that has its factors, if there are any
     integer :: list = 0                      !! on the roster, where its one source *waits*; 0 if its clocks are in chunks
@@ -51,10 +52,11 @@ contains
           if (takes(found(l), t)) exit
           l = l + 1
         end do
-        if (l > n) found(l) = lane_t(own(t), merge(0_lk, each%by, own(t)), 0, each%weighted, &
+        if (l > n) found(l) = lane_t(own(t), merge(0_lk, each%by, own(t)), 0, 0, each%weighted, &
                                      merge(t, 0, allocated(each%factors)), merge(count(found(:n)%list > 0) + 1, 0, waits))
         found(l)%transition(each%source) = t
         found(l)%sources = ibset(found(l)%sources, each%source)
+        if (each%logged) found(l)%logged = ibset(found(l)%logged, each%source)
         n = max(n, l)
       end associate
     end do

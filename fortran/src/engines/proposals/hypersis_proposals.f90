@@ -65,6 +65,7 @@ contains
 
     integer(lk) :: k, nodes(width), accepted, taken
     integer(ik) :: outcome
+    integer(i1) :: new(width)
     integer :: j
 
     do k = first, last
@@ -80,7 +81,10 @@ contains
       ticks%noted(k) = ior(int(accepted, ik), merge(int(outcomes(outcome)%watched, ik), 0_ik, counting))
       taken = iand(int(outcome, lk), accepted)
       do j = 1, width
-        state(nodes(j)) = state(nodes(j)) + outcomes(taken)%shift(j)
+        new(j) = state(nodes(j)) + outcomes(taken)%shift(j)
+      end do
+      do j = width, 1, -1  ! the first node may have later seats too
+        state(nodes(j)) = new(j)
       end do
     end do
   end subroutine run_clock

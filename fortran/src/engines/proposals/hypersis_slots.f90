@@ -10,7 +10,7 @@ module hypersis_slots
   use hypersis_lanes, only: last_list
   use hypersis_model, only: most_compartments
   use hypersis_proposals, only: proposals_t, gather
-  use hypersis_random, only: rng_t, fill_bits, lanes
+  use hypersis_random, only: rng_t, fill_bits, lanes, share_of
   use hypersis_tags, only: layout_t, tag_t, width
   use hypersis_status, only: status_t, check_allocation, failed
   use hypersis_tick_sampler, only: batch
@@ -116,7 +116,7 @@ contains
     self%n = n
     n_words = merge(4, merge(3, 2, layout%reads_members), allocated(chunks%shares))
     call fill_bits(rng%state, (n_words*n + lanes - 1)/lanes, ticks%bits)
-    u(:n) = share(ticks%bits(n + 1:2*n))
+    call share_of(ticks%bits(n + 1:2*n), u(:n))
     if (self%last == 0) then
       do k = 1, n
         x = u(k)*self%lists(0)%scale
@@ -140,13 +140,6 @@ contains
     call look_up(self, chunks, layout, members, 1, n, ticks)
   end subroutine draw_from_slots
 
-  !> Uniform on [0, 1): the bits become those of a number from 1 to 2, which can be done in vectors.
-  elemental real(dp) function share(bits)
-    integer(lk), intent(in) :: bits
-
-    share = transfer(ior(shiftr(bits, 12), transfer(1.0_dp, bits)), share) - 1
-  end function share
-
   !> Works out all that does not depend on the states, from the slots as they now are. Each kind of cache miss has a loop
   !> of its own, with no branch.
   pure subroutine look_up(self, chunks, layout, members, first, last, ticks)
@@ -169,7 +162,7 @@ contains
     do k = first, merge(last, 0, allocated(chunks%shares))
       factor = chunks%first_factor(ticks%tag(k))
       factor = factor + iand(int(ticks%target(k), lk), shifta(-factor, 63))
-      margin = chunks%shares(self%address(k))*chunks%factors(factor) - share(ticks%bits(3*self%n + k))
+      margin = chunks%shares(self%address(k))*chunks%factors(factor) - real(shiftr(ticks%bits(3*self%n + k), 11), dp)*2.0_dp**(-53)
       passes = int(shifta(-max(transfer(margin, 1_lk), 0_lk), 63), ik)
       ticks%tag(k) = iand(ticks%tag(k), passes)
       ticks%place(k) = iand(ticks%place(k), passes)

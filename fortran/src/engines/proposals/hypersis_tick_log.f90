@@ -1,14 +1,12 @@
-!> The log of an engine that never draws the times of its ticks. They are drawn afterwards, for the infections alone,
-!> and from a stream of the log's own.
+!> The log of an engine that never draws the times of its ticks. They are drawn afterwards, from a stream of the log's own.
 module hypersis_tick_log
-  use hypersis_epidemic, only: epidemic_t, log_infection
-  use hypersis_graph, only: graph_t
+  use hypersis_epidemic, only: epidemic_t, infection_t
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_proposals, only: undo
   use hypersis_proposer, only: proposer_t
-  use hypersis_random, only: one_of
-  use hypersis_tags, only: edge_of
-  use hypersis_samplers, only: erlang
+  use hypersis_random, only: fill_bits, lanes, one_of, share_of, uniform
+  use hypersis_tags, only: edge_of, width
+  use hypersis_tick_sampler, only: batch
   implicit none (type, external)
   private
   public :: write_down, time_the_log
@@ -22,86 +20,110 @@ contains
     type(epidemic_t), intent(inout) :: epidemic
     integer(lk), value :: done  !! the ticks of the window before this batch
 
-    integer(ik) :: i, k, t, edge, source
+    integer(ik) :: i, k, edge, source
+    integer(lk) :: row
 
     associate (moves => self%moves, ticks => self%ticks)
       call undo(moves, 0_ik, epidemic%state)
       do i = 1, moves%n
         k = moves%tick(i)
-        associate (tag => self%layout%tags(ticks%tag(k)), node => moves%node(i))
-          t = self%layout%lanes(tag%lane)%transition(moves%old(i))
-          if (self%model%transitions(t)%logged .and. moves%new(i) /= moves%old(i)) then
+        associate (tag => self%layout%tags(ticks%tag(k)), lane => self%layout%lanes(self%layout%tags(ticks%tag(k))%lane))
+          if (btest(lane%logged, moves%old(i)) .and. moves%new(i) /= moves%old(i)) then
             edge = 0
             source = 0
             if (tag%size > 0) then
               edge = edge_of(tag, ticks%item(k))
-              source = ticks%holder(k)
-              if (source == 0) source = any_source(self%graph, epidemic, int(tag%first, ik) + edge*tag%size, tag%size, node, &
-                                                   self%model%transitions(t)%by)
+              row = tag%first + int(edge, lk)*tag%size
               edge = edge + self%graph%edges_before(tag%size_class) + 1_ik
+              source = ticks%holder(k)
+              if (source == 0 .and. tag%large == 0) then
+                source = small_source(epidemic, ticks%nodes(:, k), tag%wanted, moves%node(i), lane%by)
+              else if (source == 0) then
+                source = large_source(epidemic, self%graph%members(row:row + tag%size - 1), moves%node(i), lane%by)
+              end if
             end if
-            call log_infection(epidemic, node, t, edge, source)
-            epidemic%log(epidemic%n_logged)%time = real(done + k, dp)
+            epidemic%n_logged = epidemic%n_logged + 1
+            epidemic%log(epidemic%n_logged) = infection_t(real(done + k, dp), moves%node(i), lane%transition(moves%old(i)), edge, &
+                                                          source, epidemic%run)
           end if
-          epidemic%state(node) = int(moves%new(i), i1)
         end associate
+        epidemic%state(moves%node(i)) = int(moves%new(i), i1)
       end do
     end associate
   end subroutine write_down
 
-  !> A uniform choice among the other members that count; 0 if there is none. Some tries come before a full look.
-  integer(ik) function any_source(graph, epidemic, row, n, node, by) result(source)
-    type(graph_t), intent(in) :: graph
+  !> A uniform choice among the other members that count; 0 if there is none.
+  integer(ik) function small_source(epidemic, members, wanted, node, by) result(source)
     type(epidemic_t), intent(inout) :: epidemic
-    integer(ik), value :: row, n, node
+    integer(ik), intent(in) :: members(width), wanted(width)
+    integer(ik), value :: node
     integer(lk), value :: by
 
-    integer(ik) :: k, found, counting(17)
+    integer(ik) :: counts(width), left
+    integer :: j
 
-    found = 0
-    do k = row, row + merge(n, 0_ik, n <= 16) - 1_ik
-      counting(found + 1) = graph%members(k)
-      associate (counts => shiftr(by, iand(int(epidemic%state(graph%members(k))), 63)))
-        found = found + int(iand(counts, min(abs(graph%members(k) - int(node, lk)), 1_lk)), ik)
-      end associate
+    do j = 1, width
+      counts(j) = iand(int(iand(shiftr(by, iand(int(epidemic%state(members(j))), 63)), 1_lk), ik), wanted(j))
+      counts(j) = iand(counts(j), shifta(-ieor(members(j), node), 31))
     end do
+    left = int(uniform(epidemic%log_rng)*sum(counts), ik)
     source = 0
-    if (found > 0) source = counting(one_of(epidemic%log_rng, found))
-    if (n <= 16) return
-    k = 0
-    do
-      source = graph%members(row - 1 + one_of(epidemic%log_rng, n))
-      if (source /= node .and. btest(by, epidemic%state(source))) return
-      k = k + 1
-      if (k /= n) cycle
-      source = 0
-      associate (members => graph%members(row:row + n - 1))
-        if (.not. any(btest(by, epidemic%state(members)) .and. members /= node)) return
-      end associate
+    do j = 1, width
+      source = source + members(j)*iand(counts(j), shiftr(iand(left - 1_ik, not(left)), 31))  ! where `left` is 0
+      left = left - counts(j)
     end do
-  end function any_source
+  end function small_source
 
-  !> The ticks of a window are sorted uniform numbers, which are sums of exponential gaps over their total.
+  !> Some tries come before a full look.
+  integer(ik) function large_source(epidemic, members, node, by) result(source)
+    type(epidemic_t), intent(inout) :: epidemic
+    integer(ik), intent(in) :: members(:)
+    integer(ik), value :: node
+    integer(lk), value :: by
+
+    integer(lk) :: tries
+
+    do tries = 1, huge(tries) - 1
+      source = members(one_of(epidemic%log_rng, size(members, kind=ik)))
+      if (source /= node .and. btest(by, epidemic%state(source))) return
+      if (tries /= size(members)) cycle
+      source = 0
+      if (.not. any(btest(by, epidemic%state(members)) .and. members /= node)) return
+    end do
+  end function large_source
+
+  !> The ticks of a window are sorted uniform numbers, which are sums of exponential gaps over their total. Such a sum is
+  !> minus the logarithm of a product of uniform numbers. That of a batch has a chance of 1e-80 to underflow.
   subroutine time_the_log(epidemic, first, last_rank, window_end)
     type(epidemic_t), intent(inout) :: epidemic
     integer(ik), value :: first
     integer(lk), value :: last_rank  !! that of the window's end
     real(dp), value :: window_end
 
-    real(dp) :: total
-    integer(lk) :: rank
-    integer(ik) :: k
+    real(dp) :: products(0:batch), total
+    integer(lk) :: bits(batch), done, n, k
+    integer(ik) :: next
 
     total = 0
-    rank = 0
-    do k = first, epidemic%n_logged
-      total = total + erlang(epidemic%log_rng, int(epidemic%log(k)%time, lk) - rank)
-      rank = int(epidemic%log(k)%time, lk)
-      epidemic%log(k)%time = total
+    next = first
+    products(0) = 1
+    do done = 0, last_rank - 1, batch
+      n = min(last_rank - done, int(batch, lk))
+      call fill_bits(epidemic%log_rng%state, int((n + lanes - 1)/lanes), bits)
+      call share_of(bits(:n), products(1:n))
+      do k = 1, n
+        products(k) = products(k - 1)*(1 - products(k))
+      end do
+      do while (next <= epidemic%n_logged)
+        k = int(epidemic%log(next)%time, lk) - done
+        if (k > n) exit
+        epidemic%log(next)%time = total - log(products(k))
+        next = next + 1
+      end do
+      total = total - log(products(n))
     end do
-    if (last_rank > rank) total = total + erlang(epidemic%log_rng, last_rank - rank)
     associate (times => epidemic%log(first:epidemic%n_logged)%time)
-      times = min(epidemic%time + (window_end - epidemic%time)*(times/max(total, tiny(total))), window_end)
+      times = min(epidemic%time + (window_end - epidemic%time)/max(total, epsilon(total))*times, window_end)
     end associate
   end subroutine time_the_log
 
