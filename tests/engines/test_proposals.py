@@ -1,6 +1,9 @@
 """The fixed clock and the roster of any model, where a small hypergraph cannot try them: in long windows, with hubs and
 large hyperedges, and under `auto`'s changes."""
 
+from functools import partial
+from itertools import combinations, pairwise
+
 import exact
 import numpy as np
 import pandas as pd
@@ -37,6 +40,58 @@ def test_many_copies_of_a_small_hypergraph_follow_its_chain_and_so_does_their_lo
     assert result.infections.groupby("run")["time"].is_monotonic_increasing.all()
     if algorithm == "auto":
         assert result.info["switches_to_clock"] + result.info["switches_to_list"] >= runs
+
+
+STAGES = [f"E{k}" for k in range(7)]
+ODD = {
+    "more large hyperedges than a word holds": (
+        Chain(6, [*combinations(range(6), 5), (0, 1)], hs.SIRS({1: 3, 4: 1.5}, {1: 1, 4: 2}, alpha=2, waning=3)),
+        {"I": [0, 2]},
+    ),
+    "a large hyperedge that is active from the start": (
+        Chain(6, [range(6), (0, 1)], Model(Contagion("S", "I", by="S", beta=1, theta=3), Transition("I", "S", 1))),
+        {"I": [0]},
+    ),
+    "more stages than lists": (
+        Chain(
+            3,
+            [(0, 1), (0, 1, 2)],
+            Model(
+                Contagion("S", "E0", by="I", beta=2),
+                *(Transition(a, b, 6 + 3 * k) for k, (a, b) in enumerate(pairwise([*STAGES, "I"]))),
+                Transition("I", "S", 0.5),
+            ),
+        ),
+        {"I": [0]},
+    ),
+    "too many sources for patterns": (
+        Chain(
+            4,
+            [range(4), (0, 1)],
+            Model(
+                *(Contagion(a, b, by=["E0", "E2"], beta=1 + k) for k, (a, b) in enumerate(pairwise([*STAGES, "E0"])))
+            ),
+        ),
+        {"E2": [0], "E4": [1], "E6": [2]},
+    ),
+}
+
+
+@pytest.mark.parametrize("algorithm", ENGINES[:2])
+@pytest.mark.parametrize("name", ODD)
+def test_they_follow_the_chain_where_their_short_cuts_end(name, algorithm):
+    (chain, initial), times, runs = ODD[name], [0.3, 1.2], 10_000
+    result = hs.simulate(chain.graph, chain.model, times, initial=initial, runs=runs, seed=1, algorithm=algorithm)
+    chances = chain.distributions(times, initial)
+    for each in chain.compartments:
+        exact.assert_mean(result.compartments[each], chances, chain.count(each) / chain.n_nodes, runs)
+
+
+@pytest.mark.parametrize("algorithm", ENGINES)
+def test_a_run_is_the_same_whatever_ran_before_it(algorithm):
+    graph, model = quietly(random_edges(60, {2: 60, 3: 20, 6: 30, 20: 2}), 60), hs.SEIR(0.4, theta=1, incubation=2)
+    run = partial(hs.simulate, graph, model, [0.5, 3], n_initial=3, runs=40, seed=1, algorithm=algorithm)
+    assert run(jobs=1).runs.equals(run(jobs=2).runs)
 
 
 N = 150
@@ -77,6 +132,13 @@ def test_they_agree_with_rate_classes_among_hubs_and_large_hyperedges(name, size
         found = hs.simulate(graph, MODELS[name], seed=seed, algorithm=algorithm, **options)
         errors = np.hypot(found.compartments_sem, usual.compartments_sem)
         exact.assert_close(found.compartments.to_numpy(), errors.to_numpy(), usual.compartments.to_numpy())
+
+
+def test_nodes_that_wait_cost_no_more_ticks_than_their_own():
+    graph, model = quietly(random_edges(2000, {2: 10_000}), 2000), hs.SIRS(0.5, waning=0.02)
+    info = hs.simulate(graph, model, [200], initial={"I": 0.02, "R": 0.7}, runs=5, seed=1).info
+    assert info["real_events"] > 10_000
+    assert info["phantom_events"] < 10 * info["real_events"]  # the fixed clock has about a hundred for each
 
 
 def test_auto_falls_back_where_most_ticks_would_be_phantoms():

@@ -197,8 +197,8 @@ contains
   contains
 
     pure subroutine move_population(population, is_infected, total)
-      integer(ik), intent(inout) :: population(0:*)
-      integer(ik), intent(in) :: is_infected(0:*)
+      integer(ik), intent(inout), contiguous :: population(0:)
+      integer(ik), intent(in), contiguous :: is_infected(0:)
       integer(ik), intent(out) :: total
 
       integer(lk) :: i
@@ -213,8 +213,9 @@ contains
 
     !> In two loops, so that the cache misses of the first overlap.
     pure subroutine mark(marked, list, length)
-      integer(i1), intent(inout) :: marked(0:*)
-      integer(ik), intent(inout) :: list(*), length
+      integer(i1), intent(inout), contiguous :: marked(0:)
+      integer(ik), intent(inout), contiguous :: list(:)
+      integer(ik), intent(inout) :: length
 
       integer(ik) :: fresh(256), any_fresh
       integer(lk) :: i
@@ -232,8 +233,9 @@ contains
     end subroutine mark
 
     pure subroutine note_all(last_infected, is_infected, run_mark, total)
-      integer(i1), intent(inout) :: last_infected(0:*)
-      integer(ik), intent(in) :: is_infected(0:*), run_mark
+      integer(i1), intent(inout), contiguous :: last_infected(0:)
+      integer(ik), intent(in), contiguous :: is_infected(0:)
+      integer(ik), intent(in) :: run_mark
       integer(ik), intent(inout) :: total
 
       integer(ik) :: gap

@@ -131,9 +131,9 @@ contains
 
   !> The column is in the last bits of the word for the acceptance, which they sway by no more than rounding.
   pure subroutine decode(columns, mask, tags, first_word, second_word, tag, item)
-    integer(int16), intent(in) :: columns(0:*)
+    integer(int16), intent(in), contiguous :: columns(0:)
     integer(lk), value :: mask, first_word, second_word
-    type(tag_t), intent(in) :: tags(0:*)
+    type(tag_t), intent(in), contiguous :: tags(0:)
     integer(lk), intent(out) :: tag, item
 
     tag = columns(iand(first_word, mask))
@@ -141,9 +141,9 @@ contains
   end subroutine decode
 
   pure subroutine draw_uneven(columns, mask, tags, aliases, start, low, n, ticks)
-    integer(int16), intent(in) :: columns(0:*)
-    type(tag_t), intent(in) :: tags(0:*)
-    integer(lk), intent(in) :: aliases(0:*), start(0:*)
+    integer(int16), intent(in), contiguous :: columns(0:)
+    type(tag_t), intent(in), contiguous :: tags(0:)
+    integer(lk), intent(in), contiguous :: aliases(0:), start(0:)
     integer(lk), value :: mask, low, n
     type(proposals_t), intent(inout) :: ticks
 
@@ -168,9 +168,9 @@ contains
 
   !> The seats that a tick does not need go to its first node, whose state is at hand.
   pure subroutine fetch(columns, mask, tags, members, decoded, counting, n, ticks)
-    integer(int16), intent(in) :: columns(0:*)
-    type(tag_t), intent(in) :: tags(0:*)
-    integer(ik), intent(in) :: members(1 - overhang:*)
+    integer(int16), intent(in), contiguous :: columns(0:)
+    type(tag_t), intent(in), contiguous :: tags(0:)
+    integer(ik), intent(in), contiguous :: members(1 - overhang:)
     logical, value :: decoded, counting
     integer(lk), value :: mask, n
     type(proposals_t), intent(inout) :: ticks

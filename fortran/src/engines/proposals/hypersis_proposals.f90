@@ -54,12 +54,12 @@ contains
   !> The arrays come as arguments of their own so that the compiler knows that they do not overlap. Which member moves
   !> is known late, so all are written to: many processors hold up every read until they know where earlier writes go.
   pure subroutine run_clock(terms, outcomes, chances, counting, state, counts, first, last, ticks)
-    type(terms_t), intent(in) :: terms(0:*)
-    type(outcome_t), intent(in) :: outcomes(0:*)
-    integer(lk), intent(in) :: chances(0:*)
+    type(terms_t), intent(in), contiguous :: terms(0:)
+    type(outcome_t), intent(in), contiguous :: outcomes(0:)
+    integer(lk), intent(in), contiguous :: chances(0:)
     logical, value :: counting
-    integer(i1), intent(inout) :: state(0:*)
-    integer(ik), intent(in) :: counts(0:*)
+    integer(i1), intent(inout), contiguous :: state(0:)
+    integer(ik), intent(in), contiguous :: counts(0:)
     integer, value :: first, last
     type(proposals_t), intent(inout) :: ticks
 
@@ -90,12 +90,12 @@ contains
   end subroutine run_clock
 
   pure subroutine run_roster(terms, outcomes, chances, reads_members, counting, state, counts, first, last, ticks)
-    type(terms_t), intent(in) :: terms(0:*)
-    type(outcome_t), intent(in) :: outcomes(0:*)
-    integer(lk), intent(in) :: chances(0:*)
+    type(terms_t), intent(in), contiguous :: terms(0:)
+    type(outcome_t), intent(in), contiguous :: outcomes(0:)
+    integer(lk), intent(in), contiguous :: chances(0:)
     logical, value :: reads_members, counting
-    integer(i1), intent(inout) :: state(0:*)
-    integer(ik), intent(in) :: counts(0:*)
+    integer(i1), intent(inout), contiguous :: state(0:)
+    integer(ik), intent(in), contiguous :: counts(0:)
     integer, value :: first
     integer, intent(inout) :: last
     type(proposals_t), intent(inout) :: ticks
@@ -147,7 +147,7 @@ contains
 
   !> The places from `first` to `last` whose masks are set. They are first packed into words, which is done in vectors.
   pure subroutine gather(masks, first, last, places, n)
-    integer(ik), intent(in) :: masks(32, 0:*)
+    integer(ik), intent(in) :: masks(32, 0:batch/32 - 1)
     integer, value :: first, last
     integer(ik), intent(inout) :: places(batch)
     integer(ik), intent(out) :: n
@@ -190,8 +190,8 @@ contains
   end subroutine find_moves
 
   pure subroutine describe(outcomes, chances, on_roster, counting, ticks, moves)
-    type(outcome_t), intent(in) :: outcomes(0:*)
-    integer(lk), intent(in) :: chances(0:*)
+    type(outcome_t), intent(in), contiguous :: outcomes(0:)
+    integer(lk), intent(in), contiguous :: chances(0:)
     logical, value :: on_roster, counting
     type(proposals_t), intent(in) :: ticks
     type(moves_t), intent(inout) :: moves

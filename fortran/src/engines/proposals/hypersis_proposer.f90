@@ -11,7 +11,6 @@ module hypersis_proposer
   use hypersis_epidemic, only: epidemic_t, loosen_list, note_moves, note_outlook, tighten_list
   use hypersis_incidence, only: incidence_t, blank, build_incidence, change_counts, field_bits, n_fields
   use hypersis_kinds, only: i1, ik, lk, dp
-  use hypersis_model, only: most_compartments
   use hypersis_proposals, only: moves_t, proposals_t, is_misjudged
   use hypersis_rules, only: rules_t, fill_rules
   use hypersis_slots, only: list_t, slots_t, create_slots, empty_slots, give_chunks, has_further
@@ -220,9 +219,9 @@ contains
   !> hyperedges or chunks than `follow_usual` can see to.
   pure subroutine look_ahead(moves, packed, flags, list_of, counting, on_roster, words, unusual)
     type(moves_t), intent(in) :: moves
-    integer(lk), intent(in) :: packed(0:*)
-    integer(i1), intent(in) :: flags(0:*)
-    integer(ik), intent(in) :: list_of(0:*)
+    integer(lk), intent(in), contiguous :: packed(0:)
+    integer(i1), intent(in), contiguous :: flags(0:)
+    integer(ik), intent(in), contiguous :: list_of(0:)
     logical, value :: counting, on_roster
     integer(lk), intent(out) :: words(batch)
     integer(ik), intent(out) :: unusual(batch)
@@ -249,13 +248,14 @@ contains
     type(moves_t), intent(in) :: moves
     integer(lk), intent(in) :: words(batch)
     integer(ik), intent(inout) :: unusual(batch)
-    integer(ik), intent(in) :: counted(0:most_compartments - 1, *), list_of(0:*), is_infected(0:*)
+    integer(ik), intent(in), contiguous :: counted(0:, :), list_of(0:), is_infected(0:)
     integer, value :: n_counting
     integer(ik), value :: n_places, floor
-    integer(ik), intent(inout) :: counts(0:*), chunks(0:*), n_infected
+    integer(ik), intent(inout), contiguous :: counts(0:), chunks(0:)
+    integer(ik), intent(inout) :: n_infected
     logical, value :: on_roster
-    type(list_t), intent(inout) :: lists(-1:*)
-    integer(i1), intent(inout) :: flags(0:*)
+    type(list_t), intent(inout), contiguous :: lists(-1:)
+    integer(i1), intent(inout), contiguous :: flags(0:)
     integer(lk), intent(inout) :: i
     logical, intent(out) :: doubted
 

@@ -170,8 +170,9 @@ contains
   end subroutine look_up
 
   pure subroutine find_entries(chunks, lists, waiting, entries, chunk_size, slot, list, clock, first, last, address, ticks)
-    integer(ik), intent(in) :: chunks(0:*), entries(0:*), slot(batch), list(batch), clock(batch)
-    type(list_t), intent(in) :: lists(0:*)
+    integer(ik), intent(in), contiguous :: chunks(0:), entries(0:)
+    integer(ik), intent(in) :: slot(batch), list(batch), clock(batch)
+    type(list_t), intent(in), contiguous :: lists(0:)
     logical, value :: waiting
     integer(ik), value :: chunk_size
     integer(lk), value :: first, last
@@ -194,9 +195,9 @@ contains
 
   !> The members rise, so a holder is passed over by one comparison.
   pure subroutine fetch(blocks, tags, members, owner, n_nodes, reads_members, counting, first, last, drawn, ticks)
-    type(block_t), intent(in) :: blocks(0:*)
-    type(tag_t), intent(in) :: tags(0:*)
-    integer(ik), intent(in) :: members(1 - overhang:*), owner(0:*)
+    type(block_t), intent(in), contiguous :: blocks(0:)
+    type(tag_t), intent(in), contiguous :: tags(0:)
+    integer(ik), intent(in), contiguous :: members(1 - overhang:), owner(0:)
     integer(ik), value :: n_nodes
     logical, value :: reads_members, counting
     integer(lk), value :: first, last, drawn  !! the last is where the bits for the targets start
