@@ -108,7 +108,8 @@ contains
     end associate
   end function demand_of
 
-  !> A small quantum wastes few ticks, and much memory. The best often divides one of the commonest rates.
+  !> A small quantum wastes few ticks, and much memory, which is dearer on a large hypergraph. The best often divides
+  !> one of the commonest rates.
   pure subroutine choose_quantum(self, demands, heard)
     type(chunks_t), intent(inout) :: self
     type(demand_t), intent(in) :: demands(:)
@@ -139,7 +140,7 @@ contains
                    *sum(n_clocks(sample, tried(j)) - sample/tried(j))/size(sample)
         end associate
       end do
-      cost = clocks*tried(j)*(1 + 0.12_dp*clocks/holders)
+      cost = clocks*tried(j)*(1 + merge(0.5_dp, 0.12_dp, holders > 4e6_dp)*clocks/holders)
       if (cost < least) self%quantum = tried(j)
       least = min(least, cost)
     end do

@@ -35,7 +35,7 @@ module hypersis_slots
     integer :: last = 0                  !! list
     type(list_t) :: lists(-1:last_list)  !! list -1 takes what needs no slot, and stays empty
     integer(ik) :: list_of(0:most_compartments - 1) = -1
-    integer(ik), allocatable :: chunks(:)  !! by slot, from 0; 0 where it is empty
+    integer(ik), allocatable :: chunks(:)  !! by slot, from 0; 0 where one that ticks is empty
     integer(i1), allocatable :: flags(:)   !! by chunk: the lists that it is in, and `has_further`
     integer(ik) :: n = 0                   !! the ticks of the batch, and for each:
     integer(ik) :: list(batch) = 0, slot(batch), clock(batch), address(batch)
@@ -67,7 +67,7 @@ contains
     do l = 0, self%last
       where (btest(self%lists(l)%sources, [(c, c=0, most_compartments - 1)])) self%list_of = l
     end do
-    allocate (self%chunks(0:length), source=0_ik, stat=stat)
+    allocate (self%chunks(0:length), stat=stat)
     if (stat == 0) allocate (self%flags(0:chunks%n_chunks), source=0_i1, stat=stat)
     call check_allocation(stat, "the roster", status)
     if (failed(status)) return
@@ -93,6 +93,7 @@ contains
     low = 0
     do l = 0, self%last
       associate (list => self%lists(l))
+        self%chunks(list%next:list%limit) = 0
         list%low = low
         list%scale = rate/list%rate
         low = low + list%rate*(list%limit - list%first)/rate
