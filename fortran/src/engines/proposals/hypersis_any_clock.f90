@@ -24,8 +24,9 @@ module hypersis_any_clock
   private
   public :: any_clock_t, any_roster_t
 
-  !> The work of a tick of the fixed clock and of the roster, of a real event, and of a window.
-  real(dp), parameter :: tick_work = 6, slot_work = 11, change_work = 6, window_work = 200
+  !> The work of a tick of the fixed clock and of the roster, of reading members on the roster, of a real event, and of
+  !> a window.
+  real(dp), parameter :: tick_work = 7, slot_work = 10, member_work = 4, change_work = 8, window_work = 200
   !> The ticks in a window, on average: on the fixed clock, and the least and most on the roster.
   real(dp), parameter :: clock_window = 4096, least_window = 6, most_window = 0.85_dp*batch
 
@@ -89,9 +90,15 @@ contains
         deallocate (rates)
       end do
     end associate
-    self%work_per_event = change_work + slot_work*(0.5_dp + 0.65_dp*stay*self%chunks%node_rate)
+    self%work_per_event = change_work + work_of_tick(self)*(0.5_dp + 0.65_dp*stay*self%chunks%node_rate)
     if (.not. self%chunks%fits) self%work_per_event = huge(stay)
   end subroutine plan_roster
+
+  pure real(dp) function work_of_tick(self)
+    class(any_clock_t), intent(in) :: self
+
+    work_of_tick = merge(slot_work + merge(member_work, 0.0_dp, self%layout%reads_members), tick_work, self%layout%on_roster)
+  end function work_of_tick
 
   pure real(dp) function expected_work(self, duration, real_events)
     class(any_clock_t), intent(in) :: self
@@ -174,7 +181,7 @@ contains
     epidemic%time = window_end
     events = epidemic%real_events - events
     epidemic%phantom_events = epidemic%phantom_events + done - events
-    epidemic%work = epidemic%work + merge(slot_work, tick_work, self%layout%on_roster)*real(done, dp) + change_work*real(events, dp)
+    epidemic%work = epidemic%work + work_of_tick(self)*real(done, dp) + change_work*real(events, dp)
   end subroutine run_window
 
   subroutine run_batch(self, epidemic, n, done, gap, watchful, stopped)

@@ -185,12 +185,13 @@ contains
       ticks%tag(k) = int(t, ik)
       ticks%item(k) = int(item, ik)
       rows(k) = tags(t)%first + item*tags(t)%stride
-      if (counting) ticks%place(k) = iand(int((real(item, dp) + 0.5_dp)*tags(t)%slope, ik) + tags(t)%counts, tags(t)%large)
+      if (counting) ticks%place(k) = int(real(item, dp)*tags(t)%slope + tags(t)%intercept, ik)
     end do
     !GCC$ novector
     do k = 1, n
       associate (tag => tags(ticks%tag(k)), row => rows(k))
-        ticks%nodes(:, k) = merge_bits(members(row:row + width - 1), members(row) + iand(ticks%item(k) + 1_ik, tag%own), tag%wanted)
+        ticks%nodes(:, k) = merge_bits(members(row:row + width - 1), members(row) + iand(ticks%item(k) + 1_ik, tag%own), &
+                                       tag%wanted)
       end associate
     end do
   end subroutine fetch

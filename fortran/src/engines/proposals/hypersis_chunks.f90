@@ -11,6 +11,7 @@ module hypersis_chunks
   use hypersis_platform, only: prefer_huge_pages
   use hypersis_tags, only: layout_t, tag_t
   use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
+  use hypersis_tick_sampler, only: batch
   implicit none (type, external)
   private
   public :: chunks_t, block_t, plan_chunks, fill_chunks
@@ -226,65 +227,66 @@ contains
     type(graph_t), intent(in) :: graph
     type(model_t), intent(in) :: model
     integer, intent(in) :: number
-    integer(ik), intent(inout) :: held(:)
+    integer(ik), intent(inout), contiguous :: held(:)
     real(dp), intent(inout) :: proposed
 
     type(demand_t) :: demand
-    real(dp) :: share
-    integer(lk) :: row, j
-    integer(ik) :: item, n, edges_before, n_items
+    real(dp) :: shares(batch)
+    integer(ik) :: items(batch), holders(batch), entries(batch), numbers(batch), each, done, total, n, k
 
-    associate (tag => layout%tags(number), lane => layout%lanes(layout%tags(number)%lane), start => self%start(number))
+    associate (tag => layout%tags(number), lane => layout%lanes(layout%tags(number)%lane), c => layout%tags(number)%size_class)
       demand = demand_of(layout, tag, graph, model)
-      n_items = graph%n_nodes
-      edges_before = 0
-      row = 0
-      if (.not. lane%own) then
-        edges_before = graph%edges_before(tag%size_class)
-        n_items = graph%edges_before(tag%size_class + 1) - edges_before
-        row = graph%rows(tag%size_class)
-      end if
-      n = int(n_clocks(demand%rates(1), self%quantum), ik)
-      if (.not. is_uneven(lane)) proposed = n*self%quantum/tag%choices
-      share = 1
-      do item = 0, n_items - 1
-        if (is_uneven(lane)) then
-          n = int(n_clocks(demand%rates(item + 1), self%quantum), ik)
-          share = tag%top*tag%choices/(max(n, 1_ik)*self%quantum)
-          if (lane%weighted) share = share*model%weights(edges_before + item + 1)
-        end if
-        if (lane%own) then
-          call add(self, held, item + 1_ik, n, start, share)
-        else if (tag%sent == 0) then
-          call add(self, held, graph%n_nodes + tag%counts + item, n, start + item, share)
-        else if (tag%direct /= 0) then
-          call add(self, held, graph%members(row), n, start + graph%members(row + 1), share)
-          call add(self, held, graph%members(row + 1), n, start + graph%members(row), share)
+      numbers = int(n_clocks(demand%rates(1), self%quantum), ik)
+      if (.not. is_uneven(lane)) proposed = numbers(1)*self%quantum/tag%choices
+      shares = 1
+      each = merge(tag%size, 1_ik, tag%sent /= 0)  ! the holders of one item
+      total = nint(demand%n_holders, ik)*size(demand%rates, kind=ik)
+      do done = 0, total - 1, batch
+        n = min(total - done, batch)
+        do k = 1, n
+          items(k) = int((done + k - 0.5_dp)/each, ik)
+        end do
+        entries(:n) = self%start(number) + iand(items(:n), not(tag%own))
+        if (tag%sent /= 0) then
+          holders(:n) = graph%members(graph%rows(c) + done:graph%rows(c) + done + n - 1)
         else
-          do j = row, row + tag%size - 1
-            call add(self, held, graph%members(j), n, start + item, share)
-          end do
+          holders(:n) = items(:n) + merge(1_ik, graph%n_nodes + tag%counts, lane%own)
         end if
-        row = row + tag%size
+        if (tag%direct /= 0) entries(1:n:2) = self%start(number) + holders(2:n:2)
+        if (tag%direct /= 0) entries(2:n:2) = self%start(number) + holders(1:n:2)
+        if (is_uneven(lane)) then
+          numbers(:n) = int(n_clocks(demand%rates(items(:n) + 1), self%quantum), ik)
+          shares(:n) = tag%top*tag%choices/(max(numbers(:n), 1_ik)*self%quantum)
+          if (lane%weighted) shares(:n) = shares(:n)*model%weights(graph%edges_before(c) + items(:n) + 1)
+        end if
+        call add(self, held, holders(:n), numbers, entries, shares)
       end do
     end associate
   end subroutine add_clocks
 
-  pure subroutine add(self, held, holder, n, entry, share)
+  !> Each kind of cache miss has a loop of its own.
+  pure subroutine add(self, held, holders, numbers, entries, shares)
     type(chunks_t), intent(inout) :: self
-    integer(ik), intent(inout) :: held(:)
-    integer(ik), value :: holder, n, entry
-    real(dp), value :: share
+    integer(ik), intent(inout), contiguous :: held(:)
+    integer(ik), intent(in), contiguous :: holders(:)
+    integer(ik), intent(in) :: numbers(batch), entries(batch)
+    real(dp), intent(in) :: shares(batch)
 
-    integer(ik) :: k, place
+    integer(ik) :: before(batch), further(batch), i, k, place
 
-    do k = held(holder), merge(held(holder) + n - 1_ik, -1_ik, allocated(self%entries))
-      place = k + holder*self%chunk_size
-      if (k >= self%chunk_size) place = k + self%further(holder - 1)*self%chunk_size
-      self%entries(place) = entry
-      if (allocated(self%shares)) self%shares(place) = share
+    do i = 1, size(holders, kind=ik)
+      before(i) = held(holders(i))
+      held(holders(i)) = before(i) + numbers(i)
     end do
-    held(holder) = held(holder) + n
+    if (.not. allocated(self%entries)) return
+    further(:size(holders)) = self%further(holders - 1)
+    do i = 1, size(holders, kind=ik)
+      do k = before(i), before(i) + numbers(i) - 1_ik
+        place = k + merge_bits(holders(i), further(i), shifta(k - self%chunk_size, 31))*self%chunk_size
+        self%entries(place) = entries(i)
+        if (allocated(self%shares)) self%shares(place) = shares(i)
+      end do
+    end do
   end subroutine add
 
   !> A large chunk is half empty. A small one leaves many slots to fill, and each further one costs a tick to empty.

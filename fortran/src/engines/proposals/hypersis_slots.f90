@@ -225,7 +225,7 @@ contains
     if (.not. reads_members) return
     !GCC$ novector
     do k = first, last
-      ticks%nodes(:, k) = members(rows(k):rows(k) + width - 1)
+      ticks%nodes(:, k) = iand(members(rows(k):rows(k) + width - 1), tags(ticks%tag(k))%wanted)
     end do
     !GCC$ novector
     do k = first, last
@@ -233,7 +233,6 @@ contains
         j = rows(k) + int(real(shiftr(ticks%bits(drawn + k), 11), dp)*2.0_dp**(-53)*tag%choices, lk)
         j = j - iand(tag%sent, shifta(ticks%holder(k) - 1_ik - members(j), 31))
         ticks%target(k) = ticks%target(k) + members(j)
-        ticks%nodes(:, k) = iand(ticks%nodes(:, k), tag%wanted)
         if (counting) ticks%place(k) = iand(ticks%item(k) + tag%counts, tag%large)
       end associate
     end do

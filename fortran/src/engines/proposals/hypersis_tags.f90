@@ -22,7 +22,7 @@ module hypersis_tags
     integer(lk) :: first = 1 - overhang  !! an item's members start at `first + item*stride`; by default, dummies
     integer(lk) :: stride = 0
     real(dp) :: choices = 1              !! what a tick draws from: items on the fixed clock, and targets on the roster
-    real(dp) :: slope = 1                !! hyperedges for each item
+    real(dp) :: slope = 0, intercept = 0 !! on the fixed clock, an item's count has the place `int(item*slope + intercept)`
     real(dp) :: top = 0                  !! the greatest rate of a proposal, before weights and factors
     integer(ik) :: own = -1              !! a mask: the target is the node whose clock it is
     integer(ik) :: sent = 0              !! a mask: a member in `by` holds the clock, and proposes another
@@ -33,7 +33,7 @@ module hypersis_tags
     integer(ik) :: position = 0          !! on the fixed clock, that of the target among the members, or its rank
     logical :: ranked = .false.
     integer(ik) :: lane = 0, size_class = 0, size = 0, n_items = 0
-    integer(lk) :: padding(3) = 0
+    integer(lk) :: padding(2) = 0
   end type tag_t
 
   type :: layout_t
@@ -132,6 +132,7 @@ contains
     tag%least = 0
     if (tag%large /= 0) then
       tag%slope = 1.0_dp/tag%size
+      tag%intercept = tag%counts + 0.5_dp/tag%size  ! well clear of a whole number
       tag%stride = 1
       tag%n_items = tag%n_items*tag%size
       tags(last) = tag
@@ -172,12 +173,13 @@ contains
                             n_items=graph%n_nodes + 1_ik, top=top_sent)
   end subroutine put_on_roster
 
-  !> Within its size class, from 0. The half keeps the product well clear of a whole number.
+  !> Within its size class, from 0.
   pure integer(ik) function edge_of(tag, item)
     type(tag_t), intent(in) :: tag
     integer(ik), value :: item
 
-    edge_of = int((item + 0.5_dp)*tag%slope, ik)
+    edge_of = item
+    if (tag%slope > 0) edge_of = item/tag%size
   end function edge_of
 
 end module hypersis_tags
