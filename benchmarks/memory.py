@@ -54,14 +54,13 @@ def models_table(n: int = 10**7) -> str:
     for family in ("homogeneous", "pl3"):
         cell = versus.CELLS[family]
         rates = (cell.beta1, cell.b, cell.theta0)
-        for share in (0.5, 0.01):
-            sis, seir = (
-                apart(peak, family, n, model, {"t_max": scaling.T_MAX, "initial": {"I": share}})
-                for model in (hs.SIS.linear(*rates), hs.SEIR.linear(*rates, incubation=2))
-            )
+        for share, algorithm in ((0.01, "auto"), (0.5, "auto"), (0.5, "uniformized")):
+            options = {"t_max": scaling.T_MAX, "initial": {"I": share}, "algorithm": algorithm}
+            models = hs.SIS.linear(*rates), hs.SEIR.linear(*rates, incubation=2)
+            sis, seir = (apart(peak, family, n, model, options) for model in models)
             sizes = (f"{each / 2**20:,.0f}" for each in (sis, seir))
-            rows.append([f"{family}, {n:,}", f"{share:.0%}", *sizes, f"{seir / sis:.2f}x"])
-    return timing.markdown(["Nodes", "Infected at first", "SIS, MiB", "SEIR, MiB", "Ratio"], rows)
+            rows.append([f"{family}, {n:,}", f"{share:.0%}", f"`{algorithm}`", *sizes, f"{seir / sis:.2f}x"])
+    return timing.markdown(["Nodes", "Infected at first", "Engine", "SIS, MiB", "SEIR, MiB", "Ratio"], rows)
 
 
 def log_table() -> str:
