@@ -52,6 +52,10 @@ ODD = {
         Chain(6, [range(6), (0, 1)], Model(Contagion("S", "I", by="S", beta=1, theta=3), Transition("I", "S", 1))),
         {"I": [0]},
     ),
+    "a list too fast to have spare slots": (
+        Chain(5, [(0, 1), (0, 2), (1, 3), (3, 4)], hs.SEIR(4, alpha=1, incubation=500)),
+        {"I": [0]},
+    ),
     "more stages than lists": (
         Chain(
             3,
