@@ -23,7 +23,7 @@ module hypersis_epidemic
   end type infection_t
 
   !> Once the log holds this many, it must be emptied. It has room beyond for one more leg, or the start of a run.
-  integer(ik), parameter, public :: full_log = 2**16
+  integer(ik), parameter, public :: full_log = 2**14
 
   type :: epidemic_t
     real(dp) :: time = 0
