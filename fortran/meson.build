@@ -85,6 +85,7 @@ library_sources = files(
   'src/io/table/hypersis_column_names.f90',
   'src/io/table/hypersis_header.f90',
   'src/io/table/hypersis_lookalikes.f90',
+  'src/io/table/hypersis_marks.f90',
   'src/io/table/hypersis_rows.f90',
   'src/io/table/hypersis_table.f90',
 )

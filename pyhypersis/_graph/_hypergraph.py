@@ -104,8 +104,14 @@ class Hypergraph:
         quiet: bool = False,
     ) -> Self:
         """Build from distinct labels and from hyperedges not yet cleaned, with members counted from 0."""
+        return cls._from_unpacked(Unpacked(nodes, offsets, members, edge_ids, weights), duplicates, source or {}, quiet)
+
+    @classmethod
+    def _from_unpacked(
+        cls, given: Unpacked, duplicates: Duplicates, source: Mapping[str, Any], quiet: bool = False
+    ) -> Self:
         graph = cls.__new__(cls)
-        graph._build(Unpacked(nodes, offsets, members, edge_ids, weights), duplicates, source or {}, quiet)
+        graph._build(given, duplicates, source, quiet)
         return graph
 
     def _build(self, given: Unpacked, duplicates: Duplicates, source: Mapping[str, Any], quiet: bool) -> None:

@@ -1,28 +1,21 @@
 """Which reader gets a file. The Fortran parser goes first, and tells when the content looks like another format."""
 
-import os
-import re
 from dataclasses import replace
 
 from pyhypersis._base._errors import InputError, warn
-from pyhypersis.io import _ahorn, _benson, _contacts, _hmetis, _konect
-from pyhypersis.io._parse import LookalikeError, Options, Parsed, parse
+from pyhypersis.io import _attributes, _contacts, _hmetis, _konect
+from pyhypersis.io._formats import READERS, WITH_NETWORKS, announced
+from pyhypersis.io._parse import LookalikeError, Parsed, parse
 from pyhypersis.io._request import Request
-
-_READERS = {
-    "ahorn": _ahorn.read,
-    "benson": _benson.read,
-    "contacts": _contacts.read,
-    "hmetis": _hmetis.read,
-    "konect": _konect.read,
-}
 
 
 def parse_any(request: Request) -> Parsed:
     text, encoding = request.text()
-    format = request.options.format or _announced(request, text)
-    if format in _READERS:
-        parsed = _READERS[format](text, request)
+    format = request.options.format or announced(request, text)
+    if not format and not request.options.columns and (request.window or _contacts.HEADER.search(text[:1000])):
+        format = "contacts"
+    if format in READERS:
+        parsed = READERS[format](text, request)
     else:
         try:
             parsed = parse(text, request.path, request.options)
@@ -31,28 +24,14 @@ def parse_any(request: Request) -> Parsed:
     format = parsed.chose["format"]
     for name, value, owners in (
         ("window", request.window, ["contacts"]),
-        ("network", request.network, ["ahorn"]),
+        ("network", request.network, WITH_NETWORKS),
         ("columns", request.options.columns or None, ["edgelist", "bipartite", "konect"]),
     ):
         if value is not None and format not in owners:
             raise InputError(f'{request.path}: {name}= does not apply to format="{format}"')
+    if format in ("hif", "xgi"):
+        parsed = _attributes.attached(parsed, text, request.path)
     return replace(parsed, chose={**parsed.chose, "encoding": encoding})
-
-
-def _announced(request: Request, text: bytes) -> str:
-    """The format that the name, the first line or an option gives away."""
-    name = re.sub(r"\.(gz|bz2|xz)$", "", os.path.basename(request.path).lower())
-    if _konect.MARK.match(text):
-        return "konect"
-    if request.options.columns:
-        return ""
-    if _benson.NAME.search(request.path):
-        return "benson"
-    if name.endswith(".hgr"):
-        return "hmetis"
-    if request.window is not None or _contacts.HEADER.search(text[:1000]):
-        return "contacts"
-    return "ahorn" if _ahorn.MARK.match(text) and replace(request.options, merge_directed=False) == Options() else ""
 
 
 def _read_if_plain(text: bytes, request: Request, error: LookalikeError) -> Parsed:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -10,10 +10,9 @@ from pyhypersis._base import _checks
 from pyhypersis._base._errors import InputError, InputTypeError
 from pyhypersis._graph._hypergraph import Duplicates, Hypergraph
 from pyhypersis.io._detect import parse_any
+from pyhypersis.io._formats import FORMATS
 from pyhypersis.io._parse import Options
 from pyhypersis.io._request import Request
-
-FORMATS = ("edgelist", "bipartite", "hif", "xgi", "benson", "konect", "hmetis", "ahorn", "contacts")
 
 _ROLES = {"node": "n", "edge": "e", None: "-"}  # as in hypersis_read_options
 
@@ -93,7 +92,7 @@ def read(
     [('Ana', 'Bo'), ('Bo', 'Cy', 'Di')]
     """
     name = file_name(path)
-    _checks.choice("duplicates", duplicates, ("keep", "drop"))
+    _checks.choice("duplicates", duplicates, get_args(Duplicates))
     if header is not None and not isinstance(header, bool | np.bool_):
         raise InputTypeError(f"header must be True, False or None, not {header!r}. See also skip_lines.")
     options = Options(
@@ -114,15 +113,7 @@ def read(
         max_bytes=None if max_bytes is None else _checks.whole("max_bytes", max_bytes),
     )
     parsed = parse_any(request)
-    return Hypergraph._from_arrays(
-        parsed.nodes,
-        parsed.offsets,
-        parsed.members,
-        edge_ids=parsed.edge_ids,
-        weights=parsed.weights,
-        duplicates=duplicates,
-        source={"path": name, **parsed.chose},
-    )
+    return Hypergraph._from_unpacked(parsed, duplicates, {"path": name, **parsed.chose})
 
 
 def file_name(path: Any) -> str:

@@ -1,6 +1,7 @@
 """What was asked of `read`, and the rows of cells on which the readers written in Python build."""
 
 import itertools
+import os
 import re
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn, Self
@@ -29,6 +30,11 @@ class Request:
     window: float | None = None
     network: int | None = None
     max_bytes: int | None = None
+
+    @property
+    def name(self) -> str:
+        """Of the file, in lower case and without the ending of an archive."""
+        return re.sub(r"\.(gz|bz2|xz)$", "", os.path.basename(self.path).lower())
 
     def text(self) -> tuple[bytes, str]:
         """The content in UTF-8, with no byte-order mark, and the encoding that it had."""

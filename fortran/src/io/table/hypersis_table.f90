@@ -6,7 +6,8 @@ module hypersis_table
   use hypersis_header, only: layout_t, find_layout, refuse_title
   use hypersis_kinds, only: ik, lk
   use hypersis_labels, only: labels_t, intern_integer, intern_token, is_known
-  use hypersis_lookalikes, only: note_missing_marks, refuse_by_marks, refuse_by_shape
+  use hypersis_lookalikes, only: note_missing_marks, refuse_by_shape
+  use hypersis_marks, only: refuse_by_marks
   use hypersis_read_options, only: read_options_t, edge_column, header_absent, header_detect, node_column
   use hypersis_rows, only: cell_t, dialect_t, row_t, detect_delimiter, is_empty, next_row
   use hypersis_status, only: status_t, status_ok, decimal, failed
