@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pyhypersis._base._native import call, core
+from pyhypersis._graph._attributes import Loader
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Unpacked:
     members: NDArray[np.integer]
     edge_ids: pd.Index | None = None
     weights: Any = None
+    attributes: Loader | None = None  # run only when a user asks for them
 
 
 def clean(

@@ -18,6 +18,7 @@ from pyhypersis._base._errors import InputError, TooLargeError, warn
 from pyhypersis._base._labels import extend_ids
 from pyhypersis._graph import _preparation, _weights
 from pyhypersis._graph._arrays import Arrays
+from pyhypersis._graph._attributes import Attributes, Loader
 from pyhypersis._graph._cleaning import Unpacked, clean, describe
 from pyhypersis._graph._libraries import to_xgi
 from pyhypersis._graph._objects import unpack
@@ -66,6 +67,7 @@ class Hypergraph:
     """
 
     _arrays: Arrays  # the one way in for the rest of the package; a node's number is its position in `nodes`
+    _attributes: Attributes | None = None
 
     def __init__(
         self,
@@ -99,12 +101,14 @@ class Hypergraph:
         *,
         edge_ids: pd.Index | None = None,
         weights: ArrayLike | None = None,
+        attributes: Loader | None = None,
         duplicates: Duplicates = "keep",
         source: Mapping[str, Any] | None = None,
         quiet: bool = False,
     ) -> Self:
         """Build from distinct labels and from hyperedges not yet cleaned, with members counted from 0."""
-        return cls._from_unpacked(Unpacked(nodes, offsets, members, edge_ids, weights), duplicates, source or {}, quiet)
+        given = Unpacked(nodes, offsets, members, edge_ids, weights, attributes)
+        return cls._from_unpacked(given, duplicates, source or {}, quiet)
 
     @classmethod
     def _from_unpacked(
@@ -126,6 +130,9 @@ class Hypergraph:
         self._nodes = given.nodes.rename("node")
         self._edge_ids = (edge_ids if kept.all() else edge_ids[kept]).rename("edge")
         self._source = dict(source)
+        if given.attributes is not None:
+            attributes = Attributes.of(given.attributes, n_nodes, n_edges)
+            self._attributes = attributes if kept.all() else attributes.part(kept)
         if not quiet and (notes := describe(self._cleaning, drop)):
             warn(f"{source['path']}: {notes}" if "path" in source else notes)
 
@@ -154,6 +161,18 @@ class Hypergraph:
         """The weight of each hyperedge, by id; None if it was given none."""
         weights = self._arrays.weights
         return None if weights is None else pd.Series(weights, self.edge_ids, name="weight", copy=True)
+
+    @property
+    def node_attributes(self) -> pd.DataFrame:
+        """What the file or the object says of each node, by label. The table is a copy, with no columns if none."""
+        table = self._attributes.of_nodes() if self._attributes else pd.DataFrame(index=self.nodes)
+        return table.set_axis(self.nodes)
+
+    @property
+    def edge_attributes(self) -> pd.DataFrame:
+        """Likewise for each hyperedge, by id."""
+        table = self._attributes.of_edges() if self._attributes else pd.DataFrame(index=self.edge_ids)
+        return table.set_axis(self.edge_ids)
 
     @property
     def source(self) -> Mapping[str, Any]:
@@ -278,6 +297,7 @@ class Hypergraph:
             (np.cumsum(nodes) - 1)[arrays.members[np.repeat(edges, sizes)]],
             edge_ids=self._edge_ids[edges],
             weights=None if arrays.weights is None else arrays.weights[edges],
+            attributes=self._attributes and self._attributes.part(edges, nodes),
             quiet=True,
         )
 
@@ -286,14 +306,15 @@ class Hypergraph:
         ids, weights = extend_ids(self._edge_ids, len(offsets) - 1), self._arrays.weights
         if weights is not None:
             weights = np.append(weights, np.ones(len(ids) - self.n_edges))
-        return self._from_arrays(
-            self._nodes, offsets, members, edge_ids=ids, weights=weights, duplicates=duplicates, quiet=True
-        )
+        attributes = self._attributes and self._attributes.extended(len(ids))
+        given = Unpacked(self._nodes, offsets, members, ids, weights, attributes)
+        return self._from_unpacked(given, duplicates, {}, quiet=True)
 
     def _unlabelled(self) -> Hypergraph:
         """All that a worker needs, sharing the arrays."""
         bare = copy.copy(self)
         bare._nodes, bare._edge_ids, bare._source = pd.RangeIndex(self.n_nodes), pd.RangeIndex(self.n_edges), {}
+        bare._attributes = None
         return bare
 
     def _order_columns(self) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:
