@@ -82,12 +82,21 @@ library_sources = files(
   'src/io/json/hypersis_plain_record.f90',
   'src/io/json/hypersis_json_weights.f90',
   'src/io/json/hypersis_xgi.f90',
+  'src/io/table/hypersis_cells.f90',
   'src/io/table/hypersis_column_names.f90',
+  'src/io/table/hypersis_doubts.f90',
   'src/io/table/hypersis_header.f90',
-  'src/io/table/hypersis_lookalikes.f90',
+  'src/io/table/hypersis_hidden_header.f90',
+  'src/io/table/hypersis_incidence_table.f90',
   'src/io/table/hypersis_marks.f90',
+  'src/io/table/hypersis_member_lists.f90',
+  'src/io/table/hypersis_odd_labels.f90',
+  'src/io/table/hypersis_pandas_marks.f90',
+  'src/io/table/hypersis_profile.f90',
   'src/io/table/hypersis_rows.f90',
   'src/io/table/hypersis_table.f90',
+  'src/io/table/hypersis_values.f90',
+  'src/io/table/hypersis_verdict.f90',
 )
 
 # A few lines of C, where they compile and link. Otherwise the plain Fortran serves, with the same results.

@@ -16,12 +16,13 @@ module py_read
 contains
 
   subroutine new_dataset(address, n_bytes, format, delimiter, comment, comment_length, columns, header, skip_lines, &
-                         merge_directed, handle, sizes, found_format, found_delimiter, typed, notes, code, message)
+                         merge_directed, skip_labels, skip_length, padding, handle, sizes, found_format, found_delimiter, &
+                         typed, notes, code, message)
     !f2py threadsafe
     integer(lk), intent(in) :: address, n_bytes  !! of the text, which f2py would copy and cut at 2 GB
-    character(len=*), intent(in) :: format, comment, columns
+    character(len=*), intent(in) :: format, comment, columns, skip_labels, padding
     integer(ik), intent(in) :: delimiter, header
-    integer(ik), intent(in) :: comment_length  !! -1 for the usual marks
+    integer(ik), intent(in) :: comment_length, skip_length  !! -1 for the usual marks, and for no labels at all
     integer(lk), intent(in) :: skip_lines
     logical, intent(in) :: merge_directed
     integer(lk), intent(out) :: handle
@@ -42,6 +43,8 @@ contains
                              merge_directed=merge_directed)
     if (comment_length >= 0) options%comment = comment(:comment_length)
     if (columns /= "") options%columns = columns
+    if (skip_length >= 0) options%skip_labels = skip_labels(:skip_length)
+    if (padding /= "") options%padding = padding
     call c_f_pointer(address_of(address), text)
     allocate (dataset)
     call read_text(text, options, dataset, status)

@@ -1,16 +1,19 @@
-"""Lists of contacts, ``t i j``. The hyperedges are the maximal cliques among the contacts of each window of time."""
+"""Lists of contacts: a time and two nodes. The hyperedges are the maximal cliques among the contacts of each window of time."""
 
 import itertools
 import re
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
-from pyhypersis._base._errors import HypersisWarning, InputError
-from pyhypersis.io._parse import Parsed
-from pyhypersis.io._request import Request, Rows
+from pyhypersis._base._errors import InputError
+from pyhypersis.io._parse import Parsed, parse
+from pyhypersis.io._request import Request
 
 HEADER = re.compile(rb"""(?im)(?:^|(?<=\r))[ \t"'#]*(?:t|time|timestamp)[ \t,;"']+i[ \t,;"']+j\b""")
 
@@ -18,27 +21,19 @@ HEADER = re.compile(rb"""(?im)(?:^|(?<=\r))[ \t"'#]*(?:t|time|timestamp)[ \t,;"'
 _FREE_STEPS, _STEPS_PER_CONTACT = 500_000, 50
 
 
-def has_a_clock(text: bytes, request: Request) -> bool:
-    """Whether many rows have sorted times that move in round steps, as no column of nodes does."""
-    with warnings.catch_warnings(action="ignore", category=HypersisWarning):
-        rows = Rows.of(text, request, HEADER)
-    steps = np.diff(rows.numbers(rows.offsets[:-1], "a time"))
-    if steps.dtype.kind != "i" or np.count_nonzero(steps) < 50:
-        return False
-    return bool(steps.min() >= 0 and np.gcd.reduce(steps) >= 10 and 2 * np.count_nonzero(steps) < len(rows))
-
-
 def read(text: bytes, request: Request) -> Parsed:
-    rows = Rows.of(text, request, HEADER)
-    rows.require_widths(3, np.inf, "a time and two nodes")
-    starts = rows.offsets[:-1]
-    times = rows.numbers(starts, "a time, as a number")
-    nodes, ends = rows.nodes(np.column_stack([starts + 1, starts + 2]).ravel())
-    if request.window is not None:
+    return as_cliques(parse(text, request.path, replace(request.options, format="contacts")), request)
+
+
+def as_cliques(moments: Parsed, request: Request) -> Parsed:
+    """From what the core makes of them: a group for each time, with the ends of its contacts two by two."""
+    times = np.zeros(0) if moments.edge_ids is None else _as_numbers(moments.edge_ids, request)
+    if request.window is not None and len(times):
         # Rounded first, so that 0.3 / 0.1 falls in window 3.
         times = np.floor(np.round((times - times.min()) / request.window, 9))
+    times = np.repeat(times, np.diff(moments.offsets) // 2)
     order = np.argsort(times, kind="stable")
-    pairs = ends.reshape(-1, 2)[order].tolist()
+    pairs = moments.members.reshape(-1, 2)[order].tolist()
     bounds = [0, *(np.flatnonzero(np.diff(times[order])) + 1).tolist(), len(pairs)]
 
     steps = iter(range(_FREE_STEPS + _STEPS_PER_CONTACT * len(pairs)))
@@ -49,7 +44,26 @@ def read(text: bytes, request: Request) -> Parsed:
             members += sorted(clique)
             offsets.append(len(members))
     chose = {"format": "contacts"} | ({} if request.window is None else {"window": request.window})
-    return Parsed(nodes, np.array(offsets), np.array(members, np.int32), chose=chose)
+    return Parsed(moments.nodes, np.array(offsets), np.array(members, np.int32), chose=chose)
+
+
+def _as_numbers(labels: pd.Index, request: Request) -> NDArray[Any]:
+    """Dates count in seconds. With no window only their order matters, and that of the file may stand in for it."""
+    if labels.dtype == np.int64:
+        return labels.to_numpy()
+    texts = labels.astype(str).to_series().str.replace(r"[\s,;\"']+", " ", regex=True)
+    if np.isfinite(numbers := np.asarray(pd.to_numeric(texts.to_numpy(object), errors="coerce"))).all():
+        return numbers
+    dated = texts.mask(texts.str.match(r"\d+:"), "2000-01-01 " + texts)
+    dates = pd.to_datetime(dated.str.replace(r"^(\d{4})[/.](\d+)[/.]", r"\1-\2-", regex=True), errors="coerce", utc=True, format="ISO8601")
+    if dates.notna().all():
+        return np.asarray((dates - dates.min()).dt.total_seconds())
+    if request.window is not None:
+        raise InputError(
+            f"{request.path}: window= needs times that are all numbers, or all dates with the year first, such as "
+            f"2021-03-01 14:30:00. In {texts[dates.isna()].iloc[0]!r} the order of day and month is not certain."
+        )
+    return np.arange(len(labels))
 
 
 def _maximal_cliques(pairs: Iterable[list[int]], steps: Iterator[int], path: str) -> Iterator[tuple[int, ...]]:

@@ -2,30 +2,39 @@
 
 from dataclasses import replace
 
-from pyhypersis._base._errors import InputError, warn
+from pyhypersis._base._errors import InputError
 from pyhypersis.io import _attributes, _contacts, _hmetis, _konect
 from pyhypersis.io._formats import READERS, WITH_NETWORKS, announced
 from pyhypersis.io._parse import LookalikeError, Parsed, parse
 from pyhypersis.io._request import Request
 
+_TABLES = ["edgelist", "bipartite", "contacts"]
+
 
 def parse_any(request: Request) -> Parsed:
     text, encoding = request.text()
     format = request.options.format or announced(request, text)
-    if not format and not request.options.columns and (request.window or _contacts.HEADER.search(text[:1000])):
-        format = "contacts"
+    if not format and not request.options.columns:
+        if request.window is not None or _contacts.HEADER.search(text[:1000]):
+            format = "contacts"
+        elif request.name.endswith(".bipartite"):
+            format = "bipartite"
     if format in READERS:
         parsed = READERS[format](text, request)
     else:
         try:
-            parsed = parse(text, request.path, request.options)
+            parsed = parse(text, request.path, replace(request.options, format=format))
         except LookalikeError as error:
             parsed = _read_if_plain(text, request, error)
+        if parsed.chose["format"] == "contacts":
+            parsed = _contacts.as_cliques(parsed, request)
     format = parsed.chose["format"]
     for name, value, owners in (
         ("window", request.window, ["contacts"]),
         ("network", request.network, WITH_NETWORKS),
-        ("columns", request.options.columns or None, ["edgelist", "bipartite", "konect"]),
+        ("columns", request.options.columns or None, [*_TABLES, "incidence", "konect"]),
+        ("skip_labels", request.options.skip_labels, _TABLES),
+        ("padding", request.options.padding or None, _TABLES),
     ):
         if value is not None and format not in owners:
             raise InputError(f'{request.path}: {name}= does not apply to format="{format}"')
@@ -40,10 +49,4 @@ def _read_if_plain(text: bytes, request: Request, error: LookalikeError) -> Pars
         return _konect.read(text, request)
     if error.format == "hmetis" and len((parsed := _hmetis.read(text, request)).offsets) > 50:
         return parsed
-    if error.format == "contacts" and _contacts.has_a_clock(text, request):
-        warn(
-            f"{request.path}: read as a list of contacts (t i j), so hyperedges are the maximal cliques at each "
-            'time. Pass format="contacts" to confirm that, or columns= for links.'
-        )
-        return _contacts.read(text, request)
     raise InputError(*error.args) from None

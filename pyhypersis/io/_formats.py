@@ -13,7 +13,7 @@ READERS = {
     "ahorn": _ahorn.read,
     "contacts": _contacts.read,
 }
-FORMATS = ("edgelist", "bipartite", "hif", "xgi", *READERS)
+FORMATS = ("edgelist", "bipartite", "incidence", "hif", "xgi", *READERS)
 WITH_NETWORKS = ["ahorn"]  # a file may hold several
 
 

@@ -25,6 +25,8 @@ class Options:
     header: int = -1
     skip_lines: int = 0
     merge_directed: bool = False
+    skip_labels: tuple[str, ...] | None = None
+    padding: str = ""
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class LookalikeError(InputError):
 
 def parse(text: bytes, path: str, options: Options) -> Parsed:
     """Parse a text, and issue the parser's warnings. `path` is for messages."""
-    comment = (options.comment or "").encode()
+    comment, labels = (options.comment or "").encode(), "\n".join(options.skip_labels or ()).encode()
     *results, code, message = core.py_read.new_dataset(
         np.frombuffer(text, np.uint8).ctypes.data,
         len(text),
@@ -52,13 +54,16 @@ def parse(text: bytes, path: str, options: Options) -> Parsed:
         options.header,
         options.skip_lines,
         options.merge_directed,
+        labels,
+        -1 if options.skip_labels is None else len(labels),
+        options.padding.encode(),
     )
     address, sizes, format, delimiter, typed, notes = results
     format = format.decode().strip()
     try:
         check(code, message, where=f"{path}, ")
     except InputError as error:
-        if format not in ("ahorn", "contacts", "hmetis", "konect"):
+        if format in ("", "edgelist", "bipartite", "incidence", "hif", "xgi"):
             raise
         lookalike = LookalikeError(*error.args)
         lookalike.format = format

@@ -1,7 +1,9 @@
 """`read`, and the checks of its arguments."""
 
 import os
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Iterable, Sequence
+from types import EllipsisType
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -14,7 +16,8 @@ from pyhypersis.io._formats import FORMATS
 from pyhypersis.io._parse import Options
 from pyhypersis.io._request import Request
 
-_ROLES = {"node": "n", "edge": "e", None: "-"}  # as in hypersis_read_options
+# As in hypersis_read_options.
+_ROLES = {"node": "n", "edge": "e", "weight": "w", "time": "t", "members": "m", None: "-", ...: "*"}
 
 
 def read(
@@ -22,7 +25,7 @@ def read(
     format: str | None = None,
     *,
     duplicates: Duplicates = "keep",
-    columns: Sequence[str | None] | None = None,
+    columns: Sequence[str | EllipsisType | None] | None = None,
     delimiter: str | None = None,
     comment: str | None = None,
     header: bool | None = None,
@@ -32,24 +35,28 @@ def read(
     window: float | None = None,
     network: int | None = None,
     max_bytes: int | None = None,
+    skip_labels: Iterable[str | int] | None = None,
+    padding: str | int | None = None,
 ) -> Hypergraph:
     """Read a hypergraph from a file, plain or compressed with gzip, bz2 or xz.
 
-    Most files need no option. Where the content is ambiguous, the error names the option that settles it.
+    Most files need no option. Where the content is ambiguous, a warning or the error names the option that settles it.
 
     Parameters
     ----------
     path
         The file. For Benson's three files, any one of them.
     format
-        ``"edgelist"`` (a hyperedge a line), ``"bipartite"`` (a membership a line), ``"hif"``, ``"xgi"``,
-        ``"benson"``, ``"konect"``, ``"hmetis"``, ``"ahorn"`` or ``"contacts"`` (``t i j``). By default it is
+        ``"edgelist"`` (a hyperedge a line), ``"bipartite"`` (a membership a line), ``"incidence"`` (zeros and
+        ones), ``"contacts"``, ``"hif"``, or another of those in the manual's page on files. By default it is
         detected from the content and the name.
     duplicates
-        With ``"keep"`` each of several equal hyperedges acts; with ``"drop"`` only the first stays.
+        With ``"keep"`` each of several equal hyperedges acts; with ``"drop"`` only the first stays; with
+        ``"merge"`` it gets the sum of their weights.
     columns
-        The role of each column: ``"node"``, ``"edge"``, or None to leave it out. By default a header
-        tells; a bipartite list without one has the node first.
+        The role of each column: ``"node"``, ``"edge"``, ``"weight"``, ``"time"``, ``"members"`` (a list in one
+        cell), or None to leave it out. ``...`` repeats the role before it, as in ``["node", ..., "weight"]``.
+        By default a header tells; a bipartite list without one has the node first.
     delimiter
         The character between labels; ``" "`` is any run of spaces and tabs. By default it is detected
         among those, tabs, commas and semicolons.
@@ -68,9 +75,13 @@ def read(
     window
         For contacts: the length of time within which they form groups. By default each time stands alone.
     network
-        For an AHORN file of several networks: which to read, from 0.
+        For a file of several networks: which to read, from 0.
     max_bytes
         The most that an archive may unpack to. By default 64 MiB, plus 400 times its own size.
+    skip_labels
+        Rows of a table that name one of these, such as the marker -1, are left out.
+    padding
+        What fills the short rows of a table, such as ``"NA"`` or 0. Those cells count as empty.
 
     Returns
     -------
@@ -103,6 +114,8 @@ def read(
         header=-1 if header is None else int(header),
         skip_lines=_checks.whole("skip_lines", skip_lines, high=2**62),
         merge_directed=_checks.merges(directed),
+        skip_labels=None if skip_labels is None else _labels(skip_labels),
+        padding="" if padding is None else _label("padding", padding),
     )
     request = Request(
         name,
@@ -145,8 +158,22 @@ def _roles(columns: Any) -> str:
     except (KeyError, TypeError):
         roles = ""
     if not roles:
-        raise InputError(f'columns must list "node", "edge" or None for each column, not {columns!r}')
+        raise InputError(f'columns must list "node", "edge", "weight", "time", "members" or None for each column, not {columns!r}')
     return roles
+
+
+def _label(name: str, value: Any) -> str:
+    """As it stands in a cell."""
+    if isinstance(value, bool) or not isinstance(value, str | int | np.integer):
+        raise InputTypeError(f"{name} must be given as text or whole numbers, as the file has them, not {value!r}")
+    if not (text := unicodedata.normalize("NFC", str(value).strip())) or not text.isprintable():
+        raise InputError(f"{name} must be labels that a table can hold, not {value!r}")
+    return text
+
+
+def _labels(values: Any) -> tuple[str, ...]:
+    several = isinstance(values, Iterable) and not isinstance(values, str | bytes)
+    return tuple(_label("skip_labels", value) for value in (values if several else [values]))
 
 
 def _encoding(value: Any) -> str:

@@ -2,7 +2,7 @@
 module hypersis_column_names
   use hypersis_growth, only: file_content
   use hypersis_kinds, only: lk
-  use hypersis_read_options, only: edge_column, ignored_column, node_column, count_of
+  use hypersis_read_options, only: edge_column, ignored_column, node_column, time_column, weight_column, count_of
   use hypersis_rows, only: row_t, is_empty
   use hypersis_status, only: status_t, check_allocation
   use hypersis_text, only: is_digit
@@ -11,7 +11,7 @@ module hypersis_column_names
   public :: meanings_of, names_columns, names_any, roles_of
 
   !> A name means one of the roles, or one of these.
-  character(len=*), parameter, public :: time_name = "t", unknown_name = "?"
+  character(len=*), parameter, public :: unknown_name = "?"
   character(len=*), parameter :: no_name = "_", id_name = "i"
 
   character(len=*), parameter :: node_names = " node vertex vertice member source target from to src dst tgt fromnode " &
@@ -19,8 +19,9 @@ module hypersis_column_names
     //"student gene ego alter col column u v i j x "
   character(len=*), parameter :: edge_names = " edge hyperedge hedge group simplex simplice clique set team event " &
     //"meeting committee community paper "
-  character(len=*), parameter :: time_names = " t time timestamp date datetime "
-  character(len=*), parameter :: other_names = " weight w count size order type label role value duration index "
+  character(len=*), parameter :: time_names = " t time timestamp date datetime ts contacttime unixtime "
+  character(len=*), parameter :: weight_names = " weight w "
+  character(len=*), parameter :: other_names = " count size order type label role value duration index "
 
   integer(lk), parameter :: enough = 64  !! cells to judge a row by, since a hyperedge may have millions
 
@@ -98,7 +99,8 @@ contains
       if (word(stem + 1:length) /= endings(k)) cycle
       if (index(node_names, " "//word(:stem)//" ") > 0) meaning = node_column
       if (index(edge_names, " "//word(:stem)//" ") > 0) meaning = edge_column
-      if (index(time_names, " "//word(:stem)//" ") > 0) meaning = time_name
+      if (index(time_names, " "//word(:stem)//" ") > 0) meaning = time_column
+      if (index(weight_names, " "//word(:stem)//" ") > 0) meaning = weight_column
       if (index(other_names, " "//word(:stem)//" ") > 0) meaning = ignored_column
       if (word(:stem) == "id") meaning = merge(node_column, id_name, numbered)
       if (meaning == unknown_name) cycle
@@ -159,7 +161,8 @@ contains
     do k = 1, len(roles)
       if (meanings(k:k) == unknown_name) roles(k:k) = unknown_role
       if (meanings(k:k) == id_name) roles(k:k) = id_role
-      if (meanings(k:k) == time_name .or. meanings(k:k) == no_name) roles(k:k) = ignored_column
+      if (meanings(k:k) == no_name) roles(k:k) = ignored_column
+      if (meanings(k:k) == weight_column .and. index(meanings, weight_column) < k) roles(k:k) = ignored_column
     end do
   end function roles_of
 

@@ -1,9 +1,11 @@
 !> Where the data of a table starts, below any titles and header, and what its columns mean.
 module hypersis_header
-  use hypersis_column_names, only: time_name, unknown_name, meanings_of, names_columns, roles_of
+  use hypersis_column_names, only: unknown_name, meanings_of, names_columns, roles_of
   use hypersis_dataset, only: dataset_t, add_note
   use hypersis_kinds, only: lk
-  use hypersis_read_options, only: read_options_t, edge_column, header_absent, header_present, ignored_column, node_column, count_of
+  use hypersis_pandas_marks, only: pandas_t, find_pandas
+  use hypersis_read_options, only: read_options_t, edge_column, header_absent, header_present, ignored_column, node_column, &
+                                   time_column, weight_column, are_contacts, as_option, count_of, without
   use hypersis_rows, only: dialect_t, row_t, is_empty, next_row
   use hypersis_status, only: status_t, decimal, failed
   use hypersis_text, only: fail_at, is_number, line_end, line_of, line_text, quoted
@@ -16,6 +18,8 @@ module hypersis_header
     integer(lk) :: header_at = 0            !! of the last row above the data, if it was detected and not declared
     logical :: named = .false.              !! whether that row was known by its names, and not just by its look
     character(len=:), allocatable :: roles  !! of each column; empty if all cells are members, however many
+    logical :: floats = .false.             !! whether 3.0 stands for 3
+    logical :: doubted = .false.            !! whether a note says that some of its members may be none
   end type layout_t
 
   integer, parameter :: most_above = 6  !! rows of titles and header
@@ -33,6 +37,7 @@ contains
     type(status_t), intent(inout) :: status
 
     type(row_t) :: rows(most_above + 1)
+    type(pandas_t) :: pandas
     character(len=:), allocatable :: meanings
     integer(lk) :: at, n_numbers(n_sampled), n_filled(n_sampled)
     integer :: n_rows, header, k
@@ -41,10 +46,25 @@ contains
     layout%roles = ""
     if (options%format == "bipartite") layout%roles = node_column//edge_column
     if (allocated(options%columns)) layout%roles = options%columns
+    pandas = find_pandas(text, start, dialect)
+    layout%floats = pandas%floats
     if (options%header == header_absent) return
 
     call sample(text, start, dialect, rows, n_numbers, n_filled, n_rows)
     if (n_rows == 0) return
+    if (pandas%counts_columns .and. options%header /= header_present) then
+      if (pandas%floats .or. pandas%unlike) then
+        layout%start = line_end(text, rows(1)%start)
+        return
+      else if (pandas%padded .and. options%format == "") then
+        call add_note(dataset, text, rows(1)%start, line_text(text, rows(1)%start)//" is read as a hyperedge, but is also " &
+                      //"the header that pandas writes. Pass skip_lines="//decimal(line_of(text, rows(1)%start)) &
+                      //" if it is that, and header=False if it is data.")
+      end if
+    else if (pandas%floats .and. .not. pandas%headed .and. options%format == "" .and. .not. allocated(options%columns)) then
+      call add_note(dataset, text, rows(1)%start, "labels such as 3.0 were read as integers, since pandas writes them so in " &
+                    //'a column with gaps. Pass format="edgelist" to confirm that, or columns= if they are weights.')
+    end if
     header = 0
     do k = 1, min(n_rows, most_above)
       call meanings_of(text, rows, k, meanings, status)
@@ -82,7 +102,8 @@ contains
     layout%start = line_end(text, at)
     if (options%header /= header_present) layout%header_at = at
     if (.not. layout%named) then
-      call pass_unknown_header(text, rows(header), rows(header + 1), meanings, layout, dataset, status)
+      call pass_unknown_header(text, rows(header), rows(header + 1), meanings, options%format == "contacts", layout, &
+                               dataset, status)
     else if (.not. allocated(options%columns)) then
       call assign_roles(text, rows(header), meanings, options, layout, dataset, status)
     end if
@@ -137,8 +158,9 @@ contains
     if (n_above > most_above .or. size(n_numbers) < 3*n_above .or. any(n_numbers(n_above + 1:) == 0)) n_above = 0
   end function words_above_numbers
 
-  pure subroutine pass_unknown_header(text, row, next, meanings, layout, dataset, status)
+  pure subroutine pass_unknown_header(text, row, next, meanings, of_contacts, layout, dataset, status)
     character(len=*), intent(in) :: text, meanings
+    logical, intent(in) :: of_contacts
     type(row_t), intent(in) :: row, next
     type(layout_t), intent(in) :: layout
     type(dataset_t), intent(inout) :: dataset
@@ -147,8 +169,8 @@ contains
     character(len=:), allocatable :: note
 
     note = line_text(text, row%start)//" was skipped as a title or header. Pass header=False if it is data."
-    if (layout%roles == "" .and. row%n_cells == next%n_cells .and. row%n_filled > 1) then
-      if (scan(meanings, edge_column//ignored_column//time_name) > 0) then
+    if (layout%roles == "" .and. .not. of_contacts .and. row%n_cells == next%n_cells .and. row%n_filled > 1) then
+      if (scan(meanings, edge_column//ignored_column//time_column//weight_column) > 0) then
         call fail_at(text, row%start, line_text(text, row%start)//" looks like a header, but its names do not tell " &
                      //'which columns hold nodes. Pass their roles, such as columns=["node", "edge"] or ' &
                      //'["node", "node", None]. If it is a title, pass skip_lines='//decimal(line_of(text, row%start))//".", status)
@@ -187,14 +209,21 @@ contains
     else if (n_edges > 1 .or. n_nodes + n_edges < 2 .or. (options%format == "bipartite" .and. n_edges == 0)) then
       call fail_at(text, row%start, header//" does not tell the nodes from the hyperedges. Pass the role of each column, " &
                    //'such as columns=["node", "edge", None], or header=False if the line is data.', status)
-    else if (options%format == "" .and. n_edges == 0 .and. n_nodes == 2 .and. index(meanings, time_name) > 0) then
-      call fail_at(text, row%start, header//" marks a list of contacts in time, which does not say what the groups are. " &
-                   //'Pass format="edgelist" to read each contact as a link.', status)
+    else if (options%format == "" .and. are_contacts(roles)) then
+      call add_note(dataset, text, row%start, header//" marks a list of contacts, so hyperedges are the maximal cliques at " &
+                    //'each time. Pass format="contacts" to confirm that, or format="edgelist" to read each contact as a link.')
+    else if (options%format == "contacts" .and. .not. are_contacts(roles)) then
+      return  ! the columns must tell
+    else if (options%format /= "contacts") then
+      roles = without(roles, time_column)
     end if
     ! Rows may be longer than a header whose names are unknown, since it may be a title.
     if (verify(meanings, unknown_name) > 0 .or. options%format == "bipartite") layout%roles = roles
     do k = 1, row%n_cells
-      if (roles(k:k) /= ignored_column .or. is_empty(row%cells(k))) cycle
+      if (roles(k:k) == weight_column .and. row%cells(k)%last == row%cells(k)%first) then
+        call add_note(dataset, text, row%start, "the column 'w' was read as weights. Pass "//as_option(roles)//" to confirm that.")
+      end if
+      if (are_contacts(roles) .or. roles(k:k) /= ignored_column .or. is_empty(row%cells(k))) cycle
       call add_note(dataset, text, row%start, "the column "//quoted(text(row%cells(k)%first:row%cells(k)%last)) &
                     //" is ignored, as is any other that names no node or hyperedge. Pass columns= to choose.")
       exit

@@ -7,11 +7,12 @@ module hypersis_rows
   use hypersis_text, only: byte_order_mark, cr, lf, tab, byte, fail_at, is_digit, line_end, line_text, next_line, stands_at
   implicit none (type, external)
   private
-  public :: dialect_t, cell_t, row_t, next_row, detect_delimiter, starts_comment, is_empty
+  public :: dialect_t, cell_t, row_t, next_row, add_room, detect_delimiter, starts_comment, is_empty
 
   type :: dialect_t
     character(len=1) :: delimiter = " "       !! a space stands for any run of blanks
     character(len=:), allocatable :: comment  !! if not allocated, the usual marks
+    logical :: guessed = .false.              !! whether nothing named the delimiter
   end type dialect_t
 
   type :: cell_t
@@ -56,8 +57,9 @@ contains
       n_filled = 0
       do
         if (n_cells == room) then
-          call add_room(row, room, status)
+          call add_room(row, status)
           if (failed(status)) return
+          room = size(row%cells, kind=lk)
         end if
         ! Most cells of most files are a few digits and nothing else.
         first = p
@@ -113,20 +115,21 @@ contains
     if (at <= len(text, lk)) byte_at = text(at:at)
   end function byte_at
 
-  pure subroutine add_room(row, room, status)
+  pure subroutine add_room(row, status)
     type(row_t), intent(inout) :: row
-    integer(lk), intent(inout) :: room
     type(status_t), intent(inout) :: status
 
     type(cell_t), allocatable :: cells(:)
+    integer(lk) :: room
     integer :: stat
 
+    room = 0
+    if (allocated(row%cells)) room = size(row%cells, kind=lk)
     allocate (cells(max(64_lk, 2*room)), stat=stat)
     call check_allocation(stat, file_content, status)
     if (stat /= 0) return
     if (room > 0) cells(:room) = row%cells
     call move_alloc(cells, row%cells)
-    room = size(row%cells, kind=lk)
   end subroutine add_room
 
   !> Reads any cell, and moves to the delimiter or line end after it.
@@ -309,7 +312,8 @@ contains
     end if
   end function starts_comment
 
-  !> The delimiter that most lines have outside quotes. In a tie the one rarer in labels wins.
+  !> The delimiter that most lines have outside quotes. In a tie the one rarer in labels wins, but for one comma
+  !> before a list with semicolons.
   pure character(len=1) function detect_delimiter(text, dialect)
     character(len=*), intent(in) :: text
     type(dialect_t), intent(in) :: dialect
@@ -319,7 +323,9 @@ contains
     logical :: seen(len(candidates)), in_quotes, tab_pending, space_pending
     character(len=1) :: c
     integer(lk) :: start, at
+    logical :: lists
 
+    lists = .true.
     votes = 0
     n_lines = 0
     start = 1
@@ -348,12 +354,17 @@ contains
           space_pending = .false.
         end if
       end do
+      associate (line => text(start:at - 1), comma => index(text(start:at - 1), ",", kind=lk))
+        if (seen(2)) lists = lists .and. comma > 1 .and. comma == index(line, ",", back=.true., kind=lk) .and. &
+                             comma < index(line, ";", kind=lk) .and. line(comma + 1:comma + 1) /= " "
+      end associate
       seen(4) = seen(4) .and. .not. any(seen(:3))
       where (seen) votes = votes + 1
       if (any(seen)) n_lines = n_lines + 1
       start = next_line(text, start)
     end do
     k = merge(maxloc(votes, 1), len(candidates), n_lines > 0)
+    if (k == 2 .and. votes(3) == votes(2) .and. lists .and. n_lines > 1) k = 3
     detect_delimiter = candidates(k:k)
   end function detect_delimiter
 

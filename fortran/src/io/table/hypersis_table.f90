@@ -1,17 +1,23 @@
-!> Reads tables: edge lists, with a hyperedge a row, and bipartite lists, where a column names the hyperedge.
+!> Reads tables: edge lists, bipartite lists, contacts and tables of ticks. Any table is a valid edge list, so unless
+!> the user or a header says what it is, it is one only if its columns look like draws from one set of nodes.
 module hypersis_table
-  use hypersis_column_names, only: names_any
-  use hypersis_dataset, only: dataset_t, add_integer, add_member, add_membership, end_edge, finish_dataset, number_integers, &
-                              start_dataset
+  use hypersis_cells, only: snags_t, read_rows
+  use hypersis_dataset, only: dataset_t, add_note, finish_dataset, start_dataset
+  use hypersis_doubts, only: explain, find_roles, is_of_records, otherwise
   use hypersis_header, only: layout_t, find_layout, refuse_title
-  use hypersis_kinds, only: ik, lk
-  use hypersis_labels, only: labels_t, intern_integer, intern_token, is_known
-  use hypersis_lookalikes, only: note_missing_marks, refuse_by_shape
+  use hypersis_hidden_header, only: header_recurs, judge_first_row, read_commented_header
+  use hypersis_incidence_table, only: grid_t, find_grid, read_grid
+  use hypersis_kinds, only: lk
   use hypersis_marks, only: refuse_by_marks
-  use hypersis_read_options, only: read_options_t, edge_column, header_absent, header_detect, node_column
-  use hypersis_rows, only: cell_t, dialect_t, row_t, detect_delimiter, is_empty, next_row
-  use hypersis_status, only: status_t, status_ok, decimal, failed
-  use hypersis_text, only: tab, fail_at, is_number, line_end, next_line, quoted, stands_at
+  use hypersis_member_lists, only: find_list_column
+  use hypersis_odd_labels, only: check_first_row, check_padding, check_strays, note_markers
+  use hypersis_profile, only: profile_t, common_width, make_profile
+  use hypersis_read_options, only: read_options_t, and_so_on, as_option, are_contacts, count_of, edge_column, header_absent, &
+                                   header_detect, ignored_column, list_column, node_column, time_column, weight_column, without
+  use hypersis_rows, only: dialect_t, row_t, detect_delimiter, is_empty, next_row
+  use hypersis_status, only: status_t, decimal, failed
+  use hypersis_text, only: tab, fail_at, line_end, line_of, line_text, next_line, quoted, stands_at
+  use hypersis_verdict, only: verdict_t, dates, judge, nodes
   implicit none (type, external)
   private
   public :: read_table
@@ -27,26 +33,26 @@ contains
     type(read_options_t) :: revised
     type(dialect_t) :: dialect
     type(layout_t) :: layout
-    type(cell_t) :: unsplit
+    type(snags_t) :: snags
     integer(lk) :: start
-    logical :: guessing, guessed_delimiter
+    logical :: guessing
 
     call start_dataset(dataset, len(text, lk), status)
-    call find_dialect(text, options, dialect, start, guessed_delimiter)
+    call find_dialect(text, options, dialect, start)
     guessing = options%format == "" .and. .not. allocated(options%columns)
     if (guessing) call refuse_by_marks(text, start, dialect, dataset, status)
-    if (.not. failed(status)) call find_layout(text, start, dialect, options, layout, dataset, status)
-    if (failed(status)) return
-    dataset%delimiter = dialect%delimiter
-    dataset%format = merge("bipartite", "edgelist ", index(layout%roles, edge_column) > 0)
-    call read_rows(text, dialect, layout, guessed_delimiter, dataset, unsplit, status)
+    if (guessing .or. options%format == "incidence") call try_grid(text, start, dialect, options, dataset, status)
+    if (failed(status) .or. dataset%format == "incidence") return
+    call find_layout(text, start, dialect, options, layout, dataset, status)
+    if (guessing .and. .not. failed(status)) call look_for_lists(text, dialect, layout, dataset)
+    call fill(text, dialect, layout, options, dataset, snags, status)
     if (failed(status)) return
 
     revised = options
-    if (.not. is_empty(unsplit)) then
-      associate (label => text(unsplit%first:unsplit%last))
+    if (.not. is_empty(snags%unsplit)) then
+      associate (label => text(snags%unsplit%first:snags%unsplit%last))
         if (dialect%delimiter /= tab .or. scan(label, ",;") > 0) then
-          call fail_at(text, unsplit%first, quoted(label)//" looks like several labels, but other lines are split at " &
+          call fail_at(text, snags%unsplit%first, quoted(label)//" looks like several labels, but other lines are split at " &
                        //trim(name_of(dialect%delimiter))//". Use one delimiter throughout, or pass delimiter= to name it.", status)
           return
         end if
@@ -65,20 +71,197 @@ contains
     if (dataset%nodes%count == 0) then
       call fail_at(text, len(text, lk), "the file ends before any hyperedge: it is empty, or has only comments and " &
                    //'headers. If labels start with # or %, pass comment="".', status)
-    else if (layout%roles == "") then
-      if (options%header == header_detect .and. layout%header_at == 0) call refuse_lone_title(text, start, dialect, dataset, status)
-      if (guessing) call refuse_by_shape(text, layout%start, dialect, dataset, status)
+    else if (layout%roles == "" .and. options%header == header_detect .and. layout%header_at == 0) then
+      call judge_first_row(text, dialect, layout, dataset, status)
+      if (layout%header_at > 0) call fill(text, dialect, layout, options, dataset, snags, status)
     end if
-    if (.not. failed(status)) call note_missing_marks(text, layout%start, dialect, dataset)
+    if (failed(status)) return
+    if (verify(layout%roles, node_column) == 0 .and. options%format /= "edgelist" .and. .not. allocated(options%columns)) then
+      call question(text, start, dialect, layout, options, dataset, status)
+    end if
+    if (failed(status)) return
+    call note_markers(text, layout%start, dialect, options%format /= "edgelist" .and. .not. (layout%doubted .or. &
+                      allocated(options%skip_labels)), dataset)
     call finish_dataset(dataset, status)
   end subroutine read_table
 
-  pure subroutine find_dialect(text, options, dialect, start, guessed)
+  !> Reads the rows, afresh if they have been read before. The notes stay.
+  pure recursive subroutine fill(text, dialect, layout, options, dataset, snags, status)
+    character(len=*), intent(in) :: text
+    type(dialect_t), intent(in) :: dialect
+    type(layout_t), intent(inout) :: layout
+    type(read_options_t), intent(in) :: options
+    type(dataset_t), intent(inout) :: dataset
+    type(snags_t), intent(out) :: snags
+    type(status_t), intent(inout) :: status
+
+    character(len=len(dataset%notes)) :: notes
+
+    if (failed(status)) return
+    notes = dataset%notes
+    if (dataset%nodes%count > 0) call start_dataset(dataset, len(text, lk), status)
+    if (failed(status)) return
+    dataset%notes = notes
+    dataset%delimiter = dialect%delimiter
+    dataset%format = merge("bipartite", "edgelist ", index(layout%roles, edge_column) > 0)
+    if (options%format /= "edgelist" .and. are_contacts(layout%roles)) dataset%format = "contacts"
+    call read_rows(text, dialect, layout, options, dataset, snags, status)
+    if (is_empty(snags%no_weight)) return
+    associate (at => snags%no_weight%first, cell => text(snags%no_weight%first:snags%no_weight%last))
+      if (allocated(options%columns)) call fail_at(text, at, "expected a weight, a number from 0 with no mark between " &
+                                                   //"thousands, but found "//quoted(cell)//".", status)
+      layout%roles = without(layout%roles, weight_column)
+      call add_note(dataset, text, at, quoted(cell)//" is no weight, so that column is ignored. Pass " &
+                    //as_option(layout%roles)//" to say so.")
+    end associate
+    call fill(text, dialect, layout, options, dataset, snags, status)
+  end subroutine fill
+
+  !> Holds what was read as an edge list against its profile. It stays, with or without a doubt; or it is read again by
+  !> other roles; or it is refused.
+  pure subroutine question(text, start, dialect, layout, options, dataset, status)
+    character(len=*), intent(in) :: text
+    integer(lk), intent(in) :: start
+    type(dialect_t), intent(in) :: dialect
+    type(layout_t), intent(inout) :: layout
+    type(read_options_t), intent(in) :: options
+    type(dataset_t), intent(inout) :: dataset
+    type(status_t), intent(inout) :: status
+
+    type(profile_t) :: profile
+    type(verdict_t) :: verdict
+    type(snags_t) :: snags
+    type(row_t) :: first
+    character(len=:), allocatable :: roles, likely, before, doubt
+    integer(lk) :: at, width
+    logical :: odd
+
+    if (dataset%groups%n_edges == 0) return
+    at = layout%start
+    call next_row(text, dialect, at, first, status)
+    at = first%start
+    width = common_width(dataset)
+    if (width == 1 .and. options%format == "") then
+      call fail_at(text, at, "this and every other line holds a single label. If "//line_text(text, at) &
+                   //" is several, pass the delimiter= between them."//otherwise, status)
+      return
+    end if
+    call make_profile(profile, dataset, status)
+    if (failed(status)) return
+    if (width /= 1) verdict = judge(profile)
+    odd = verdict%two_mode .or. any(verdict%holds /= nodes)
+    roles = ""
+    if (layout%header_at == 0) call read_commented_header(text, start, at, dialect, width, odd, roles)
+    before = ""
+    if (layout%header_at > 0 .and. .not. layout%named) before = "skip_lines="//decimal(line_of(text, layout%header_at))//", "
+    call find_roles(profile, verdict, likely)
+    call explain(profile, verdict, likely, before, doubt)
+
+    if (options%format == "contacts") then
+      if (.not. are_contacts(roles)) roles = likely
+      if (.not. are_contacts(roles) .or. profile%ragged .or. profile%columns(1)%sorted .and. index(roles, time_column) > 1 .and. &
+          verdict%pair(1) > 1) roles = time_column//node_column//node_column//ignored_column//and_so_on
+      layout%roles = without(roles, weight_column)
+      call fill(text, dialect, layout, options, dataset, snags, status)
+      return
+    end if
+    call check_first_row(text, at, dataset, status)
+    if (failed(status)) return
+    if (roles == "") call check_padding(text, at, dialect, width, profile, dataset, layout%doubted, status)
+    if (failed(status) .or. layout%doubted) return
+    if (roles /= "") then
+      call add_note(dataset, text, at, "the comment above names columns that are not all nodes, and was taken for the header. " &
+                    //"Pass "//as_option(roles)//" to say so."//otherwise)
+    else if (is_of_records(profile, verdict)) then
+      call fail_at(text, at, "the rows look like records of several sorts, each with its keyword first. Keep only those " &
+                   //'that are hyperedges, and leave the keyword out with columns=[None, "node", ...].'//otherwise, status)
+    else if (.not. odd) then
+      if (layout%roles == "") call check_strays(text, at, dialect, dataset, status)
+    else if (verdict%ticks .and. .not. verdict%two_mode .and. are_contacts(likely)) then
+      roles = without(likely, weight_column)
+      call add_note(dataset, text, at, "read as a list of contacts, so hyperedges are the maximal cliques at each time. Pass " &
+                    //'format="contacts" to confirm that, or '//as_option(without(roles, time_column))//" for links.")
+    else if (all(verdict%holds == nodes .or. verdict%holds == dates) .and. .not. verdict%two_mode) then
+      roles = without(likely, time_column)
+      call add_note(dataset, text, at, "the dates were left out, since "//doubt)
+    else if (verdict%certain) then
+      if (are_contacts(likely)) dataset%format = "contacts"
+      call fail_at(text, at, doubt, status)
+    else
+      call add_note(dataset, text, at, "read as an edge list, but "//doubt)
+      layout%doubted = .not. verdict%two_mode
+    end if
+    if (roles == "") return
+    layout%roles = roles
+    call fill(text, dialect, layout, options, dataset, snags, status)
+  end subroutine question
+
+  pure subroutine try_grid(text, start, dialect, options, dataset, status)
+    character(len=*), intent(in) :: text
+    integer(lk), intent(in) :: start
+    type(dialect_t), intent(in) :: dialect
+    type(read_options_t), intent(in) :: options
+    type(dataset_t), intent(inout) :: dataset
+    type(status_t), intent(inout) :: status
+
+    type(grid_t) :: grid
+    logical :: transposed
+
+    if (failed(status)) return
+    call find_grid(text, start, dialect, options%header /= header_absent, grid)
+    if (options%format /= "" .and. grid%start == 0) then
+      call fail_at(text, start, "expected a table of zeros and ones, with rows of one length, and perhaps a name for each " &
+                   //"row and column.", status)
+    else if (options%format == "") then
+      if (grid%start == 0 .or. .not. grid%plausible) return
+      if (grid%adjacency) call fail_at(text, grid%start, "the zeros and ones look like an adjacency matrix, whose rows and " &
+                                       //"columns are the same nodes. Save its links as an edge list. If each column is a " &
+                                       //'hyperedge, pass format="incidence".', status)
+      call add_note(dataset, text, grid%start, "read as a table of memberships, whose rows were taken for the nodes. Pass " &
+                    //'format="incidence" to confirm that, or format="incidence", columns=["edge", "node"] if the rows are ' &
+                    //"the hyperedges.")
+    end if
+    if (failed(status)) return
+    transposed = allocated(options%columns)
+    if (transposed) transposed = options%columns(1:1) == edge_column
+    dataset%format = "incidence"
+    dataset%delimiter = dialect%delimiter
+    call read_grid(text, dialect, grid, transposed, dataset, status)
+    call finish_dataset(dataset, status)
+  end subroutine try_grid
+
+  !> A column of lists holds the members, unless a header gives them to other columns.
+  pure subroutine look_for_lists(text, dialect, layout, dataset)
+    character(len=*), intent(in) :: text
+    type(dialect_t), intent(in) :: dialect
+    type(layout_t), intent(inout) :: layout
+    type(dataset_t), intent(inout) :: dataset
+
+    character(len=:), allocatable :: roles
+    integer(lk) :: found, width
+    logical :: first_differs
+
+    call find_list_column(text, layout%start, dialect, found, width, first_differs)
+    if (found == 0) return
+    roles = layout%roles
+    if (verify(roles, node_column) == 0) then
+      roles = merge(edge_column, ignored_column, first_differs)//repeat(ignored_column, width - 1)
+    end if
+    if (found > len(roles, lk)) return
+    roles(found:found) = list_column
+    if (count_of(node_column, roles) > 0) return
+    if (index(layout%roles, edge_column) == 0 .or. .not. first_differs) then
+      call add_note(dataset, text, layout%start, "column "//decimal(found)//" was read as lists of members. " &
+                    //"Pass "//as_option(roles)//" to confirm that."//otherwise)
+    end if
+    layout%roles = roles
+  end subroutine look_for_lists
+
+  pure subroutine find_dialect(text, options, dialect, start)
     character(len=*), intent(in) :: text
     type(read_options_t), intent(in) :: options
     type(dialect_t), intent(out) :: dialect
     integer(lk), intent(out) :: start  !! of the first line that counts
-    logical, intent(out) :: guessed    !! whether nothing names the delimiter
 
     integer(lk) :: line
 
@@ -93,8 +276,8 @@ contains
       if (dialect%delimiter == achar(0)) dialect%delimiter = text(start + 4:start + 4)
       start = next_line(text, start)
     end if
-    guessed = dialect%delimiter == achar(0)
-    if (guessed) dialect%delimiter = detect_delimiter(text(start:), dialect)
+    dialect%guessed = dialect%delimiter == achar(0)
+    if (dialect%guessed) dialect%delimiter = detect_delimiter(text(start:), dialect)
   end subroutine find_dialect
 
   pure character(len=10) function name_of(delimiter)
@@ -104,183 +287,5 @@ contains
 
     name_of = names(index(" "//tab//",;", delimiter))
   end function name_of
-
-  pure subroutine read_rows(text, dialect, layout, watchful, dataset, unsplit, status)
-    character(len=*), intent(in) :: text
-    type(dialect_t), intent(in) :: dialect
-    type(layout_t), intent(in) :: layout
-    logical, intent(in) :: watchful      !! whether to stop at a cell that speaks against the delimiter
-    type(dataset_t), intent(inout) :: dataset
-    type(cell_t), intent(out) :: unsplit  !! that cell, or an empty one
-    type(status_t), intent(inout) :: status
-
-    type(row_t) :: row
-    integer(lk) :: at, k, edge_at, n_roles
-    integer(ik) :: node, edge, n_known
-
-    unsplit = cell_t(1, 0, -1, " ")
-    n_roles = len(layout%roles, lk)
-    edge_at = index(layout%roles, edge_column, kind=lk)
-    at = layout%start
-    do while (status%code == status_ok)
-      call next_row(text, dialect, at, row, status)
-      if (row%n_cells == 0) exit
-      if (n_roles > 0 .and. row%n_cells /= n_roles) call fit_row(text, layout%roles, row, status)
-      if (status%code /= status_ok) exit
-      edge = 0
-      if (edge_at > 0) then
-        if (.not. is_empty(row%cells(edge_at))) call intern_cell(text, row%cells(edge_at), dataset%edges, edge, status)
-      end if
-      do k = 1, row%n_cells
-        associate (cell => row%cells(k))
-          if (n_roles > 0) then
-            if (layout%roles(k:k) /= node_column) cycle
-          end if
-          if (cell%value >= 0 .and. edge_at == 0) then
-            call add_integer(dataset, cell%value, status)
-            cycle
-          else if (cell%value >= 0) then
-            call intern_integer(dataset%nodes, cell%value, node, status)
-          else
-            if (is_empty(cell)) cycle
-            call number_integers(dataset, status)
-            n_known = dataset%nodes%count
-            call intern_cell(text, cell, dataset%nodes, node, status)
-            if (watchful .and. node > n_known .and. cell%quote == " ") then
-              if (holds_several(text(cell%first:cell%last), dialect%delimiter)) unsplit = cell
-              if (.not. is_empty(unsplit)) return
-            end if
-          end if
-        end associate
-        if (edge_at == 0) then
-          call add_member(dataset, node, status)
-        else if (edge > 0) then
-          call add_membership(dataset, node, edge, status)
-        end if
-      end do
-      if (edge_at == 0) call end_edge(dataset, status)
-    end do
-    call number_integers(dataset, status)
-  end subroutine read_rows
-
-  !> Sheds the empty cells of a row that is too long, or fails. A short row may lack only what it can do without.
-  pure subroutine fit_row(text, roles, row, status)
-    character(len=*), intent(in) :: text, roles
-    type(row_t), intent(inout) :: row
-    type(status_t), intent(inout) :: status
-
-    integer(lk) :: n_roles, n_needed
-
-    n_roles = len(roles, lk)
-    n_needed = max(index(roles, node_column, kind=lk), index(roles, edge_column, kind=lk))
-    if (row%n_cells > n_roles) then
-      if (all(row%cells(n_roles + 1:row%n_cells)%last < row%cells(n_roles + 1:row%n_cells)%first)) then
-        row%n_cells = n_roles
-      else if (row%n_filled == n_roles) then
-        row%cells(:n_roles) = pack(row%cells(:row%n_cells), row%cells(:row%n_cells)%last >= row%cells(:row%n_cells)%first)
-        row%n_cells = n_roles
-      end if
-    end if
-    if (row%n_cells >= n_needed .and. row%n_cells <= n_roles) return
-    if (n_roles == 2 .and. index(roles, edge_column) > 0) then
-      call fail_at(text, row%start, "expected a node and a hyperedge but found "//decimal(row%n_filled)//" field" &
-                   //repeat("s", merge(1, 0, row%n_filled > 1))//'. For one hyperedge a line, pass format="edgelist". ' &
-                   //'To leave out a column, pass roles such as columns=["node", "edge", None].', status)
-    else
-      call fail_at(text, row%start, "expected "//decimal(n_roles)//" fields but found "//decimal(row%n_cells) &
-                   //". Give every column a role in columns=, with None for those to leave out. For hyperedges " &
-                   //"of any size, pass over the header with skip_lines=.", status)
-    end if
-  end subroutine fit_row
-
-  pure subroutine intern_cell(text, cell, labels, number, status)
-    character(len=*), intent(in) :: text
-    type(cell_t), intent(in) :: cell
-    type(labels_t), intent(inout) :: labels
-    integer(ik), intent(out) :: number
-    type(status_t), intent(inout) :: status
-
-    character(len=:), allocatable :: label
-    integer(lk) :: at, length
-
-    if (cell%value >= 0) then
-      call intern_integer(labels, cell%value, number, status)
-    else if (ichar(cell%quote) == ichar(" ")) then
-      call intern_token(labels, text(cell%first:cell%last), number, status)
-    else
-      label = text(cell%first:cell%last)
-      length = 0
-      at = cell%first
-      do while (at <= cell%last)
-        length = length + 1
-        label(length:length) = text(at:at)
-        at = at + merge(2, 1, text(at:at) == cell%quote)
-      end do
-      call intern_token(labels, label(:length), number, status)
-    end if
-  end subroutine intern_cell
-
-  !> Numbers with a delimiter between them are no label. Nor is a word with a comma, where spaces split the line.
-  pure logical function holds_several(label, delimiter)
-    character(len=*), intent(in) :: label
-    character(len=1), intent(in) :: delimiter
-
-    holds_several = scan(label, " ,;"//tab, kind=lk) > 0
-    if (holds_several .and. delimiter /= " ") holds_several = verify(label, "0123456789. ,;"//tab, kind=lk) == 0
-  end function holds_several
-
-  !> Whether a word in the rows that were skipped on a guess is also a label.
-  logical function header_recurs(text, start, dialect, layout, dataset)
-    character(len=*), intent(in) :: text
-    integer(lk), intent(in) :: start
-    type(dialect_t), intent(in) :: dialect
-    type(layout_t), intent(in) :: layout
-    type(dataset_t), intent(in) :: dataset
-
-    type(row_t) :: row
-    type(status_t) :: status
-    integer(lk) :: at, k
-
-    header_recurs = .false.
-    at = start
-    do while (at <= layout%header_at)
-      call next_row(text, dialect, at, row, status)
-      if (row%n_cells == 0) exit
-      do k = 1, row%n_cells
-        associate (word => text(row%cells(k)%first:row%cells(k)%last))
-          if (.not. is_number(word)) header_recurs = header_recurs .or. is_known(dataset%nodes, word)
-        end associate
-      end do
-    end do
-  end function header_recurs
-
-  !> Among labels that are words, a title shows only by sharing none with the rest and by its place or its words.
-  pure subroutine refuse_lone_title(text, start, dialect, dataset, status)
-    character(len=*), intent(in) :: text
-    integer(lk), intent(in) :: start
-    type(dialect_t), intent(in) :: dialect
-    type(dataset_t), intent(in) :: dataset
-    type(status_t), intent(inout) :: status
-
-    type(row_t) :: first, second, third
-    integer(lk) :: at, k
-    logical :: phrase, gap
-
-    at = start
-    call next_row(text, dialect, at, first, status)
-    call next_row(text, dialect, at, second, status)
-    call next_row(text, dialect, at, third, status)
-    if (second%n_cells == 0) return
-    associate (offsets => dataset%groups%offsets(1:dataset%groups%n_edges), members => dataset%groups%members)
-      phrase = first%n_filled == 1 .and. index(text(first%cells(1)%first:first%cells(1)%last), " ") > 0
-      if (phrase) phrase = all(offsets(2:) - offsets(:size(offsets) - 1) > 1)
-      gap = second%after_gap .and. third%n_cells > 0 .and. .not. third%after_gap
-      if (.not. (phrase .or. gap .or. names_any(text, first))) return
-      if (all([(is_number(text(first%cells(k)%first:first%cells(k)%last)) .or. is_empty(first%cells(k)), &
-                k=1, first%n_cells)])) return
-      if (minval(members(offsets(1) + 1:offsets(size(offsets)))) <= maxval(members(:offsets(1)))) return
-    end associate
-    call refuse_title(text, first%start, "looks like a title or header, and shares no label with the other lines", status)
-  end subroutine refuse_lone_title
 
 end module hypersis_table

@@ -1,0 +1,357 @@
+!> From the rows of a table to members, hyperedges and weights, by the roles of its columns.
+!>
+!> A list of contacts gives a group for each time, whose members are the ends of its contacts, two by two.
+module hypersis_cells
+  use hypersis_dataset, only: dataset_t, add_integer, add_member, add_membership, add_note, end_edge, number_integers, set_weight
+  use hypersis_header, only: layout_t
+  use hypersis_kinds, only: ik, lk, dp
+  use hypersis_labels, only: labels_t, intern_integer, intern_token
+  use hypersis_member_lists, only: next_member, separator_of
+  use hypersis_read_options, only: read_options_t, and_so_on, edge_column, list_column, node_column, time_column, weight_column
+  use hypersis_rows, only: cell_t, dialect_t, row_t, add_room, is_empty, next_row
+  use hypersis_status, only: status_t, status_ok, decimal, failed
+  use hypersis_text, only: lf, tab, fail_at, is_number, quoted
+  use hypersis_values, only: get_number, is_date, is_missing, is_time_of_day
+  implicit none (type, external)
+  private
+  public :: snags_t, read_rows, intern_cell
+
+  !> What speaks against a guess, and stops the reading. Each is a cell, or an empty one.
+  type :: snags_t
+    type(cell_t) :: unsplit = cell_t(1, 0, -1, " ")    !! it looks like several labels
+    type(cell_t) :: no_weight = cell_t(1, 0, -1, " ")  !! it is negative, or no number
+  end type snags_t
+
+contains
+
+  pure subroutine read_rows(text, dialect, layout, options, dataset, snags, status)
+    character(len=*), intent(in) :: text
+    type(dialect_t), intent(in) :: dialect
+    type(layout_t), intent(in) :: layout
+    type(read_options_t), intent(in) :: options
+    type(dataset_t), intent(inout) :: dataset
+    type(snags_t), intent(out) :: snags
+    type(status_t), intent(inout) :: status
+
+    type(row_t) :: row
+    integer(lk) :: at, k
+    integer(ik) :: node
+
+    if (layout%roles /= "" .or. layout%floats .or. allocated(options%padding) .or. allocated(options%skip_labels)) then
+      call read_by_roles(text, dialect, layout, options, dataset, snags, status)
+      return
+    end if
+    at = layout%start
+    do while (status%code == status_ok)
+      call next_row(text, dialect, at, row, status)
+      if (row%n_cells == 0) exit
+      do k = 1, row%n_cells
+        if (row%cells(k)%value >= 0) then
+          call add_integer(dataset, row%cells(k)%value, status)
+        else if (.not. is_empty(row%cells(k))) then
+          call number_integers(dataset, status)
+          call intern_node(text, dialect, row%cells(k), dataset%nodes, node, snags, status)
+          if (.not. is_empty(snags%unsplit)) return
+          call add_member(dataset, node, status)
+        end if
+      end do
+      call end_edge(dataset, status)
+    end do
+    call number_integers(dataset, status)
+  end subroutine read_rows
+
+  pure subroutine read_by_roles(text, dialect, layout, options, dataset, snags, status)
+    character(len=*), intent(in) :: text
+    type(dialect_t), intent(in) :: dialect
+    type(layout_t), intent(in) :: layout
+    type(read_options_t), intent(in) :: options
+    type(dataset_t), intent(inout) :: dataset
+    type(snags_t), intent(inout) :: snags
+    type(status_t), intent(inout) :: status
+
+    character(len=:), allocatable :: roles
+    character(len=1) :: separator
+    type(row_t) :: row, members
+    type(cell_t) :: group, weighing
+    real(dp) :: weight
+    integer(lk) :: at, k, first_zero, n_zeros, first_uneven
+    integer(ik) :: node, edge, n_known
+    logical :: timed, grouped, stretched, usable
+
+    roles = layout%roles
+    if (roles == "") roles = node_column//and_so_on
+    timed = dataset%format == "contacts"
+    grouped = timed .or. index(roles, edge_column) > 0
+    stretched = index(roles, and_so_on) > 0
+    separator = achar(0)
+    if (index(roles, list_column) > 0) separator = separator_of(text, layout%start, dialect, index(roles, list_column, kind=lk))
+    n_zeros = 0
+    first_zero = 0
+    first_uneven = 0
+    at = layout%start
+    do while (status%code == status_ok)
+      call next_row(text, dialect, at, row, status)
+      if (row%n_cells == 0) exit
+      if (layout%floats .or. allocated(options%padding)) call mend_row(text, layout%floats, options, row)
+      if (stretched) call stretch_roles(layout%roles, row, roles)
+      if (row%n_cells /= len(roles, lk)) call fit_row(text, roles, timed, row, status)
+      if (status%code == status_ok) call sort_cells(text, roles, separator, timed, row, members, group, weighing, status)
+      if (status%code /= status_ok) exit
+      if (allocated(options%skip_labels)) then
+        if (is_among(text, [members%cells(:members%n_cells), pack([group], .not. timed)], options%skip_labels)) cycle
+      end if
+
+      weight = real(weighing%value, dp)
+      if (weighing%value < 0) then
+        weight = 1
+        usable = is_empty(weighing) .or. is_missing(text(weighing%first:weighing%last))
+        if (.not. usable) call get_number(text(weighing%first:weighing%last), weight, usable)
+        if (.not. usable .or. weight < 0) snags%no_weight = weighing
+        if (.not. is_empty(snags%no_weight)) return
+      end if
+      edge = dataset%groups%n_edges + 1_ik
+      n_known = dataset%edges%count
+      if (weight <= 0) then
+        n_zeros = n_zeros + 1
+        if (n_zeros == 1) first_zero = row%start
+        edge = 0
+      else if (grouped) then
+        edge = 0
+        if (.not. is_empty(group)) call intern_cell(text, group, dataset%edges, edge, status)
+      end if
+      if (timed .and. edge > n_known) call check_time(text, group, status)
+      if (edge > 0 .and. .not. (timed .or. is_empty(weighing))) then
+        if (edge <= n_known .and. grouped .and. allocated(dataset%weights) .and. first_uneven == 0) then
+          if (edge > size(dataset%weights)) call set_weight(dataset%weights, edge, 1.0_dp, status)
+          if (abs(dataset%weights(edge) - weight) > 0) first_uneven = row%start
+        end if
+        call set_weight(dataset%weights, edge, weight, status)
+      end if
+
+      do k = 1, members%n_cells
+        call intern_node(text, dialect, members%cells(k), dataset%nodes, node, snags, status)
+        if (.not. is_empty(snags%unsplit)) return
+        if (edge > 0 .and. grouped) call add_membership(dataset, node, edge, status)
+        if (edge > 0 .and. .not. grouped) call add_member(dataset, node, status)
+      end do
+      if (edge > 0 .and. .not. grouped) call end_edge(dataset, status)
+    end do
+    if (n_zeros > 0) call add_note(dataset, text, first_zero, decimal(n_zeros)//" row"//repeat("s", merge(1, 0, n_zeros > 1)) &
+                                   //" of weight 0 left out (nodes stay). To keep such rows, give that column the role None.")
+    if (first_uneven == 0) return
+    deallocate (dataset%weights)
+    call add_note(dataset, text, first_uneven, "the weights differ within a hyperedge, so they belong to its memberships, " &
+                  //"which no model weighs. They are left out.")
+  end subroutine read_by_roles
+
+  !> Empties the padding, and reads 3.0 as 3.
+  pure subroutine mend_row(text, floats, options, row)
+    character(len=*), intent(in) :: text
+    logical, intent(in) :: floats
+    type(read_options_t), intent(in) :: options
+    type(row_t), intent(inout) :: row
+
+    integer(lk) :: k
+
+    do k = 1, row%n_cells
+      associate (cell => row%cells(k))
+        if (floats .and. cell%last > cell%first + 1) then
+          if (text(cell%last - 1:cell%last) == ".0" .and. verify(text(cell%first:cell%last - 2), "-0123456789", kind=lk) == 0) then
+            cell%last = cell%last - 2
+          end if
+        end if
+        if (.not. allocated(options%padding) .or. is_empty(cell)) cycle
+        if (text(cell%first:cell%last) /= options%padding) cycle
+        cell = cell_t(cell%first, cell%first - 1, -1, " ")
+        row%n_filled = row%n_filled - 1
+      end associate
+    end do
+  end subroutine mend_row
+
+  pure subroutine shed_empty_cells(row)
+    type(row_t), intent(inout) :: row
+
+    associate (cells => row%cells(:row%n_cells))
+      if (row%n_filled < row%n_cells) cells(:row%n_filled) = pack(cells, cells%last >= cells%first)
+    end associate
+    row%n_cells = row%n_filled
+  end subroutine shed_empty_cells
+
+  !> The role before `and_so_on` serves any number of cells, so empty ones mean nothing.
+  pure subroutine stretch_roles(given, row, roles)
+    character(len=*), intent(in) :: given
+    type(row_t), intent(inout) :: row
+    character(len=:), allocatable, intent(inout) :: roles
+
+    call shed_empty_cells(row)
+    associate (at => index(given, and_so_on, kind=lk))
+      if (at == 0) then
+        roles = repeat(node_column, row%n_cells)
+      else
+        roles = given(:at - 2)//repeat(given(at - 1:at - 1), max(row%n_cells - len(given, lk) + 2, 0_lk))//given(at + 1:)
+      end if
+    end associate
+  end subroutine stretch_roles
+
+  !> Sheds the empty cells of a row that is too long, or fails. A short row may lack only what it can do without.
+  pure subroutine fit_row(text, roles, timed, row, status)
+    character(len=*), intent(in) :: text, roles
+    logical, intent(in) :: timed
+    type(row_t), intent(inout) :: row
+    type(status_t), intent(inout) :: status
+
+    integer(lk) :: n_roles, n_needed
+
+    n_roles = len(roles, lk)
+    n_needed = max(scan(roles, node_column//list_column, kind=lk), index(roles, edge_column, kind=lk))
+    if (row%n_cells > n_roles) then
+      if (all(row%cells(n_roles + 1:row%n_cells)%last < row%cells(n_roles + 1:row%n_cells)%first)) row%n_cells = n_roles
+      if (row%n_cells > n_roles .and. row%n_filled == n_roles) call shed_empty_cells(row)
+    end if
+    if ((timed .or. row%n_cells >= n_needed) .and. row%n_cells <= n_roles) return
+    if (n_roles == 2 .and. index(roles, edge_column) > 0) then
+      call fail_at(text, row%start, "expected a node and a hyperedge but found "//decimal(row%n_filled)//" field" &
+                   //repeat("s", merge(1, 0, row%n_filled > 1))//'. For one hyperedge a line, pass format="edgelist". ' &
+                   //'To leave out a column, pass roles such as columns=["node", "edge", None].', status)
+    else
+      call fail_at(text, row%start, "expected "//decimal(n_roles)//" fields but found "//decimal(row%n_cells) &
+                   //". Give every column a role in columns=, with None for those to leave out. For hyperedges " &
+                   //"of any size, pass over the header with skip_lines=.", status)
+    end if
+  end subroutine fit_row
+
+  pure subroutine sort_cells(text, roles, separator, timed, row, members, group, weighing, status)
+    character(len=*), intent(in) :: text, roles
+    character(len=1), intent(in) :: separator
+    logical, intent(in) :: timed
+    type(row_t), intent(in) :: row
+    type(row_t), intent(inout) :: members
+    type(cell_t), intent(out) :: group, weighing  !! the first is the hyperedge's id, or the time
+    type(status_t), intent(inout) :: status
+
+    type(cell_t) :: list, member
+    integer(lk) :: k
+
+    members%n_cells = 0
+    group = cell_t(1, 0, -1, " ")
+    weighing = group
+    if (.not. allocated(members%cells)) call add_room(members, status)
+    do k = 1, row%n_cells
+      associate (cell => row%cells(k))
+        select case (iachar(roles(k:k)))
+        case (iachar(node_column))
+          call add(members, cell, status)
+        case (iachar(list_column))
+          list = cell_t(cell%first, cell%last, -1, cell%quote)
+          do while (.not. is_empty(list))
+            call next_member(text, separator, list, member)
+            call add(members, member, status)
+          end do
+        case (iachar(edge_column))
+          group = cell
+        case (iachar(weight_column))
+          weighing = cell
+        case (iachar(time_column))
+          if (timed .and. is_empty(group)) then
+            group = cell
+          else if (timed .and. group%last >= row%cells(k - 1)%last) then  ! a date, and the time of day beside it
+            if (is_date(text(group%first:group%last)) .and. is_time_of_day(text(cell%first:cell%last))) group%last = cell%last
+          end if
+        case default
+        end select
+      end associate
+    end do
+    if (timed .and. (members%n_cells /= 2 .or. is_empty(group))) then
+      call fail_at(text, row%start, "expected a time and two nodes, but found "//decimal(row%n_filled)//" fields.", status)
+    end if
+
+  contains
+
+    pure subroutine add(found, cell, outcome)
+      type(row_t), intent(inout) :: found
+      type(cell_t), intent(in) :: cell
+      type(status_t), intent(inout) :: outcome
+
+      if (is_empty(cell) .or. failed(outcome)) return
+      if (found%n_cells == size(found%cells, kind=lk)) call add_room(found, outcome)
+      if (failed(outcome)) return
+      found%n_cells = found%n_cells + 1
+      found%cells(found%n_cells) = cell
+    end subroutine add
+
+  end subroutine sort_cells
+
+  pure logical function is_among(text, cells, labels)
+    character(len=*), intent(in) :: text, labels  !! the second has a line for each
+    type(cell_t), intent(in) :: cells(:)
+
+    integer(lk) :: k
+
+    is_among = .false.
+    do k = 1, size(cells, kind=lk)
+      if (is_empty(cells(k))) cycle
+      is_among = is_among .or. index(lf//labels//lf, lf//text(cells(k)%first:cells(k)%last)//lf, kind=lk) > 0
+    end do
+  end function is_among
+
+  pure subroutine check_time(text, cell, status)
+    character(len=*), intent(in) :: text
+    type(cell_t), intent(in) :: cell
+    type(status_t), intent(inout) :: status
+
+    associate (time => text(cell%first:cell%last))
+      if (is_number(time) .or. is_time_of_day(time) .or. is_date(time(:scan(time//",", ",;'"""//tab, kind=lk) - 1))) return
+      call fail_at(text, cell%first, "expected a time, as a number or a date such as 2021-03-01, but found "//quoted(time)//".", &
+                   status)
+    end associate
+  end subroutine check_time
+
+  pure subroutine intern_node(text, dialect, cell, nodes, node, snags, status)
+    character(len=*), intent(in) :: text
+    type(dialect_t), intent(in) :: dialect
+    type(cell_t), intent(in) :: cell
+    type(labels_t), intent(inout) :: nodes
+    integer(ik), intent(out) :: node
+    type(snags_t), intent(inout) :: snags
+    type(status_t), intent(inout) :: status
+
+    integer(ik) :: n_known
+
+    n_known = nodes%count
+    call intern_cell(text, cell, nodes, node, status)
+    if (node <= n_known .or. cell%value >= 0 .or. .not. dialect%guessed .or. cell%quote /= " ") return
+    ! Numbers with a delimiter between them are no label. Nor is a word with a comma, where spaces split the line.
+    associate (label => text(cell%first:cell%last))
+      if (scan(label, " ,;"//tab, kind=lk) == 0) return
+      if (dialect%delimiter == " " .or. verify(label, "0123456789. ,;"//tab, kind=lk) == 0) snags%unsplit = cell
+    end associate
+  end subroutine intern_node
+
+  pure subroutine intern_cell(text, cell, labels, number, status)
+    character(len=*), intent(in) :: text
+    type(cell_t), intent(in) :: cell
+    type(labels_t), intent(inout) :: labels
+    integer(ik), intent(out) :: number
+    type(status_t), intent(inout) :: status
+
+    character(len=:), allocatable :: label
+    integer(lk) :: at, length
+
+    if (cell%value >= 0) then
+      call intern_integer(labels, cell%value, number, status)
+    else if (ichar(cell%quote) == ichar(" ")) then
+      call intern_token(labels, text(cell%first:cell%last), number, status)
+    else
+      label = text(cell%first:cell%last)
+      length = 0
+      at = cell%first
+      do while (at <= cell%last)
+        length = length + 1
+        label(length:length) = text(at:at)
+        at = at + merge(2, 1, text(at:at) == cell%quote)
+      end do
+      call intern_token(labels, label(:length), number, status)
+    end if
+  end subroutine intern_cell
+
+end module hypersis_cells

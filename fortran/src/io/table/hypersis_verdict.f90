@@ -1,0 +1,197 @@
+!> Whether the columns of a table look like draws from one set of nodes, and if not, what else they are.
+!>
+!> The two that are most alike are taken for nodes, and each other one is held against them. Where the table could still
+!> be an edge list, that is only a *doubt*.
+module hypersis_verdict
+  use hypersis_kinds, only: lk, dp
+  use hypersis_profile, only: column_t, profile_t, mixed, most_columns
+  use hypersis_values, only: bracketed, dated, fractional, natural, signed, word
+  implicit none (type, external)
+  private
+  public :: verdict_t, judge
+
+  !> What a column can be but nodes.
+  integer, parameter, public :: nodes = 0, clock = 1, dates = 2, fractions = 3, numbers = 4, few_values = 5, keywords = 6, &
+                                attributes = 7, ids = 8, others = 9
+
+  type :: verdict_t
+    integer :: pair(2) = 0                  !! the columns that are surest to be nodes, or nodes and groups
+    logical :: two_mode = .false.           !! whether those are two different sets
+    integer :: holds(most_columns) = nodes
+    logical :: certain = .false.            !! whether it cannot be an edge list
+    logical :: ticks = .false.              !! whether it has a clock whose round steps chance cannot explain
+  end type verdict_t
+
+contains
+
+  pure type(verdict_t) function judge(profile) result(verdict)
+    type(profile_t), intent(in) :: profile
+
+    logical :: certain
+    integer :: c
+
+    verdict%pair = 2
+    if (.not. profile%ragged) verdict%pair = likest_pair(profile)
+    if (any(profile%columns(verdict%pair)%sampled == 0)) verdict%pair = 1
+    do c = 1, profile%n
+      if (any(verdict%pair == c) .or. profile%columns(c)%sampled == 0) cycle
+      call judge_column(profile, c, verdict%pair, verdict%holds(c), certain)
+      verdict%certain = verdict%certain .or. certain
+      associate (column => profile%columns(c))
+        if (verdict%holds(c) == clock .and. column%sorted .and. column%step >= 10 .and. column%distinct > 50) verdict%ticks = .true.
+      end associate
+    end do
+    if (profile%ragged) return
+    verdict%two_mode = are_two_sets(profile, verdict%pair(1), verdict%pair(2))
+    if (count(verdict%holds(:profile%n) == nodes) > 2) verdict%two_mode = .false.  ! each hyperedge has one of each sort
+  end function judge
+
+  pure function likest_pair(profile) result(pair)
+    type(profile_t), intent(in) :: profile
+    integer :: pair(2)
+
+    real(dp) :: likeness, best, second
+    integer :: a, b
+
+    associate (variety => profile%columns(:profile%n)%variety)
+      second = maxval(variety, [(a /= maxloc(variety, dim=1), a=1, profile%n)])
+    end associate
+    best = -huge(best)
+    pair = [1, 2]
+    do a = 1, profile%n
+      do b = a + 1, profile%n
+        associate (one => profile%columns(a), other => profile%columns(b), shared => profile%columns(a)%shared(b))
+          likeness = real(shared, dp)/(one%distinct + other%distinct - shared)*log(2.0_dp + shared)
+          if (one%clashes(b) > 0) likeness = likeness/2
+          if (one%kind == other%kind) likeness = likeness + 0.02_dp
+          if (min(one%least, other%least) >= 0) likeness = likeness + 0.01_dp*(min(one%greatest, other%greatest) + 1.0_dp) &
+                                                           /(max(one%greatest, other%greatest) + 1.0_dp)
+          likeness = likeness - 1e-3_dp*(3*(b - a) + a) - 100*count([one%kind, other%kind] >= signed .and. &
+                                                                    [one%kind, other%kind] /= word)
+          if (profile%n_rows >= 8 .and. 4*min(one%variety, other%variety) <= min(second, 80.0_dp)) likeness = likeness - 30
+        end associate
+        if (likeness > best) pair = [a, b]
+        best = max(best, likeness)
+      end do
+    end do
+  end function likest_pair
+
+  pure subroutine judge_column(profile, c, pair, holds, certain)
+    type(profile_t), intent(in) :: profile
+    integer, intent(in) :: c, pair(2)
+    integer, intent(out) :: holds
+    logical, intent(out) :: certain
+
+    integer, parameter :: by_kind(natural:word) = [numbers, numbers, fractions, dates, attributes, others]
+    logical :: alien, few
+
+    associate (column => profile%columns(c), known => profile%columns(pair), n_rows => profile%n_rows)
+      ! Of another kind. Words and whole numbers can both name nodes, so they must be well apart too.
+      alien = column%kind /= mixed .and. all(known%kind /= column%kind) .and. n_rows > merge(1, 0, column%kind == word)
+      if (any(column%kind == [natural, word])) alien = alien .and. all(known%kind /= mixed) .and. all(column%shared(pair) == 0)
+      if (column%kind == natural) alien = alien .and. n_rows > 1 .and. all(known%kind == word)
+      if (profile%ragged .and. column%kind /= fractional) alien = alien .and. n_rows >= 4 .and. 2*known(1)%sampled >= n_rows
+      few = has_few_values(profile, c, pair)
+      holds = nodes
+      certain = .false.
+      if (is_clock(profile, c, pair)) then
+        holds = clock
+        certain = profile%n <= 5 .and. (c == 1 .and. column%sorted .or. outgrows(column, known) .and. any(c == [1, profile%n]))
+      else if (c == 1 .and. numbers_the_rows(profile, pair, alien)) then
+        holds = ids
+      else if (alien) then
+        holds = by_kind(column%kind)
+        if (holds == others .and. 2*column%distinct < n_rows .and. column%distinct <= 20) holds = keywords
+        certain = all(holds /= [others, keywords]) .or. holds == keywords .and. column%distinct <= 4
+        if (column%kind == natural) certain = .not. profile%ragged .and. profile%n <= 5
+        if (column%kind == natural .and. c == 1) holds = merge(ids, clock, profile%ragged)
+      else if (few) then
+        holds = merge(keywords, few_values, column%kind == word)
+      end if
+    end associate
+  end subroutine judge_column
+
+  !> Weights, ratings and classes take far fewer values than nodes do. So do hubs where members are sorted, or come first.
+  pure logical function has_few_values(profile, c, pair) result(few)
+    type(profile_t), intent(in) :: profile
+    integer, intent(in) :: c, pair(2)
+
+    associate (column => profile%columns(c), known => profile%columns(pair), clashes => sum(profile%columns(c)%clashes(pair)))
+      associate (usual => minval(known%variety), clean => known(1)%clashes(pair(2)) == 0 .and. .not. profile%ragged)
+        few = 4*column%variety <= usual .and. column%variety <= 20 .and. column%sampled >= 6*column%variety + 6 .and. &
+              3*column%distinct <= 2*minval(known%distinct) .and. any(known%distinct < profile%n_rows)
+        if (profile%in_order) few = few .and. column%elsewhere == 0 .and. c > 1 .and. .not. profile%ragged
+        if (c == 1 .or. profile%ragged) few = few .and. (clashes > 0 .or. column%elsewhere == 0 .and. column%distinct > 1 .or. &
+                                                         c > 1 .and. profile%shortest > 2)
+        if (clean) few = few .or. clashes >= 8 .or. (clashes >= 2 .and. 2*column%variety <= usual)
+      end associate
+    end associate
+  end function has_few_values
+
+  pure logical function outgrows(column, known)
+    type(column_t), intent(in) :: column, known(2)
+
+    outgrows = 2*column%elsewhere < column%distinct .and. all(known%least >= 0) .and. &
+               merge(column%greatest, column%least, column%sorted)/10 >= maxval(known%greatest)
+  end function outgrows
+
+  !> Being sorted is no proof, since edge lists often are. But their first members are nodes like the others.
+  pure logical function is_clock(profile, c, pair)
+    type(profile_t), intent(in) :: profile
+    integer, intent(in) :: c, pair(2)
+
+    logical :: apart, mix, round
+
+    is_clock = .false.
+    associate (column => profile%columns(c), known => profile%columns(pair), n_rows => profile%n_rows)
+      if (column%least < 0 .or. column%distinct < 2 .or. profile%ragged) return
+      is_clock = outgrows(column, known) .and. (column%distinct >= 3 .or. c == 1 .and. column%sorted)
+      if (is_clock .or. .not. column%sorted) return
+      apart = 2*column%elsewhere < column%distinct
+      mix = known(1)%shared(pair(2)) > 0
+      round = mod(column%least, max(column%step, 1_lk)) == 0
+      ! It runs past the nodes; or it ticks in round steps; or a few values, never nodes, each head several rows; or a
+      ! row has its value twice.
+      is_clock = (apart .and. n_rows > 2 .and. all(known%least >= 0) .and. column%greatest/2 > maxval(known%greatest)) &
+                 .or. (column%step >= 10 .and. (column%distinct > 50 .or. apart .and. round) &
+                       .and. (mix .or. column%distinct < n_rows) .and. (apart .or. .not. profile%in_order)) &
+                 .or. (column%elsewhere == 0 .and. column%distinct >= 5 .and. 2*column%distinct <= n_rows .and. mix) &
+                 .or. (n_rows >= 5 .and. sum(column%clashes(pair)) > 0 .and. known(1)%clashes(pair(2)) == 0)
+      if (column%distinct == n_rows .and. column%step == 1 .and. column%least <= 1 .and. c == 1) is_clock = .false.
+    end associate
+  end function is_clock
+
+  !> Whether the first column names the hyperedges: each of its labels has one row, and is no member like the others.
+  pure logical function numbers_the_rows(profile, pair, alien)
+    type(profile_t), intent(in) :: profile
+    integer, intent(in) :: pair(2)
+    logical, intent(in) :: alien
+
+    associate (column => profile%columns(1), known => profile%columns(pair), n_rows => profile%n_rows)
+      numbers_the_rows = column%distinct == n_rows .and. any(column%kind == [natural, word])
+      if (.not. numbers_the_rows .or. alien) return
+      numbers_the_rows = column%elsewhere == 0 .and. n_rows >= 10 .and. maxval(known%elsewhere) >= n_rows/2 .or. &
+                         column%elsewhere == 0 .and. n_rows >= 20 .and. 2*maxval(known%distinct) <= n_rows .and. &
+                         minval(known%distinct) > 1 .and. any(known%elsewhere > 0)
+      if (column%least < 0 .or. column%least > 1 .or. .not. column%sorted .or. column%greatest /= column%least + n_rows - 1) return
+      numbers_the_rows = numbers_the_rows .or. n_rows >= 5 .and. sum(column%clashes) > 0 .or. &
+                         n_rows >= 20 .and. .not. profile%in_order .and. (profile%ragged .or. 2*column%elsewhere < n_rows)
+    end associate
+  end function numbers_the_rows
+
+  !> They share next to nothing, though each repeats itself; or each is numbered from the start, to a different end.
+  pure logical function are_two_sets(profile, a, b)
+    type(profile_t), intent(in) :: profile
+    integer, intent(in) :: a, b
+
+    associate (two => profile%columns([a, b]), shared => profile%columns(a)%shared(b), n_rows => profile%n_rows)
+      are_two_sets = 50*shared <= minval(two%distinct) .and. minval(two%distinct) > 1 .and. &
+                     (2*n_rows - sum(two%distinct) >= 12 + 20*shared .or. &
+                      n_rows >= 4 .and. two(1)%kind /= two(2)%kind .and. all(two%kind /= mixed))
+      if (any(two%least /= two(1)%least) .or. two(1)%least < 0 .or. two(1)%least > 1 .or. profile%in_order) return
+      are_two_sets = all(two%distinct == two%greatest - two%least + 1) .and. minval(two%distinct) >= 5 .and. &
+                     10*minval(two%distinct) <= 9*maxval(two%distinct) .and. maxval(two%distinct) >= minval(two%distinct) + 5
+    end associate
+  end function are_two_sets
+
+end module hypersis_verdict
