@@ -33,8 +33,10 @@ module app_flags
     spec_t("seed", "rs", "42", ""), &
     spec_t("verbose", "vv", "true", ""), &
     spec_t("verbose-level", "vl", "info", "or error, warning, debug"), &
-    spec_t("format", "", "", "edgelist, bipartite, hif or xgi; detected otherwise"), &
-    spec_t("columns", "", "", "node, edge or skip for each column, as in edge,node"), &
+    spec_t("format", "", "", "edgelist, bipartite, incidence, hif or xgi; detected otherwise"), &
+    spec_t("columns", "", "", "node, edge, weight, time, members or skip for each, as in edge,node"), &
+    spec_t("skip-labels", "", "", "leave out the rows that name one of these, as in -1,-2"), &
+    spec_t("padding", "", "", "what fills the short rows, such as NA or 0"), &
     spec_t("delimiter", "", "", "one character, or tab or space"), &
     spec_t("comment", "", "", "what starts a comment"), &
     spec_t("header", "", "", "true or false: whether the first row names the columns"), &

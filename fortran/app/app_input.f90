@@ -78,12 +78,21 @@ contains
   type(read_options_t) function read_options(flags) result(options)
     type(flags_t), intent(in) :: flags
 
+    character(len=*), parameter :: roles(*) = [character(len=7) :: "node", "edge", "weight", "time", "members", "skip", "..."]
     character(len=:), allocatable :: rest
+    integer :: k
 
-    if (flags%given("format")) options%format = flags%word("format", "edgelist, bipartite, hif, xgi")
+    if (flags%given("format")) options%format = flags%word("format", "edgelist, bipartite, incidence, hif, xgi")
     if (flags%given("directed")) options%merge_directed = flags%word("directed", "merge") == "merge"
     if (flags%given("header")) options%header = merge(1, 0, flags%truth("header"))
     if (flags%given("comment")) options%comment = flags%text("comment")
+    if (flags%given("padding")) options%padding = flags%text("padding")
+    if (flags%given("skip-labels")) then
+      options%skip_labels = flags%text("skip-labels")
+      do k = 1, len(options%skip_labels)
+        if (options%skip_labels(k:k) == ",") options%skip_labels(k:k) = lf
+      end do
+    end if
     options%skip_lines = flags%whole("skip-lines", 0)
     if (flags%given("delimiter")) then
       rest = flags%text("delimiter")
@@ -98,11 +107,11 @@ contains
     options%columns = ""
     rest = flags%text("columns")//","
     do while (len(rest) > 0)
-      if (index(rest, ",") /= 5 .or. all(rest(:min(4, len(rest))) /= ["node", "edge", "skip"])) then
-        call quit("--columns takes node, edge or skip for each column, as in edge,node", usage=.true.)
-      end if
-      options%columns = options%columns//merge("-", rest(1:1), rest(1:1) == "s")
-      rest = rest(6:)
+      k = findloc(roles == rest(:index(rest, ",") - 1), .true., dim=1)
+      if (k == 0) call quit("--columns takes node, edge, weight, time, members or skip for each column, as in edge,node", &
+                            usage=.true.)
+      options%columns = options%columns//"newtm-*" (k:k)
+      rest = rest(index(rest, ",") + 1:)
     end do
   end function read_options
 

@@ -45,22 +45,37 @@ contains
   pure subroutine use_flags(line)
     character(len=:), allocatable, intent(inout) :: line
 
-    character(len=*), parameter :: swaps(2, 16) = reshape([character(len=16) :: &
-      " format=", " --format ", " columns=", " --columns ", " delimiter=", " --delimiter ", " comment=", " --comment ", &
-      " skip_lines=", " --skip-lines ", " directed=", " --directed ", " header=", " --header ", '["node", ', "node,", &
-      '["edge", ', "edge,", "[None, ", "skip,", '"node", ', "node,", '"edge", ', "edge,", "None, ", "skip,", &
-      '"node"]', "node", '"edge"]', "edge", "None]", "skip"], [2, 16])
-    integer :: k, at, old, new
+    character(len=*), parameter :: names(*) = [character(len=11) :: "format", "columns", "delimiter", "comment", "skip_lines", &
+                                               "skip_labels", "padding", "directed", "header"]
+    character(len=:), allocatable :: list
+    integer :: k, at, last
 
-    do k = 1, size(swaps, 2)
-      old = len_trim(swaps(1, k)) + merge(1, 0, index(swaps(1, k), ",") > 0)
-      new = len_trim(swaps(2, k)) + merge(1, 0, index(swaps(1, k), "=") > 0)
-      do
-        at = index(line, swaps(1, k) (:old))
-        if (at == 0) exit
-        line = line(:at - 1)//swaps(2, k) (:new)//line(at + old:)
-      end do
+    do k = 1, size(names)
+      list = "--"//trim(names(k))//" "
+      if (index(list, "_") > 0) list(index(list, "_"):index(list, "_")) = "-"
+      call swap(line, ", "//trim(names(k))//"=", " "//list)
+      call swap(line, " "//trim(names(k))//"=", " "//list)
+    end do
+    call swap(line, "--skip-labels []", '--skip-labels ""')
+    do while (index(line, '["') + index(line, "[None") + index(line, "labels [") > 0)
+      at = maxval([index(line, '["'), index(line, "[None"), index(line, "labels [") + merge(7, 0, index(line, "labels [") > 0)])
+      last = at - 1 + index(line(at:), "]")
+      if (last < at) return
+      list = line(at + 1:last - 1)
+      call swap(list, '"', "")
+      call swap(list, " ", "")
+      call swap(list, "None", "skip")
+      line = line(:at - 1)//list//line(last + 1:)
     end do
   end subroutine use_flags
+
+  pure subroutine swap(line, old, new)
+    character(len=:), allocatable, intent(inout) :: line
+    character(len=*), intent(in) :: old, new  !! the second must not hold the first
+
+    do while (index(line, old) > 0)
+      line = line(:index(line, old) - 1)//new//line(index(line, old) + len(old):)
+    end do
+  end subroutine swap
 
 end module app_messages

@@ -1,13 +1,15 @@
 """The file that holds the hypergraph, and the flags that say how to read it."""
 
 import argparse
+from typing import Any, get_args
 
 from pyhypersis import Hypergraph, read
 from pyhypersis._base._errors import InputError
+from pyhypersis._graph._hypergraph import Duplicates
 from pyhypersis.cli._parser import number
-from pyhypersis.io._read import FORMATS
+from pyhypersis.io._formats import FORMATS
 
-_ROLES = {"node": "node", "edge": "edge", "skip": None}
+_ROLES = {"skip": None, "...": ...} | {role: role for role in ("node", "edge", "weight", "time", "members")}
 _DELIMITERS = {"tab": "\t", "space": " "}
 
 
@@ -17,12 +19,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--format", metavar="NAME", help=", ".join(FORMATS))
     group.add_argument(
         "--duplicates",
-        choices=("keep", "drop"),
+        choices=get_args(Duplicates),
         default="keep",
-        help="whether each of several equal hyperedges acts (default: keep)",
+        help="what becomes of equal hyperedges; merge adds up their weights (default: keep)",
     )
     group.add_argument(
-        "--columns", type=_roles, metavar="ROLES", help="node, edge or skip for each, as in edge,node,skip"
+        "--columns", type=_roles, metavar="ROLES", help="node, edge, weight, time, members or skip for each, as in edge,node,skip; ... repeats a role"
     )
     group.add_argument(
         "--delimiter",
@@ -35,10 +37,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--header", action=argparse.BooleanOptionalAction, help="whether the first row names the columns"
     )
     group.add_argument("--skip-lines", type=number, default=0, metavar="N", help="lines to pass over at the top")
+    group.add_argument(
+        "--skip-labels",
+        type=lambda text: [label for label in text.split(",") if label],
+        metavar="LABELS",
+        help="leave out the rows that name one of these, as in --skip-labels=-1,-2",
+    )
+    group.add_argument("--padding", metavar="LABEL", help="what fills the short rows, such as NA or 0")
     group.add_argument("--encoding", metavar="NAME", help="that of the text, such as cp1250")
     group.add_argument("--directed", choices=("merge",), help="read a directed file, joining heads and tails")
     group.add_argument("--window", type=number, metavar="TIME", help="within which contacts form groups")
-    group.add_argument("--network", type=number, metavar="N", help="which of an AHORN file's networks, from 0")
+    group.add_argument("--network", type=number, metavar="N", help="which of a file's networks, from 0")
     group.add_argument("--max-bytes", type=number, metavar="N", help="the most that an archive may unpack to")
 
 
@@ -53,7 +62,7 @@ def hypergraph(args: argparse.Namespace) -> Hypergraph:
         "skip_lines",
         "encoding",
     )
-    keywords += ("directed", "window", "network", "max_bytes")
+    keywords += ("directed", "window", "network", "max_bytes", "skip_labels", "padding")
     graph = read(args.file, **{keyword: getattr(args, keyword) for keyword in keywords})
     if getattr(args, "weighted", False) and graph._arrays.weights is None:
         raise InputError(f"{args.file}: --weighted needs a weight for each hyperedge, and this file has none")
@@ -66,8 +75,8 @@ def source(graph: Hypergraph) -> dict[str, object]:
     return {key: names.get(value, value) if key == "delimiter" else value for key, value in graph.source.items()}
 
 
-def _roles(text: str) -> list[str | None]:
+def _roles(text: str) -> list[Any]:
     try:
         return [_ROLES[role.strip()] for role in text.split(",")]
     except KeyError:
-        raise argparse.ArgumentTypeError(f"expected node, edge or skip for each column, not {text!r}") from None
+        raise argparse.ArgumentTypeError(f"expected node, edge, weight, time, members or skip for each column, not {text!r}") from None

@@ -7,8 +7,9 @@ import sys
 from contextlib import suppress
 
 _SUBJECT = re.compile(r"(?:^|(?<=^: )|(?<=^an order in ))\w+(?:(?:, | and )\w+)*(?= (must|cannot|do|at) )")
-_SETTING = re.compile(r"""(?<![\w'"-])([a-z_]+)=("[^"]*"|True|False|[\w,]*\w|)""")
-_ROLES = re.compile(r"""\[(?:(?:"node"|"edge"|None)(?:, )?)+\]|(?<=with )None(?= for)""")
+_SETTING = re.compile(r"""(?<![\w'"-])([a-z_]+)=("[^"]*"|True|False|-?[\w,]*(?:\w|,\.\.\.[\w,]*)|)""")
+_ROLES = re.compile(r"""\[(?:(?:"\w+"|None|\.\.\.)(?:, )?)+\]|(?<=with )None(?= for)|(?<=role )None""")
+_LABELS = re.compile(r"skip_labels=\[([-\d, ]*)\]")  # with "=", or -1,-2 would pass for a flag
 
 
 def tell(message: str) -> None:
@@ -48,10 +49,12 @@ def in_flags(message: str, args: argparse.Namespace) -> str:
         return flag(keyword) + " " + shlex.quote(value.strip('"'))
 
     def roles(match: re.Match[str]) -> str:
-        return ",".join(re.findall(r"\w+", match[0])).replace("None", "skip")
+        return ",".join(re.findall(r"[\w.]+", match[0])).replace("None", "skip")
 
     # A message about a file starts with its name, which must stay as it was typed.
     texts = [value for value in vars(args).values() if isinstance(value, str)]
     path = next((text for text in texts if message.startswith((f"{text}:", f"{text},"))), "")
     rest = _ROLES.sub(roles, message.removeprefix(path))
-    return path + _SETTING.sub(setting, _SUBJECT.sub(subject, rest))
+    rest = _LABELS.sub(lambda match: "--skip-labels=" + match[1].replace(" ", ""), rest)
+    rest = _SETTING.sub(setting, _SUBJECT.sub(subject, rest))
+    return path + re.sub(r"(--[a-z-]+ \S+), (?=--)", r"\1 ", rest)

@@ -45,7 +45,7 @@ contains
     case ("", "edgelist", "bipartite", "incidence", "contacts")
     case ("hif", "xgi")
       if (describes_table(options)) then
-        call fail(status, status_bad_argument, "the options for tables, such as delimiter and columns, do not apply to JSON")
+        call fail(status, status_bad_argument, "delimiter, columns and the other options for tables do not apply to JSON")
       end if
     case default
       call fail(status, status_bad_argument, "format must be edgelist, bipartite, incidence, hif or xgi")

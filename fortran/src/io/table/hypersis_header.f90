@@ -18,8 +18,10 @@ module hypersis_header
     integer(lk) :: header_at = 0            !! of the last row above the data, if it was detected and not declared
     logical :: named = .false.              !! whether that row was known by its names, and not just by its look
     character(len=:), allocatable :: roles  !! of each column; empty if all cells are members, however many
+    integer(lk) :: title_at = 0             !! of the last row that may or may not be a header: options must skip it
     logical :: floats = .false.             !! whether 3.0 stands for 3
     logical :: doubted = .false.            !! whether a note says that some of its members may be none
+    logical :: assumed = .false.            !! whether unknown names were taken for those of members
   end type layout_t
 
   integer, parameter :: most_above = 6  !! rows of titles and header
@@ -40,6 +42,7 @@ contains
     type(pandas_t) :: pandas
     character(len=:), allocatable :: meanings
     integer(lk) :: at, n_numbers(n_sampled), n_filled(n_sampled)
+    logical :: digits(n_sampled)
     integer :: n_rows, header, k
 
     layout%start = start
@@ -50,13 +53,14 @@ contains
     layout%floats = pandas%floats
     if (options%header == header_absent) return
 
-    call sample(text, start, dialect, rows, n_numbers, n_filled, n_rows)
+    call sample(text, start, dialect, rows, n_numbers, n_filled, digits, n_rows)
     if (n_rows == 0) return
     if (pandas%counts_columns .and. options%header /= header_present) then
       if (pandas%floats .or. pandas%unlike) then
         layout%start = line_end(text, rows(1)%start)
         return
-      else if (pandas%padded .and. options%format == "") then
+      else if ((pandas%padded .or. pandas%leaps) .and. options%format == "") then
+        layout%title_at = rows(1)%start
         call add_note(dataset, text, rows(1)%start, line_text(text, rows(1)%start)//" is read as a hyperedge, but is also " &
                       //"the header that pandas writes. Pass skip_lines="//decimal(line_of(text, rows(1)%start)) &
                       //" if it is that, and header=False if it is data.")
@@ -86,6 +90,8 @@ contains
                     //"Pass skip_lines="//decimal(line_of(text, rows(header)%start) - 1)//" to say so.")
     else if (header == 0) then
       header = words_above_numbers(n_numbers(:n_rows))
+      ! So do words above codes, such as g1 or C0017636.
+      if (n_rows > 4 .and. .not. digits(1) .and. all(digits(2:n_rows) .and. n_filled(2:n_rows) == n_filled(1))) header = 1
       if (header > 0) then
         call meanings_of(text, rows, header, meanings, status)
       else
@@ -102,6 +108,7 @@ contains
     layout%start = line_end(text, at)
     if (options%header /= header_present) layout%header_at = at
     if (.not. layout%named) then
+      layout%title_at = at
       call pass_unknown_header(text, rows(header), rows(header + 1), meanings, options%format == "contacts", layout, &
                                dataset, status)
     else if (.not. allocated(options%columns)) then
@@ -110,12 +117,13 @@ contains
   end subroutine find_layout
 
   !> Keeps the first rows, and counts the cells of some more. A fault in them is left for the reader to meet.
-  pure subroutine sample(text, start, dialect, rows, n_numbers, n_filled, n_rows)
+  pure subroutine sample(text, start, dialect, rows, n_numbers, n_filled, digits, n_rows)
     character(len=*), intent(in) :: text
     integer(lk), intent(in) :: start
     type(dialect_t), intent(in) :: dialect
     type(row_t), intent(inout) :: rows(:)
     integer(lk), intent(out) :: n_numbers(:), n_filled(:)
+    logical, intent(out) :: digits(:)  !! whether the row has any
     integer, intent(out) :: n_rows
 
     type(row_t) :: row
@@ -130,6 +138,7 @@ contains
       n_rows = n_rows + 1
       if (n_rows <= size(rows)) rows(n_rows) = row
       n_filled(n_rows) = row%n_filled
+      digits(n_rows) = scan(text(row%cells(1)%first:row%cells(row%n_cells)%last), "0123456789", kind=lk) > 0
       n_numbers(n_rows) = 0
       do k = 1, row%n_cells
         if (row%cells(k)%value < 0) then
@@ -219,6 +228,12 @@ contains
     end if
     ! Rows may be longer than a header whose names are unknown, since it may be a title.
     if (verify(meanings, unknown_name) > 0 .or. options%format == "bipartite") layout%roles = roles
+    k = index(meanings, unknown_name, kind=lk)
+    if (k > 0) layout%assumed = roles(k:k) == node_column
+    if (layout%assumed .and. n_edges == 1 .and. n_nodes > 1 .and. options%format == "") then
+      call add_note(dataset, text, row%start, "the column "//quoted(text(row%cells(k)%first:row%cells(k)%last))//" was taken " &
+                    //"for members, as was any other with an unknown name. Pass "//as_option(roles)//" to confirm that.")
+    end if
     do k = 1, row%n_cells
       if (roles(k:k) == weight_column .and. row%cells(k)%last == row%cells(k)%first) then
         call add_note(dataset, text, row%start, "the column 'w' was read as weights. Pass "//as_option(roles)//" to confirm that.")

@@ -1,18 +1,17 @@
 !> Headers that show only once the rows below them are known.
 module hypersis_hidden_header
   use hypersis_column_names, only: meanings_of, names_any, names_columns, roles_of, unknown_name
-  use hypersis_dataset, only: dataset_t, add_note
+  use hypersis_dataset, only: dataset_t
   use hypersis_header, only: layout_t, refuse_title
-  use hypersis_kinds, only: ik, lk
+  use hypersis_kinds, only: lk
   use hypersis_labels, only: is_known
-  use hypersis_profile, only: common_width, text_of
   use hypersis_read_options, only: are_usable, node_column
   use hypersis_rows, only: dialect_t, row_t, is_empty, next_row
   use hypersis_status, only: status_t, failed
-  use hypersis_text, only: is_number, line_end, line_text, next_line
+  use hypersis_text, only: is_number, next_line
   implicit none (type, external)
   private
-  public :: header_recurs, judge_first_row, read_commented_header
+  public :: header_recurs, refuse_lone_title, read_commented_header
 
 contains
 
@@ -41,18 +40,17 @@ contains
     end do
   end function header_recurs
 
-  !> Among labels that are words, a title shows only by sharing none with the rest and by its place or its words. It is
-  !> a header, and the layout passes over it, if it stands over a column of codes such as g1 or C0017636.
-  pure subroutine judge_first_row(text, dialect, layout, dataset, status)
+  !> Among labels that are words, a title shows only by sharing none with the rest and by its place or its words.
+  pure subroutine refuse_lone_title(text, dialect, layout, dataset, status)
     character(len=*), intent(in) :: text
     type(dialect_t), intent(in) :: dialect
-    type(layout_t), intent(inout) :: layout
-    type(dataset_t), intent(inout) :: dataset
+    type(layout_t), intent(in) :: layout
+    type(dataset_t), intent(in) :: dataset
     type(status_t), intent(inout) :: status
 
     type(row_t) :: first, second, third
-    integer(lk) :: at, k, width
-    logical :: phrase, gap, coded
+    integer(lk) :: at, k
+    logical :: phrase, gap
 
     at = layout%start
     call next_row(text, dialect, at, first, status)
@@ -65,31 +63,11 @@ contains
       phrase = first%n_filled == 1 .and. index(text(first%cells(1)%first:first%cells(1)%last), " ") > 0
       if (phrase) phrase = all(offsets(2:) - offsets(:size(offsets) - 1) > 1)
       gap = second%after_gap .and. third%n_cells > 0 .and. .not. third%after_gap
-      width = common_width(dataset)
-      coded = .false.
-      do k = 1, merge(min(width, 64_lk), 0_lk, size(offsets) > 4 .and. width > 1)
-        coded = coded .or. .not. has_digit(members(k)) .and. all(has_digit(members(k + width:width*min(size(offsets), 100):width)))
-      end do
     end associate
-    if (coded) then
-      layout%header_at = first%start
-      layout%start = line_end(text, first%start)
-      call add_note(dataset, text, first%start, line_text(text, first%start)//" was skipped as a header. Pass header=False " &
-                    //"if it is data."//repeat(' The rows are read as links. If they are memberships, pass header=True, ' &
-                                               //'columns=["node", "edge"] or the reverse.', merge(1, 0, width == 2)))
-    else if (phrase .or. gap .or. names_any(text, first)) then
+    if (phrase .or. gap .or. names_any(text, first)) then
       call refuse_title(text, first%start, "looks like a title or header, and shares no label with the other lines", status)
     end if
-
-  contains
-
-    elemental logical function has_digit(node)
-      integer(ik), intent(in) :: node
-
-      has_digit = scan(text_of(dataset, node), "0123456789", kind=lk) > 0
-    end function has_digit
-
-  end subroutine judge_first_row
+  end subroutine refuse_lone_title
 
   !> NumPy writes a header as a comment, such as "# edge node". There are no roles unless the line above the first
   !> row names columns other than nodes.

@@ -55,7 +55,7 @@ contains
     type(cell_t), intent(inout) :: list  !! whose value is -1 before the first
     type(cell_t), intent(out) :: member
 
-    integer(lk) :: after, closing
+    integer(lk) :: after, closing, n
 
     if (list%value == -1 .and. kind_of(text(list%first:list%last)) == bracketed) then
       list%first = list%first + 1
@@ -67,14 +67,12 @@ contains
     after = list%first
     closing = 0
     if (list%first < list%last .and. scan(text(list%first:list%first), "'""") > 0) then
-      associate (quote => repeat(text(list%first:list%first), merge(2, 1, text(list%first:list%first) == list%quote)))
-        closing = index(text(list%first + len(quote):list%last), quote, kind=lk)
-        if (closing > 0) then
-          member%first = list%first + len(quote)
-          member%last = member%first + closing - 2
-          after = member%last + len(quote) + 1
-        end if
-      end associate
+      n = merge(2, 1, text(list%first:list%first) == list%quote)  ! the cell's own quote is doubled
+      closing = index(text(list%first + n:list%last), text(list%first:list%first + n - 1), kind=lk)
+      if (closing > 0) then
+        member = cell_t(list%first + n, list%first + n + closing - 2, -1, list%quote)
+        after = member%last + n + 1
+      end if
     end if
     associate (gap => index(text(after:list%last), separator, kind=lk))
       after = merge(after + gap - 1, list%last + 1, gap > 0)
@@ -99,7 +97,9 @@ contains
     integer(lk) :: n_lists(most_columns), at, k, n_rows, n_parts, n, fewest, most
     integer(ik) :: number
     character(len=1) :: separator
+    logical :: quoted
 
+    quoted = .false.
     found = 0
     width = 0
     first_differs = .false.
@@ -110,6 +110,7 @@ contains
       if (row%n_cells == 0) exit
       if (n_rows == 0) width = row%n_cells
       if (row%n_cells /= width .or. width > most_columns) return
+      quoted = quoted .or. row%cells(1)%quote /= " "
       do k = 1, width
         associate (cell => text(row%cells(k)%first:row%cells(k)%last))
           if (row%cells(k)%value >= 0 .or. scan(cell, separators, kind=lk) == 0 .or. kind_of(cell) == fractional) cycle
@@ -122,7 +123,7 @@ contains
         end associate
       end do
     end do
-    if (n_rows < 2 .or. count(n_lists > n_rows) /= 1) return
+    if (n_rows < 2 .or. count(n_lists > n_rows) /= 1 .or. width == 1 .and. .not. quoted) return
     found = maxloc(n_lists, dim=1, kind=lk)
 
     separator = separator_of(text(:at - 1), start, dialect, found)

@@ -13,6 +13,7 @@ module hypersis_pandas_marks
     logical :: counts_columns = .false.  !! whether the first row is 0, 1, 2 and so on, over rows of its length
     logical :: headed = .false.          !! whether the first row has no number, or starts with an empty cell
     logical :: unlike = .false.          !! whether some column has no plain integer below it
+    logical :: leaps = .false.           !! whether the second row starts with a large label, unlike a list in order
     logical :: padded = .false.          !! whether some row ends in an empty cell
     logical :: floats = .false.          !! whether the padded columns, and no others, have only such as 3.0
   end type pandas_t
@@ -46,6 +47,7 @@ contains
       if (row%n_cells /= first%n_cells) pandas = pandas_t()
       if (row%n_cells /= first%n_cells) return
       n_rows = n_rows + 1
+      if (n_rows == 1) pandas%leaps = row%cells(1)%value > 2*row%n_cells .and. dialect%delimiter == ","
       do k = 1, row%n_cells
         associate (cell => text(row%cells(k)%first:row%cells(k)%last), n => row%cells(k)%last - row%cells(k)%first + 1)
           if (n == 0) then

@@ -227,16 +227,14 @@ contains
 
     integer(lk) :: first(most_columns), last(most_columns), row, k
     integer :: c, other
-    logical :: rising, falling
+    logical :: orders(4)
 
-    rising = .true.
-    falling = .true.
+    orders = .true.
     associate (members => dataset%groups%members, offsets => dataset%groups%offsets)
       do row = 1, profile%n_rows, stride(profile)
         profile%shortest = min(profile%shortest, offsets(row) - offsets(row - 1))
-        do k = offsets(row - 1) + 2, merge(offsets(row), 0_lk, rising .or. falling)
-          rising = rising .and. value_of(dataset, k) > value_of(dataset, k - 1)
-          falling = falling .and. value_of(dataset, k) < value_of(dataset, k - 1)
+        do k = offsets(row - 1) + 2, merge(offsets(row), 0_lk, any(orders))
+          orders = orders .and. [rises(members(k - 1), members(k)), rises(members(k), members(k - 1))]
         end do
         do c = 1, profile%n
           call find_cells(profile, dataset, row, c, first(c), last(c))
@@ -250,7 +248,23 @@ contains
         end do
       end do
     end associate
-    profile%in_order = rising .or. falling
+    profile%in_order = any(orders)
+
+  contains
+
+    !> As text, and as numbers would.
+    pure function rises(one, other)
+      integer(ik), intent(in) :: one, other
+      logical :: rises(2)
+
+      associate (a => dataset%nodes%items(one), b => dataset%nodes%items(other), pool => dataset%nodes%pool)
+        rises = a%kind == b%kind .and. a%value < b%value
+        if (a%kind /= b%kind .or. a%kind == integer_label) return
+        rises = llt(pool(a%value + 1:a%value + a%length), pool(b%value + 1:b%value + b%length))
+        if (a%length /= b%length) rises(2) = a%length < b%length
+      end associate
+    end function rises
+
   end subroutine compare_in_rows
 
   !> From every cell, since a sample of a sparse hypergraph has few labels twice.

@@ -5,14 +5,14 @@ module hypersis_table
   use hypersis_dataset, only: dataset_t, add_note, finish_dataset, start_dataset
   use hypersis_doubts, only: explain, find_roles, is_of_records, otherwise
   use hypersis_header, only: layout_t, find_layout, refuse_title
-  use hypersis_hidden_header, only: header_recurs, judge_first_row, read_commented_header
+  use hypersis_hidden_header, only: header_recurs, read_commented_header, refuse_lone_title
   use hypersis_incidence_table, only: grid_t, find_grid, read_grid
   use hypersis_kinds, only: lk
   use hypersis_marks, only: refuse_by_marks
   use hypersis_member_lists, only: find_list_column
   use hypersis_odd_labels, only: check_first_row, check_padding, check_strays, note_markers
   use hypersis_profile, only: profile_t, common_width, make_profile
-  use hypersis_read_options, only: read_options_t, and_so_on, as_option, are_contacts, count_of, edge_column, header_absent, &
+  use hypersis_read_options, only: read_options_t, and_so_on, as_option, are_contacts, edge_column, header_absent, &
                                    header_detect, ignored_column, list_column, node_column, time_column, weight_column, without
   use hypersis_rows, only: dialect_t, row_t, detect_delimiter, is_empty, next_row
   use hypersis_status, only: status_t, decimal, failed
@@ -72,11 +72,11 @@ contains
       call fail_at(text, len(text, lk), "the file ends before any hyperedge: it is empty, or has only comments and " &
                    //'headers. If labels start with # or %, pass comment="".', status)
     else if (layout%roles == "" .and. options%header == header_detect .and. layout%header_at == 0) then
-      call judge_first_row(text, dialect, layout, dataset, status)
-      if (layout%header_at > 0) call fill(text, dialect, layout, options, dataset, snags, status)
+      call refuse_lone_title(text, dialect, layout, dataset, status)
     end if
     if (failed(status)) return
-    if (verify(layout%roles, node_column) == 0 .and. options%format /= "edgelist" .and. .not. allocated(options%columns)) then
+    if (dataset%format == "edgelist" .and. index(layout%roles, list_column) == 0 .and. options%format /= "edgelist" .and. &
+        .not. allocated(options%columns)) then
       call question(text, start, dialect, layout, options, dataset, status)
     end if
     if (failed(status)) return
@@ -148,14 +148,14 @@ contains
     end if
     call make_profile(profile, dataset, status)
     if (failed(status)) return
-    if (width /= 1) verdict = judge(profile)
+    if (width /= 1) verdict = judge(profile, layout%header_at > 0 .and. .not. layout%named)
     odd = verdict%two_mode .or. any(verdict%holds /= nodes)
     roles = ""
     if (layout%header_at == 0) call read_commented_header(text, start, at, dialect, width, odd, roles)
     before = ""
-    if (layout%header_at > 0 .and. .not. layout%named) before = "skip_lines="//decimal(line_of(text, layout%header_at))//", "
-    call find_roles(profile, verdict, likely)
-    call explain(profile, verdict, likely, before, doubt)
+    if (layout%title_at > 0) before = "skip_lines="//decimal(line_of(text, layout%title_at))//", "
+    call find_roles(profile, verdict, layout%roles, likely)
+    call explain(profile, verdict, layout%roles, likely, before, doubt)
 
     if (options%format == "contacts") then
       if (.not. are_contacts(roles)) roles = likely
@@ -244,13 +244,13 @@ contains
     call find_list_column(text, layout%start, dialect, found, width, first_differs)
     if (found == 0) return
     roles = layout%roles
-    if (verify(roles, node_column) == 0) then
-      roles = merge(edge_column, ignored_column, first_differs)//repeat(ignored_column, width - 1)
-    end if
+    if (roles == "") roles = repeat(ignored_column, width)
+    if (layout%assumed) roles = without(roles, node_column)
+    if (first_differs .and. index(roles, edge_column) == 0 .and. roles(1:1) == ignored_column) roles(1:1) = edge_column
     if (found > len(roles, lk)) return
     roles(found:found) = list_column
-    if (count_of(node_column, roles) > 0) return
-    if (index(layout%roles, edge_column) == 0 .or. .not. first_differs) then
+    if (index(roles, node_column) > 0) return
+    if (index(layout%roles, edge_column) == 0 .or. layout%assumed .or. .not. first_differs) then
       call add_note(dataset, text, layout%start, "column "//decimal(found)//" was read as lists of members. " &
                     //"Pass "//as_option(roles)//" to confirm that."//otherwise)
     end if

@@ -24,8 +24,9 @@ module hypersis_verdict
 
 contains
 
-  pure type(verdict_t) function judge(profile) result(verdict)
+  pure type(verdict_t) function judge(profile, headed) result(verdict)
     type(profile_t), intent(in) :: profile
+    logical, intent(in) :: headed  !! whether the columns have unknown names, which makes two sets likelier
 
     logical :: certain
     integer :: c
@@ -42,7 +43,7 @@ contains
       end associate
     end do
     if (profile%ragged) return
-    verdict%two_mode = are_two_sets(profile, verdict%pair(1), verdict%pair(2))
+    verdict%two_mode = are_two_sets(profile, verdict%pair(1), verdict%pair(2), merge(2, 12, headed))
     if (count(verdict%holds(:profile%n) == nodes) > 2) verdict%two_mode = .false.  ! each hyperedge has one of each sort
   end function judge
 
@@ -116,15 +117,20 @@ contains
     type(profile_t), intent(in) :: profile
     integer, intent(in) :: c, pair(2)
 
-    associate (column => profile%columns(c), known => profile%columns(pair), clashes => sum(profile%columns(c)%clashes(pair)))
-      associate (usual => minval(known%variety), clean => known(1)%clashes(pair(2)) == 0 .and. .not. profile%ragged)
-        few = 4*column%variety <= usual .and. column%variety <= 20 .and. column%sampled >= 6*column%variety + 6 .and. &
-              3*column%distinct <= 2*minval(known%distinct) .and. any(known%distinct < profile%n_rows)
-        if (profile%in_order) few = few .and. column%elsewhere == 0 .and. c > 1 .and. .not. profile%ragged
-        if (c == 1 .or. profile%ragged) few = few .and. (clashes > 0 .or. column%elsewhere == 0 .and. column%distinct > 1 .or. &
-                                                         c > 1 .and. profile%shortest > 2)
-        if (clean) few = few .or. clashes >= 8 .or. (clashes >= 2 .and. 2*column%variety <= usual)
-      end associate
+    real(dp) :: usual
+    integer(lk) :: clashes
+
+    associate (column => profile%columns(c), known => profile%columns(pair), apart => profile%columns(c)%elsewhere == 0)
+      usual = minval(known%variety)
+      clashes = sum(column%clashes(pair))
+      few = 4*column%variety <= usual .and. column%variety <= 20 .and. column%sampled >= 6*column%variety + 6 .and. &
+            3*column%distinct <= 2*minval(known%distinct)
+      if (column%distinct == 1) few = few .and. any(known%distinct < profile%n_rows)
+      if (profile%in_order) few = few .and. apart .and. c > 1 .and. .not. profile%ragged
+      if (c == 1 .or. profile%ragged .and. profile%shortest <= 2) few = few .and. (clashes > 0 .or. apart .and. column%distinct > 1)
+      ! A member twice in a row is a sign of its own, if the other columns never do that.
+      if (profile%columns(merge(4 - c, pair(1), profile%ragged))%clashes(pair(2)) > 0) return
+      few = few .or. clashes >= merge(2, 4, 1.3_dp*column%variety <= usual)
     end associate
   end function has_few_values
 
@@ -140,11 +146,15 @@ contains
     type(profile_t), intent(in) :: profile
     integer, intent(in) :: c, pair(2)
 
+    integer(lk) :: largest
+    integer :: k
     logical :: apart, mix, round
 
+    largest = maxval(profile%columns%greatest, [(k /= c, k=1, most_columns)])
     is_clock = .false.
     associate (column => profile%columns(c), known => profile%columns(pair), n_rows => profile%n_rows)
       if (column%least < 0 .or. column%distinct < 2 .or. profile%ragged) return
+      if (profile%in_order .and. column%greatest/2 <= largest .and. column%step < 10 .and. column%elsewhere > 0) return
       is_clock = outgrows(column, known) .and. (column%distinct >= 3 .or. c == 1 .and. column%sorted)
       if (is_clock .or. .not. column%sorted) return
       apart = 2*column%elsewhere < column%distinct
@@ -152,7 +162,7 @@ contains
       round = mod(column%least, max(column%step, 1_lk)) == 0
       ! It runs past the nodes; or it ticks in round steps; or a few values, never nodes, each head several rows; or a
       ! row has its value twice.
-      is_clock = (apart .and. n_rows > 2 .and. all(known%least >= 0) .and. column%greatest/2 > maxval(known%greatest)) &
+      is_clock = (apart .and. n_rows > merge(2, 20, c == 1) .and. all(known%least >= 0) .and. column%greatest/2 > largest) &
                  .or. (column%step >= 10 .and. (column%distinct > 50 .or. apart .and. round) &
                        .and. (mix .or. column%distinct < n_rows) .and. (apart .or. .not. profile%in_order)) &
                  .or. (column%elsewhere == 0 .and. column%distinct >= 5 .and. 2*column%distinct <= n_rows .and. mix) &
@@ -172,7 +182,7 @@ contains
       if (.not. numbers_the_rows .or. alien) return
       numbers_the_rows = column%elsewhere == 0 .and. n_rows >= 10 .and. maxval(known%elsewhere) >= n_rows/2 .or. &
                          column%elsewhere == 0 .and. n_rows >= 20 .and. 2*maxval(known%distinct) <= n_rows .and. &
-                         minval(known%distinct) > 1 .and. any(known%elsewhere > 0)
+                         minval(known%distinct) > 1 .and. any(known%elsewhere > 0) .and. all(known%sampled >= column%sampled)
       if (column%least < 0 .or. column%least > 1 .or. .not. column%sorted .or. column%greatest /= column%least + n_rows - 1) return
       numbers_the_rows = numbers_the_rows .or. n_rows >= 5 .and. sum(column%clashes) > 0 .or. &
                          n_rows >= 20 .and. .not. profile%in_order .and. (profile%ragged .or. 2*column%elsewhere < n_rows)
@@ -180,13 +190,13 @@ contains
   end function numbers_the_rows
 
   !> They share next to nothing, though each repeats itself; or each is numbered from the start, to a different end.
-  pure logical function are_two_sets(profile, a, b)
+  pure logical function are_two_sets(profile, a, b, repeats)
     type(profile_t), intent(in) :: profile
-    integer, intent(in) :: a, b
+    integer, intent(in) :: a, b, repeats  !! the last is how many it takes
 
     associate (two => profile%columns([a, b]), shared => profile%columns(a)%shared(b), n_rows => profile%n_rows)
       are_two_sets = 50*shared <= minval(two%distinct) .and. minval(two%distinct) > 1 .and. &
-                     (2*n_rows - sum(two%distinct) >= 12 + 20*shared .or. &
+                     (2*n_rows - sum(two%distinct) >= repeats + 20*shared .or. &
                       n_rows >= 4 .and. two(1)%kind /= two(2)%kind .and. all(two%kind /= mixed))
       if (any(two%least /= two(1)%least) .or. two(1)%least < 0 .or. two(1)%least > 1 .or. profile%in_order) return
       are_two_sets = all(two%distinct == two%greatest - two%least + 1) .and. minval(two%distinct) >= 5 .and. &
