@@ -79,6 +79,7 @@ contains
     type(flags_t), intent(in) :: flags
 
     character(len=*), parameter :: roles(*) = [character(len=7) :: "node", "edge", "weight", "time", "members", "skip", "..."]
+    character(len=*), parameter :: letters = "newtm-*"
     character(len=:), allocatable :: rest
     integer :: k
 
@@ -110,7 +111,7 @@ contains
       k = findloc(roles == rest(:index(rest, ",") - 1), .true., dim=1)
       if (k == 0) call quit("--columns takes node, edge, weight, time, members or skip for each column, as in edge,node", &
                             usage=.true.)
-      options%columns = options%columns//"newtm-*" (k:k)
+      options%columns = options%columns//letters(k:k)
       rest = rest(index(rest, ",") + 1:)
     end do
   end function read_options

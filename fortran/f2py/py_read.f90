@@ -40,7 +40,7 @@ contains
     type(status_t) :: status
 
     options = read_options_t(format=format, delimiter=achar(delimiter), header=header, skip_lines=skip_lines, &
-                             merge_directed=merge_directed)
+                             merge_directed=merge_directed, with_contacts=.true.)
     if (comment_length >= 0) options%comment = comment(:comment_length)
     if (columns /= "") options%columns = columns
     if (skip_length >= 0) options%skip_labels = skip_labels(:skip_length)

@@ -24,7 +24,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="what becomes of equal hyperedges; merge adds up their weights (default: keep)",
     )
     group.add_argument(
-        "--columns", type=_roles, metavar="ROLES", help="node, edge, weight, time, members or skip for each, as in edge,node,skip; ... repeats a role"
+        "--columns",
+        type=_roles,
+        metavar="ROLES",
+        help="node, edge, weight, time, members or skip for each, as in edge,node,skip; ... repeats a role",
     )
     group.add_argument(
         "--delimiter",
@@ -79,4 +82,6 @@ def _roles(text: str) -> list[Any]:
     try:
         return [_ROLES[role.strip()] for role in text.split(",")]
     except KeyError:
-        raise argparse.ArgumentTypeError(f"expected node, edge, weight, time, members or skip for each column, not {text!r}") from None
+        raise argparse.ArgumentTypeError(
+            f"expected node, edge, weight, time, members or skip for each column, not {text!r}"
+        ) from None

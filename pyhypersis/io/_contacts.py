@@ -1,4 +1,4 @@
-"""Lists of contacts: a time and two nodes. The hyperedges are the maximal cliques among the contacts of each window of time."""
+"""Lists of contacts. The hyperedges are the maximal cliques among the contacts of each window of time."""
 
 import itertools
 import re
@@ -55,7 +55,9 @@ def _as_numbers(labels: pd.Index, request: Request) -> NDArray[Any]:
     if np.isfinite(numbers := np.asarray(pd.to_numeric(texts.to_numpy(object), errors="coerce"))).all():
         return numbers
     dated = texts.mask(texts.str.match(r"\d+:"), "2000-01-01 " + texts)
-    dates = pd.to_datetime(dated.str.replace(r"^(\d{4})[/.](\d+)[/.]", r"\1-\2-", regex=True), errors="coerce", utc=True, format="ISO8601")
+    dates = pd.to_datetime(
+        dated.str.replace(r"^(\d{4})[/.](\d+)[/.]", r"\1-\2-", regex=True), errors="coerce", utc=True, format="ISO8601"
+    )
     if dates.notna().all():
         return np.asarray((dates - dates.min()).dt.total_seconds())
     if request.window is not None:

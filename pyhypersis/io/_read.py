@@ -158,7 +158,9 @@ def _roles(columns: Any) -> str:
     except (KeyError, TypeError):
         roles = ""
     if not roles:
-        raise InputError(f'columns must list "node", "edge", "weight", "time", "members" or None for each column, not {columns!r}')
+        raise InputError(
+            f'columns must list "node", "edge", "weight", "time", "members" or None for each column, not {columns!r}'
+        )
     return roles
 
 

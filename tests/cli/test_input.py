@@ -48,7 +48,7 @@ def test_a_flag_settles_how_the_file_is_read(cli, content, flags, nodes):
         (b"1 2\n", "--skip-lines -1", "--skip-lines must not be negative"),
         (b"1 2\n", "--delimiter ab", "--delimiter must be"),
         (b"1 2\n", "--format xml", "--format must be one of"),
-        (b"1 2\n", "--columns node,time", "--columns: expected node, edge or skip"),
+        (b"1 2\n", "--columns node,when", "--columns: expected node, edge, weight"),
     ],
 )
 def test_advice_names_flags_and_no_keywords(cli, content, flags, advice):

@@ -6,7 +6,7 @@ import warnings
 
 import numpy as np
 import pytest
-from tables import as_sets, lines, lookalikes, ordinary
+from lookalikes import as_sets, lines, lookalikes, ordinary
 
 import pyhypersis as hs
 

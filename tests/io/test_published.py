@@ -1,6 +1,7 @@
 """Published files give their known counts."""
 
 import json
+import warnings
 from collections import Counter
 
 import pytest
@@ -73,3 +74,23 @@ def test_other_hif_files_are_refused_by_the_schema(shared_data):
     for path in paths:
         with pytest.raises(hs.HypersisError, match=r"line \d+, column \d+: "):
             hs.read(path, "hif")
+
+
+@pytest.mark.parametrize(
+    ("name", "option", "counts"),
+    [
+        ("Contact-diaries-network_data_2013.csv", {"columns": ["node", "node", "weight"]}, (120, 502)),
+        ("dataframe_example.csv", {"columns": ["edge", "node", "weight", None]}, (13, 8)),
+        ("disGene.txt.gz", {"columns": ["node", "edge"]}, (12368, 1755)),
+        ("PaulRevereAppD.csv", {"format": "incidence"}, (254, 7)),
+        ("workplace.dat", {"format": "contacts"}, (92, 9645)),
+    ],
+)
+def test_a_table_in_doubt_names_the_option_that_gives_its_counts(shared_data, name, option, counts):
+    [(keyword, value)] = option.items()
+    with warnings.catch_warnings(action="error"), pytest.raises((hs.HypersisError, hs.HypersisWarning)) as caught:
+        hs.read(shared_data / "field" / name)
+    assert f"{keyword}={value!r}".replace("'", '"') in str(caught.value)
+    with warnings.catch_warnings(action="ignore"):
+        graph = hs.read(shared_data / "field" / name, **option)
+    assert (graph.n_nodes, graph.n_edges) == counts

@@ -92,6 +92,12 @@ def test_the_threshold_at_order_101_is_56(hypersis):
     assert numbers("output_results.dat")[0][1] > 0.99
 
 
+def test_it_has_the_doubts_of_python_and_the_flags_that_settle_them(hypersis):
+    Path("g").write_text("1 2\n2 3\n3 4\n4 -1\n1 -2\n")
+    assert "--skip-labels -1,-2 to" in hypersis("-b1 1 -t 3 -e g").stderr
+    assert "warning" not in hypersis("-b1 1 -t 3 -e g --skip-labels -1,-2").stderr
+
+
 def test_help_version_and_the_toy(hypersis):
     assert all(flag in hypersis("-h").stdout for flag in ("--beta1, -b1", "--verbose-level, -vl", "--n-nodes"))
     assert hypersis("--version").stdout == f"hypersis {hs.__version__}\n"
@@ -120,7 +126,11 @@ def test_help_version_and_the_toy(hypersis):
         ("-b1 1 -e g", lzma.compress(b"1 2\n"), 1, "unxz"),
         ("-b1 1 -e g", "1 2\n".encode("utf-16"), 1, "iconv"),
         ("-b1 1 -e g", b"% bip unweighted\n1 1\n", 1, "pyhypersis convert"),
-        ("-b1 1 -e g", b"1 2 0.5\n2 3 1\n", 1, "--columns node,node,skip"),
+        ("-b1 1 -e g", b"1 2 0.5\n2 3 1\n", 1, "--columns node,node,weight"),
+        ("-b1 1 -e g", b"a,b,NA\nb,c,d\n", 1, '--padding "NA"'),
+        ("-b1 1 -e g", b"1 2 3 0.5\n2 3 1\n", 1, "--columns node,...,weight"),
+        ("-b1 1 -e g", b"from,to,time\n1,2,20\n2,3,20\n", 1, "pyhypersis convert"),
+        ("-b1 1 -e g --columns time,node,node", b"20 1 2\n20 2 3\n", 1, "pyhypersis convert"),
         ("-b1 1 -e g", b'{"incidences": [', 1, "g, line 1"),
         ("-b1 1 -e g", b'{"incidences": []}', 1, "no nodes"),
         ("-b1 1 -e g -in 3", b"1 2\n", 1, "number of nodes"),
@@ -129,7 +139,7 @@ def test_help_version_and_the_toy(hypersis):
         ("-b1 1 --degrees-file g --sizes-file g", b"2\nx\n", 1, "g, line 2"),
         ("-b1 1 --degrees-file g --sizes-file g", b"2 2\n", 1, "no hypergraph has"),
     ],
-    ids=range(26),
+    ids=range(30),
 )
 def test_a_fault_gets_one_line_and_spoils_nothing(hypersis, words, content, status, message):
     Path("g").write_bytes(content)

@@ -25,6 +25,7 @@ module hypersis_read_options
     logical :: merge_directed = .false.  !! whether to read a directed hypergraph, joining heads and tails
     character(len=:), allocatable :: skip_labels  !! a line for each; the rows that name one are left out
     character(len=:), allocatable :: padding      !! a cell that holds just this is empty
+    logical :: with_contacts = .false.            !! whether the caller can make hyperedges of a list of contacts
   end type read_options_t
 
 contains

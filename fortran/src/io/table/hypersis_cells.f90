@@ -78,11 +78,10 @@ contains
     integer(ik) :: node, edge, n_known
     logical :: timed, grouped, stretched, usable
 
-    roles = layout%roles
-    if (roles == "") roles = node_column//and_so_on
+    allocate (roles, source=layout%roles)
     timed = dataset%format == "contacts"
     grouped = timed .or. index(roles, edge_column) > 0
-    stretched = index(roles, and_so_on) > 0
+    stretched = index(roles, and_so_on) > 0 .or. roles == ""
     separator = achar(0)
     if (index(roles, list_column) > 0) separator = separator_of(text, layout%start, dialect, index(roles, list_column, kind=lk))
     n_zeros = 0

@@ -3,7 +3,7 @@ module hypersis_odd_labels
   use hypersis_dataset, only: dataset_t, add_note
   use hypersis_doubts, only: otherwise
   use hypersis_kinds, only: ik, lk
-  use hypersis_labels, only: integer_label, is_known, string_label
+  use hypersis_labels, only: labels_t, is_known, string_label
   use hypersis_profile, only: profile_t, text_of, value_of
   use hypersis_rows, only: dialect_t, row_t, next_row
   use hypersis_status, only: status_t, decimal, failed
@@ -148,9 +148,12 @@ contains
     integer(ik) :: first, n_strings, node
 
     associate (items => dataset%nodes%items(:dataset%nodes%count))
-      first = findloc(items%kind, string_label, dim=1, kind=ik)
       n_strings = count(items%kind == string_label, kind=ik)
       if (n_strings == 0 .or. n_strings == size(items)) return
+      first = 1
+      do while (items(first)%kind /= string_label)
+        first = first + 1_ik
+      end do
       label = text_of(dataset, first)
       do node = first, size(items, kind=ik)
         if (items(node)%kind /= string_label) cycle
@@ -179,26 +182,24 @@ contains
     type(row_t) :: row
     type(status_t) :: status
     logical :: met(size(missing_marks))
-    integer(lk), allocatable :: negative(:)
-    integer(lk) :: at, k
+    integer(lk), parameter :: usual(*) = [-1, -9, -99, -999, -9999]
+    integer(lk) :: negative(4), at, k
+    integer :: n
 
-    associate (nodes => dataset%nodes%items(:dataset%nodes%count), edges => dataset%edges%items(:dataset%edges%count))
-      negative = pack(nodes%value, nodes%value < 0 .and. nodes%kind == integer_label)
-      if (size(negative) == 0 .and. dataset%format /= "contacts") then
-        negative = pack(edges%value, edges%value < 0 .and. edges%kind == integer_label)
+    if (with_numbers .and. dataset%nodes%count > 3) then
+      n = 0
+      call find_negatives(dataset%nodes, negative, n)
+      if (n == 0 .and. dataset%format /= "contacts") call find_negatives(dataset%edges, negative, n)
+      listed = ""
+      do k = 1, n
+        listed = listed//", "//decimal(negative(k))
+      end do
+      if (n < size(negative) .and. any([(any(negative(:n) == usual(k)), k=1, size(usual))])) then
+        call add_note(dataset, text, row_with(text, start, dialect, decimal(negative(1))), "the only negative labels are " &
+                      //listed(3:)//", which often mark a missing value. If they do, pass skip_labels=["//listed(3:) &
+                      //"] to leave out their rows; if not, skip_labels=[].")
       end if
-      if (with_numbers .and. size(negative) <= 3 .and. size(nodes) > 2*size(negative) - 2 .and. size(nodes) > 3) then
-        listed = ""
-        do k = 1, size(negative)
-          listed = listed//", "//decimal(negative(k))
-        end do
-        if (any([(any(negative == k), k=-1, -1), (any(negative == 1 - 10_lk**k), k=1, 5)])) then
-          call add_note(dataset, text, row_with(text, start, dialect, decimal(negative(1))), "the only negative labels are " &
-                        //listed(3:)//", which often mark a missing value. If they do, pass skip_labels=["//listed(3:) &
-                        //"] to leave out their rows; if not, skip_labels=[].")
-        end if
-      end if
-    end associate
+    end if
 
     met = [(is_known(dataset%nodes, trim(missing_marks(k))) .or. is_known(dataset%edges, trim(missing_marks(k))), &
             k=1, size(missing_marks))]
@@ -216,5 +217,20 @@ contains
       end do
     end do
   end subroutine note_markers
+
+  !> As many as fit.
+  pure subroutine find_negatives(labels, found, n)
+    type(labels_t), intent(in) :: labels
+    integer(lk), intent(inout) :: found(:)
+    integer, intent(inout) :: n
+
+    integer(ik) :: k
+
+    do k = 1, labels%count
+      if (labels%items(k)%value >= 0 .or. n == size(found)) cycle
+      n = n + 1
+      found(n) = labels%items(k)%value
+    end do
+  end subroutine find_negatives
 
 end module hypersis_odd_labels

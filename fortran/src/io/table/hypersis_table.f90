@@ -79,6 +79,7 @@ contains
         .not. allocated(options%columns)) then
       call question(text, start, dialect, layout, options, dataset, status)
     end if
+    if (dataset%format == "contacts" .and. .not. options%with_contacts) call fail_at(text, start, "a list of contacts", status)
     if (failed(status)) return
     call note_markers(text, layout%start, dialect, options%format /= "edgelist" .and. .not. (layout%doubted .or. &
                       allocated(options%skip_labels)), dataset)

@@ -122,7 +122,7 @@ contains
 
     associate (column => profile%columns(c), known => profile%columns(pair), apart => profile%columns(c)%elsewhere == 0)
       usual = minval(known%variety)
-      clashes = sum(column%clashes(pair))
+      clashes = sum(column%clashes(pair))/merge(2, 1, pair(1) == pair(2))
       few = 4*column%variety <= usual .and. column%variety <= 20 .and. column%sampled >= 6*column%variety + 6 .and. &
             3*column%distinct <= 2*minval(known%distinct)
       if (column%distinct == 1) few = few .and. any(known%distinct < profile%n_rows)

@@ -26,7 +26,9 @@ def hyperedges(rng, n_nodes, n_edges, sizes, hubs=False):
 
 def ordinary(rng):
     """Edge lists of every size, order and style of label, by what sets them apart."""
-    shapes = itertools.product([(2,), (3,), (5,), (2, 2, 2, 3), (3, 4, 5, 9)], [20, 300, 5000], [8, 50, 600], [False, True])
+    shapes = itertools.product(
+        [(2,), (3,), (5,), (2, 2, 2, 3), (3, 4, 5, 9)], [20, 300, 5000], [8, 50, 600], [False, True]
+    )
     for sizes, n_nodes, n_edges, hubs in shapes:
         edges = hyperedges(rng, n_nodes, n_edges, sizes, hubs)
         orders = {
@@ -38,7 +40,10 @@ def ordinary(rng):
         label = ["{}", "{}", "n{}", "Ana-{}x"][rng.integers(4)]
         first = int(rng.choice([0, 1, 1000]))
         for order, rows in orders.items():
-            yield (sizes, n_nodes, n_edges, hubs, order, label), [[label.format(v + first) for v in row] for row in rows]
+            yield (
+                (sizes, n_nodes, n_edges, hubs, order, label),
+                [[label.format(v + first) for v in row] for row in rows],
+            )
     seed = int(rng.integers(1000))
     for graph in (
         nx.barabasi_albert_graph(300, 2, seed),
