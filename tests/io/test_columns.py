@@ -21,7 +21,7 @@ def by_id(graph):
     ("text", "options", "weights"),
     [
         ("source,target,weight\nAna,Bo,2.5\nBo,Cy,1\nCy,Di,0.5\n", {}, [2.5, 1, 0.5]),
-        ("Weight;Source;Target\n2,5;Ana;Bo\n;Bo;Cy\n0,125;Cy;Di\n", {}, [2.5, 1, 0.125]),
+        ("Weight;Source;Target\n2,5;Ana;Bo\n1;Bo;Cy\n0,125;Cy;Di\n", {}, [2.5, 1, 0.125]),
         (
             "a b 1e-3\nb c 0.1\nc d 0.30000000000000004\n",
             {"columns": ["node", "node", "weight"]},
@@ -77,10 +77,18 @@ def test_a_window_of_dates_is_in_seconds_and_needs_the_year_first(read):
         read("a,b,01/02/2021\nb,c,02/02/2021\n", window=60)
 
 
-def test_no_date_is_a_node(read):
+@pytest.mark.parametrize(
+    "date", ["2021-03-0{}", "{}/3/21", "0{}.03.2021", "{} Mar 2021", '"March {}, 2021"', "{}-Mar-21"]
+)
+def test_no_date_is_a_node(read, date):
     with pytest.warns(hs.HypersisWarning, match="dates were left out"):
-        graph = read("Ana,Bo,2021-03-01\nBo,Cy,2021-03-01\nCy,Di,2021-03-04\nAna,Di,2021-03-09\n")
+        graph = read("Ana,Bo,{0}\nBo,Cy,{0}\nCy,Di,{1}\nAna,Di,{1}\n".format(date.format(1), date.format(4)))
     assert (graph.n_nodes, graph.n_edges) == (4, 4)
+
+
+def test_a_missing_weight_is_1_with_a_warning(read):
+    with pytest.warns(hs.HypersisWarning, match="line 3: this row has no weight"):
+        assert read("source,target,weight\n1,2,5\n2,3,NaN\n3,4,\n").weights.tolist() == [5, 1, 1]
 
 
 def test_markers_are_named_and_their_rows_can_be_left_out(read):
@@ -130,6 +138,8 @@ def test_a_table_of_ticks_says_which_side_it_took_for_the_nodes(read):
         ("0 2 0 1\n3 0 0 0\n0 0 1 4\n1 0 2 0\n0 0 0 0\n", {}, "matrix of counts"),
         (TICKS + "Ana,1,1,0\n", {"format": "incidence"}, "line 7: .*name of its own.*Ana"),
         ("1 0 1\n" * 300 + "1 2 0\n", {"format": "incidence"}, "line 301: .*only 0 and 1"),
+        (TICKS.replace("Ana,1", "Ana,n/a"), {}, "line 2: .*only 0 and 1"),
+        ("Clubs,,,\n\n" + TICKS + "Total,3,2,2\n", {}, "line 9: .*only 0 and 1"),
         ("1 2\n2 3\n", {"format": "incidence"}, "expected a table of zeros and ones"),
         ("NODE\ta\t.\nNODE\tb\t.\nNODE\tc\t.\nEDGE\ta\tb\t.\tu\nEDGE\tb\tc\t.\tu\n", {}, "records"),
         ("1 2\n", {"columns": [..., "node"]}, "columns needs"),
@@ -143,8 +153,9 @@ def test_what_cannot_be_right_is_refused(read, text, options, message):
         read(text, **options)
 
 
-def test_ragged_rows_from_pandas_come_back(read):
-    graph = read("0,1,2\n1,2,3.0\n3,4,\n4,5,6.0\n")
+@pytest.mark.parametrize(("delimiter", "end"), [(",", "\n"), (", ", "\n"), (";", ";\r\n")])
+def test_ragged_rows_from_pandas_come_back(read, delimiter, end):
+    graph = read("0,1,2\n1,2,3.0\n3,4,\n4,5,6.0\n".replace(",", delimiter).replace("\n", end))
     assert (list(graph.edges()), graph.nodes.dtype) == ([(1, 2, 3), (3, 4), (4, 5, 6)], "int64")
 
 

@@ -74,7 +74,7 @@ contains
     type(row_t) :: row, members
     type(cell_t) :: group, weighing
     real(dp) :: weight
-    integer(lk) :: at, k, first_zero, n_zeros, first_uneven
+    integer(lk) :: at, k, first_zero, n_zeros, first_gap, first_uneven
     integer(ik) :: node, edge, n_known
     logical :: timed, grouped, stretched, usable
 
@@ -86,6 +86,7 @@ contains
     if (index(roles, list_column) > 0) separator = separator_of(text, layout%start, dialect, index(roles, list_column, kind=lk))
     n_zeros = 0
     first_zero = 0
+    first_gap = 0
     first_uneven = 0
     at = layout%start
     do while (status%code == status_ok)
@@ -104,6 +105,7 @@ contains
       if (weighing%value < 0) then
         weight = 1
         usable = is_empty(weighing) .or. is_missing(text(weighing%first:weighing%last))
+        if (usable .and. first_gap == 0 .and. index(roles, weight_column) > 0) first_gap = row%start
         if (.not. usable) call get_number(text(weighing%first:weighing%last), weight, usable)
         if (.not. usable .or. weight < 0) snags%no_weight = weighing
         if (.not. is_empty(snags%no_weight)) return
@@ -137,6 +139,9 @@ contains
     end do
     if (n_zeros > 0) call add_note(dataset, text, first_zero, decimal(n_zeros)//" row"//repeat("s", merge(1, 0, n_zeros > 1)) &
                                    //" of weight 0 left out (nodes stay). To keep such rows, give that column the role None.")
+    if (first_gap > 0 .and. .not. grouped .and. allocated(dataset%weights)) then
+      call add_note(dataset, text, first_gap, "this row has no weight, and weighs 1, as does any other such.")
+    end if
     if (first_uneven == 0) return
     deallocate (dataset%weights)
     call add_note(dataset, text, first_uneven, "the weights differ within a hyperedge, so they belong to its memberships, " &

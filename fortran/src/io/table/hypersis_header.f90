@@ -107,6 +107,9 @@ contains
     at = rows(header)%start
     layout%start = line_end(text, at)
     if (options%header /= header_present) layout%header_at = at
+    pandas = find_pandas(text, layout%start, dialect)
+    if (pandas%counts_columns .and. pandas%floats) layout%start = line_end(text, rows(header + 1)%start)  ! below a title
+    layout%floats = layout%floats .or. pandas%floats
     if (.not. layout%named) then
       layout%title_at = at
       call pass_unknown_header(text, rows(header), rows(header + 1), meanings, options%format == "contacts", layout, &

@@ -1,17 +1,17 @@
 !> Tables of zeros and ones, or of ticks: a row for each node and a column for each hyperedge, with or without names.
 module hypersis_incidence_table
   use hypersis_cells, only: intern_cell
-  use hypersis_dataset, only: dataset_t, add_membership, add_note
+  use hypersis_dataset, only: dataset_t, add_membership
   use hypersis_kinds, only: ik, lk
   use hypersis_labels, only: labels_t, intern_integer
   use hypersis_rows, only: cell_t, dialect_t, row_t, is_empty, next_row
   use hypersis_status, only: status_t, decimal, failed
-  use hypersis_text, only: fail_at, line_text, quoted
+  use hypersis_text, only: fail_at, quoted
   implicit none (type, external)
   private
   public :: grid_t, find_grid, read_grid
 
-  integer, parameter :: n_sampled = 200, most_above = 3, corner = 32
+  integer, parameter :: n_sampled = 200, corner = 32
 
   type :: grid_t
     logical :: plausible = .false.  !! whether it cannot well be an edge list
@@ -53,57 +53,58 @@ contains
 
     type(row_t) :: row
     type(status_t) :: status
-    integer(lk) :: at, k, n_rows, n_above, n_alike, n_same_names
-    integer :: ticks(corner, corner)
-    logical :: all_ticks, counts_up, doubled
+    integer(lk) :: at, k, n_rows, n_clean, n_alike, n_same_names, n_filled
+    integer :: ticks(corner, corner), marks(corner)
+    logical :: clean
 
     at = start
     n_rows = 0
-    n_above = 0
+    n_clean = 0
     n_alike = 0
     n_same_names = 0
+    n_filled = 0
     ticks = 0
-    counts_up = .true.
-    do while (n_rows < n_sampled)
+    do while (n_rows < n_sampled .and. n_rows - n_clean <= n_clean/2 + 2)
       call next_row(text, dialect, at, row, status)
       if (row%n_cells == 0) exit
-      all_ticks = row%n_cells > 1
-      doubled = .false.
+      clean = row%n_cells > 1
       do k = 2, row%n_cells
-        all_ticks = tick_of(text, row%cells(k)) >= 0
-        if (.not. all_ticks) exit
-        doubled = doubled .or. tick_of(text, row%cells(k)) == tick_of(text, row%cells(max(k - 2, 1_lk))) .or. &
-                  tick_of(text, row%cells(k)) == tick_of(text, row%cells(k - 1))
+        if (clean) clean = tick_of(text, row%cells(k)) >= 0
       end do
-      if (n_rows == 0 .and. header .and. n_above < most_above .and. (.not. all_ticks .or. heads_two(row))) then
-        grid%header = row
-        n_above = n_above + 1
+      ! The header is the first row with several cells, unless they are ticks. Any rows above it are titles.
+      if (n_filled <= n_rows .and. grid%header%n_cells == 0 .and. header .and. row%n_filled > 1 .and. &
+          (.not. clean .or. heads_two(row))) then
+        grid = grid_t(header=row)
+        n_rows = 0
+        n_clean = 0
         cycle
       end if
+      if (row%n_cells == 1 .and. n_rows == 0 .and. n_filled == 0 .and. at < start + 1000) cycle
       if (n_rows == 0) grid = grid_t(start=row%start, width=row%n_cells, header=grid%header)
-      if (.not. all_ticks .or. row%n_cells /= grid%width) grid%start = 0
-      if (grid%start == 0) return
       n_rows = n_rows + 1
-      if (tick_of(text, row%cells(1)) < 0) grid%named = 1
-      if (doubled .and. row%n_filled > 1) n_alike = n_alike + 1
-      if (n_rows <= corner) then
-        ticks(n_rows, :min(grid%width, int(corner, lk))) = [(tick_of(text, row%cells(k)), k=1, min(grid%width, int(corner, lk)))]
-      end if
+      n_filled = n_filled + row%n_filled
+      if (.not. clean .or. row%n_cells /= grid%width) cycle
+      n_clean = n_clean + 1
+      marks = [(merge(tick_of(text, row%cells(min(k, grid%width))), -1, k <= grid%width), k=1, corner)]
+      if (marks(1) < 0) grid%named = 1
+      if (row%n_filled > 1 .and. max(count(marks == 0), count(marks == 1)) > 1) n_alike = n_alike + 1
+      if (n_rows <= corner) ticks(n_rows, :) = marks
       k = grid%header%n_cells - grid%width + 1 + n_rows
       if (k < 1 .or. k > grid%header%n_cells) cycle
       associate (own => row%cells(1), above => grid%header%cells(k))
         if (text(own%first:own%last) == text(above%first:above%last) .and. own%value < 0) n_same_names = n_same_names + 1
       end associate
     end do
+    if (3*n_clean < 2*n_rows .or. n_clean < n_rows .and. grid%width < 4) grid%start = 0
     if (grid%start == 0) return
     if (grid%header%n_cells > 0) then
       if (grid%header%n_cells == grid%width - 1 .or. is_empty(grid%header%cells(1))) grid%named = 1
       if (grid%header%n_cells < grid%width - 1 .or. grid%header%n_cells > grid%width) grid%header%n_cells = 0
-      if (grid%header%n_cells == 0 .and. n_rows < 3*n_above + 3) return
+      if (grid%header%n_cells == 0 .and. n_rows < 6) return
     end if
     associate (n => grid%width - grid%named, side => int(min(n_rows, corner - 1_lk)))
       grid%plausible = n >= 2 .and. n_rows >= merge(2, 3, n > 2 .or. grid%header%n_cells > 0) .and. &
-                       (4*n_alike > n_rows .or. grid%named > 0 .and. grid%header%n_cells > 0 .and. n_above == 1)
+                       (4*n_alike > n_rows .or. grid%named > 0 .and. grid%header%n_cells > 0)
       if (n /= n_rows .and. (n < n_sampled .or. n_rows < n_sampled)) return
       associate (block => ticks(:side, 1 + grid%named:side + grid%named))
         grid%adjacency = n_same_names == n_rows .or. side > 2 .and. all([(block(k, k) == 0, k=1, side)]) .and. &
@@ -132,11 +133,13 @@ contains
     type(status_t), intent(inout) :: status
 
     type(row_t) :: row
-    integer(lk) :: at, k
+    integer(lk) :: at, k, last
     integer(ik) :: n_rows, column
     integer :: tick
 
-    do k = 1, grid%width - grid%named
+    last = grid%width  ! but for a delimiter that ends every line
+    if (grid%header%n_cells > 0) last = last - merge(1, 0, is_empty(grid%header%cells(grid%header%n_cells)))
+    do k = 1, last - grid%named
       if (transposed) call name(dataset%nodes, grid%header, grid%header%n_cells - grid%width + grid%named + k, status)
       if (.not. transposed) call name(dataset%edges, grid%header, grid%header%n_cells - grid%width + grid%named + k, status)
     end do
@@ -153,6 +156,7 @@ contains
       do k = 1 + grid%named, merge(0_lk, grid%width, failed(status))
         tick = tick_of(text, row%cells(k))
         column = int(k - grid%named, ik)
+        if (k > last .and. .not. is_empty(row%cells(k))) tick = -1
         if (tick < 0) call fail_at(text, row%start, "a table of memberships has only 0 and 1, not " &
                                    //quoted(text(row%cells(k)%first:row%cells(k)%last))//".", status)
         if (tick > 0) call add_membership(dataset, merge(column, n_rows, transposed), merge(n_rows, column, transposed), status)
@@ -179,7 +183,7 @@ contains
         call intern_cell(text, cell, labels, number, outcome)
         if (number <= known .or. is_empty(cell)) then
           call fail_at(text, cells%start, "each row and column of a table of zeros and ones needs a name of its own, but " &
-                       //quoted(text(cell%first:cell%last))//' is none. If the rows are no such table, pass columns=.', outcome)
+                       //quoted(text(cell%first:cell%last))//" is none. If the rows are no such table, pass columns=.", outcome)
         end if
       end associate
     end subroutine name

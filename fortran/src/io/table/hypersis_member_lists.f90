@@ -138,7 +138,9 @@ contains
       call next_row(text, dialect, at, row, status)
       list = row%cells(found)
       call intern_token(firsts, text(row%cells(1)%first:row%cells(1)%last), number, status)
+      n = wholes%count
       call intern_token(wholes, text(list%first:list%last), number, status)
+      if (number <= n) cycle
       list%value = -1
       n = 0
       do while (list%first <= list%last)

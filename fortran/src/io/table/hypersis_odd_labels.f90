@@ -137,8 +137,9 @@ contains
   end subroutine check_padding
 
   !> A fraction or a few words among integers.
-  pure subroutine check_strays(text, start, dialect, dataset, status)
+  pure subroutine check_strays(text, start, dialect, bare, dataset, status)
     character(len=*), intent(in) :: text
+    logical, intent(in) :: bare  !! whether nothing says which columns hold nodes
     integer(lk), intent(in) :: start
     type(dialect_t), intent(in) :: dialect
     type(dataset_t), intent(inout) :: dataset
@@ -159,7 +160,7 @@ contains
         if (items(node)%kind /= string_label) cycle
         if (kind_of(text_of(dataset, node)) /= fractional) exit
       end do
-      if (node > size(items)) then
+      if (node > size(items) .and. bare) then
         call fail_at(text, row_with(text, start, dialect, label), quoted(label)//" is written as a fraction, unlike other " &
                      //"labels. If it is a weight or a time, give its column that role in columns=."//otherwise, status)
       else if (n_strings <= size(items)/10) then

@@ -3,7 +3,7 @@
 module hypersis_pandas_marks
   use hypersis_kinds, only: lk
   use hypersis_rows, only: dialect_t, row_t, is_empty, next_row, sample_lines
-  use hypersis_status, only: status_t
+  use hypersis_status, only: status_t, decimal
   use hypersis_text, only: is_number, is_plain_integer
   implicit none (type, external)
   private
@@ -28,17 +28,21 @@ contains
     type(row_t) :: first, row
     type(status_t) :: status
     logical, allocatable :: gaps(:), integers(:), floats(:), others(:)  ! by column
-    integer(lk) :: at, k, n_rows
+    integer(lk) :: at, k, n_rows, width
 
     pandas = pandas_t()
     at = start
     call next_row(text, dialect, at, first, status)
     if (first%n_cells < 2 .or. first%n_cells > 100000) return
-    allocate (gaps(first%n_cells), integers(first%n_cells), floats(first%n_cells), others(first%n_cells), source=.false.)
-    associate (cells => first%cells(:first%n_cells))
-      pandas%counts_columns = all(cells%value == [(k, k=0, size(cells) - 1)])
+    associate (cells => first%cells(:first%n_filled))
+      pandas%counts_columns = size(cells) > 1
+      do k = 1, size(cells)
+        if (pandas%counts_columns) pandas%counts_columns = text(cells(k)%first:cells(k)%last) == decimal(k - 1)
+      end do
       pandas%headed = is_empty(cells(1)) .or. .not. any([(is_number(text(cells(k)%first:cells(k)%last)), k=1, size(cells))])
     end associate
+    width = merge(first%n_filled, first%n_cells, pandas%counts_columns)
+    allocate (gaps(width), integers(width), floats(width), others(width), source=.false.)
     if (.not. (pandas%counts_columns .or. pandas%headed)) at = start
     n_rows = 0
     do while (n_rows < sample_lines .or. any(floats .and. .not. gaps) .and. .not. any(others))
@@ -48,7 +52,8 @@ contains
       if (row%n_cells /= first%n_cells) return
       n_rows = n_rows + 1
       if (n_rows == 1) pandas%leaps = row%cells(1)%value > 2*row%n_cells .and. dialect%delimiter == ","
-      do k = 1, row%n_cells
+      if (any(row%cells(width + 1:row%n_cells)%last >= row%cells(width + 1:row%n_cells)%first)) pandas%counts_columns = .false.
+      do k = 1, width
         associate (cell => text(row%cells(k)%first:row%cells(k)%last), n => row%cells(k)%last - row%cells(k)%first + 1)
           if (n == 0) then
             gaps(k) = .true.

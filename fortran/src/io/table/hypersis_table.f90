@@ -177,7 +177,7 @@ contains
       call fail_at(text, at, "the rows look like records of several sorts, each with its keyword first. Keep only those " &
                    //'that are hyperedges, and leave the keyword out with columns=[None, "node", ...].'//otherwise, status)
     else if (.not. odd) then
-      if (layout%roles == "") call check_strays(text, at, dialect, dataset, status)
+      call check_strays(text, at, dialect, layout%roles == "", dataset, status)
     else if (verdict%ticks .and. .not. verdict%two_mode .and. are_contacts(likely)) then
       roles = without(likely, weight_column)
       call add_note(dataset, text, at, "read as a list of contacts, so hyperedges are the maximal cliques at each time. Pass " &

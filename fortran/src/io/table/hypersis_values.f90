@@ -41,15 +41,24 @@ contains
     if (index(cell, ",") > 0) number(index(cell, ","):index(cell, ",")) = "."
   end function with_point
 
-  !> Such as 2021-03-01, 1/3/21, 01.03.2021 or 1-Mar-21, and perhaps a time after it.
+  !> Such as 2021-03-01, 1/3/21, 01.03.2021, 1-Mar-21 or March 1, 2021, and perhaps a time after it.
   pure logical function is_date(cell)
     character(len=*), intent(in) :: cell
 
     character(len=*), parameter :: months = " Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec "
-    integer :: first, second, last
+    integer :: first, second, last, k
 
     is_date = .false.
     if (len(cell, lk) < 6 .or. len(cell, lk) > 40) return
+    do first = 2, len(months) - 3, 4
+      second = index(cell, months(first:first + 2))
+      if (second == 0 .or. second > 9) cycle
+      last = second + scan(cell(second:)//" ", " .,")
+      is_date = last - second <= 10 .and. index(cell, " 19") + index(cell, " 20") > 0 .and. &
+                verify(cell(:second - 1)//cell(min(last, len(cell) + 1):), digits//" ,.:+-APMZUTCSundayoeWhFrit") == 0 .and. &
+                count([(is_digit(cell(k:k)), k=1, len(cell))]) > 4
+      if (is_date) return
+    end do
     first = verify(cell, digits)
     if (all(first /= [2, 3, 5])) return
     if (scan(cell(first:first), "-/.") == 0) return
