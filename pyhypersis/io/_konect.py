@@ -5,12 +5,14 @@ import re
 import numpy as np
 import pandas as pd
 
+from pyhypersis._base import _checks
 from pyhypersis._base._errors import InputError, warn
 from pyhypersis.io._parse import Parsed
 from pyhypersis.io._request import MOST_DECLARED, Request, Rows
 
 _KIND = rb'[ \t"]*%[ \t,;]*(bip|a?sym)\b[ \t,;]*(\w*)[^\r\n]*'
 _COUNTS = rb'(?:\s+"?%[ \t,;]*(\d{1,30})[ \t,;]+(\d{1,30})[ \t,;]+(\d{1,30}))?'
+_BYTES_PER_LINK = 100  # while the hypergraph is built
 MARK = re.compile(rb"\s*" + _KIND)
 
 
@@ -42,9 +44,13 @@ def read(text: bytes, request: Request) -> Parsed:
 
     if kind != "bip":
         nodes, members = _numbered(np.column_stack(ids).ravel(), max(counts[1:]))
-        weighted = weighting != "unweighted" and (np.diff(rows.offsets) > 2).all()
-        weights = rows.numbers(starts + 2, "a weight").astype(np.float64) if weighted else None
-        return Parsed(nodes, np.arange(len(rows) + 1) * 2, members, weights=weights, chose={"format": "konect"})
+        weights = _third_column(rows, weighting, request)
+        if weighting == "positive" and weights is not None and (weights > 1).any():
+            if (total := weights.sum()) > MOST_DECLARED:
+                raise InputError(f"{path}: {total:,.0f} links are declared, but the limit is {MOST_DECLARED:,}")
+            _checks.fits_in_memory(_BYTES_PER_LINK * total, f"The links of {path}", "Read a smaller part.")
+            members, weights = members.reshape(-1, 2).repeat(weights.astype(np.int64), axis=0).ravel(), None
+        return Parsed(nodes, np.arange(0, len(members) + 1, 2), members, weights=weights, chose={"format": "konect"})
 
     if not roles:
         warn(
@@ -57,6 +63,24 @@ def read(text: bytes, request: Request) -> Parsed:
     offsets = np.append(0, np.cumsum(np.bincount(owners)))
     chose = {"format": "konect", "columns": "edge,node" if side else "node,edge"}
     return Parsed(nodes, offsets, members[np.argsort(owners, kind="stable")], edge_ids, chose=chose)
+
+
+def _third_column(rows: Rows, weighting: str, request: Request) -> np.ndarray | None:
+    """A count of parallel links in a `positive` file, and in others a weight, a sign or a rating. It is 1 if absent."""
+    given = np.diff(rows.offsets) > 2
+    if weighting == "unweighted" or not given.any():
+        return None
+    places, values = rows.offsets[:-1][given] + 2, np.ones(len(rows))
+    if weighting == "positive":
+        values[given] = rows.integers(places, f"a count of links from 1 to {MOST_DECLARED:,}", 1, MOST_DECLARED)
+    else:
+        values[given] = rows.numbers(places, "a weight")
+    if (count := np.count_nonzero(values <= 0)) and not request.options.format:
+        warn(
+            f"{request.path}: {count:,} links have a sign or rating of 0 or less, and are links like the others. "
+            'Pass format="konect" to confirm that.'
+        )
+    return values
 
 
 def _numbered(ids: np.ndarray, declared: int) -> tuple[pd.Index, np.ndarray]:

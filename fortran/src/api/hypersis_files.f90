@@ -5,9 +5,9 @@ module hypersis_files
   use hypersis_kinds, only: lk
   use hypersis_labels, only: integer_label
   use hypersis_read, only: read_text
-  use hypersis_read_options, only: read_options_t
+  use hypersis_read_options, only: read_options_t, describes_table
   use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_file
-  use hypersis_text, only: stands_at
+  use hypersis_text, only: line_end, next_line, stands_at
   implicit none (type, external)
   private
   public :: read_hypergraph, load_text
@@ -31,7 +31,14 @@ contains
     if (present(options)) chosen = options
     call load_text(path, text, status)
     if (failed(status)) return
+    if (chosen%format == "" .and. .not. describes_table(chosen)) call refuse_by_name(path, text, status)
+    if (failed(status)) return
     call read_text(text, chosen, dataset, parsing)
+    if (failed(parsing) .and. chosen%format == "" .and. (dataset%format == "hif" .or. dataset%format == "xgi")) then
+      if (index(text, '"incidences"', kind=lk) + index(text, '"edge-dict"', kind=lk) == 0) then
+        parsing%message = trim(parsing%message)//" For other JSON, such as lists or node-link data, use `pyhypersis convert`."
+      end if
+    end if
     deallocate (text)
     if (failed(parsing)) then
       select case (dataset%format)
@@ -53,6 +60,34 @@ contains
     end associate
     call finish_hypergraph(graph, status)
   end subroutine read_hypergraph
+
+  !> These may lack the marks of their formats, and then pass as edge lists.
+  subroutine refuse_by_name(path, text, status)
+    character(len=*), intent(in) :: path, text
+    type(status_t), intent(inout) :: status
+
+    character(len=4) :: ending
+    integer(lk) :: sizes(3), n_rows, at
+    integer :: stat
+
+    ending = path(max(len_trim(path) - 3, 1):)
+    if (ending == ".mtx") then  ! many are edge lists, so the first row must also count the others
+      sizes = -1
+      read (text(:min(line_end(text, 1_lk) - 1, 100_lk)), *, iostat=stat) sizes
+      if (stat /= 0) return
+      n_rows = -1
+      at = 1
+      do while (at <= len(text, lk))
+        if (line_end(text, at) > at) n_rows = n_rows + 1
+        at = next_line(text, at)
+      end do
+      if (n_rows /= sizes(3)) return
+    else if (ending /= ".hgf" .and. ending /= ".HGF") then
+      return
+    end if
+    call fail(status, status_bad_file, path//": a "//ending//" file is no edge list. Convert it with `pyhypersis convert`, " &
+              //'or if each line is a hyperedge as it stands, pass format="edgelist".')
+  end subroutine refuse_by_name
 
   !> The whole of a file of plain text.
   subroutine load_text(path, text, status)
