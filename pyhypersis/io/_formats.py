@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from pyhypersis._base import _checks
 from pyhypersis._base._errors import InputError
 from pyhypersis.io import (
     _ahorn,
@@ -26,30 +27,32 @@ from pyhypersis.io._request import Request
 
 Reader = Callable[[bytes, Request], Parsed]
 
-_NO_TABLES: dict[str, Reader] = {
-    "hgf": _hgf.read,
-    "hypergraphx": _hypergraphx.read,
-    "json": _lists.read,
-    "nodelink": _nodelink.read,
-    "gml": _gml.read,
-    "graphml": _graph_xml.read_graphml,
-    "gexf": _graph_xml.read_gexf,
-    "pajek": _pajek.read,
-    "matrixmarket": _matrix.read,
+_NO_TABLES: dict[str, tuple[Reader, int]] = {  # with the memory measured for each byte of text
+    "hgf": (_hgf.read, 35),
+    "hypergraphx": (_hypergraphx.read, 20),
+    "json": (_lists.read, 35),
+    "nodelink": (_nodelink.read, 20),
+    "gml": (_gml.read, 30),
+    "graphml": (_graph_xml.read_graphml, 45),
+    "gexf": (_graph_xml.read_gexf, 45),
+    "pajek": (_pajek.read, 100),
+    "matrixmarket": (_matrix.read, 25),
 }
 WITH_NETWORKS = ["ahorn", "json", "graphml", "gexf", "pajek"]  # a file may hold several
 WITH_COLUMNS = ["konect", "json", "nodelink", "gml", "graphml", "gexf", "pajek", "matrixmarket"]  # for their two sides
 
 _MARKS = {"hypergraphx": _hypergraphx.MARK, "gml": _gml.MARK, "pajek": _pajek.MARK, "matrixmarket": _matrix.MARK}
 _ARRAY = re.compile(rb'\s*+\[\s*+(?:(?:-?\d++|"[^"]*+")\s*+,\s*+)*+\[')
-_OBJECT = re.compile(rb'\s*+\{\s*+"(?![^\r\n]*\}\s*?[\r\n]\s*+[^\s,}\]])')  # and not one line of several
+_OBJECT = re.compile(rb'\s*+\{\s*+"(?![^\r\n]*\}[ \t]*+[\r\n]\s*+[^\s,}\]])')  # and not one line of several
 _KEYS_OF_THE_CORE = (b'"incidences"', b'"edge-dict"', b'"network-type"', b'"node-data"', b'"relative-path"')
 
 
 def _read_no_table(format: str, text: bytes, request: Request) -> Parsed:
     if _describes_lines(request.options):
         raise InputError(f'{request.path}: delimiter, comment, header and skip_lines do not apply to format="{format}"')
-    parsed = _NO_TABLES[format](text, request)
+    reader, memory = _NO_TABLES[format]
+    _checks.fits_in_memory(memory * len(text), f"Reading {request.path}", "An edge list or HIF takes far less.")
+    parsed = reader(text, request)
     if request.options.columns and format in WITH_COLUMNS:  # `parse_any` allows columns= for tables alone
         return replace(parsed, chose={"format": "bipartite" if "e" in request.options.columns else "edgelist"})
     return parsed

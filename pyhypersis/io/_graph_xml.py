@@ -21,7 +21,9 @@ MARK = re.compile(
 )
 MOST_DEPTH = 100
 
-_EXPANDS = re.compile(rb"""<!ENTITY|<!ATTLIST|\x00|xmlns[^\s=]{0,200}+\s*+=\s*+(?:"[^"]{1000}|'[^']{1000})""")
+_EXPANDS = re.compile(
+    rb"""<!ENTITY|<!ATTLIST|\x00|xmlns(?::\w{200}|(?::[^\s=:]*+)?\s*+=\s*+(?:"[^"]{999}|'[^']{999}))"""
+)
 _TYPES = {
     "short": "long",
     "byte": "long",

@@ -13,7 +13,7 @@ from pyhypersis.io._request import MOST_DECLARED, Request, Rows
 _KIND = rb'[ \t"]*%[ \t,;]*(bip|a?sym)\b[ \t,;]*(\w*)[^\r\n]*'
 _COUNTS = rb'(?:\s+"?%[ \t,;]*(\d{1,30})[ \t,;]+(\d{1,30})[ \t,;]+(\d{1,30}))?'
 _BYTES_PER_LINK = 100  # while the hypergraph is built
-MARK = re.compile(rb"\s*" + _KIND)
+MARK = re.compile(rb"\s*+" + _KIND)
 
 
 def read(text: bytes, request: Request) -> Parsed:

@@ -40,6 +40,8 @@ def read(text: bytes, request: Request) -> Parsed:
         raise InputError(f"{path}: 'nodes' must be a list of labels")
     nodes = [_json.label(node, path) for node in nodes]
 
+    if not request.options.format and not request.options.columns:
+        _refuse_other_json(data, rows, path)
     if isinstance(data, dict):
         parsed = _from_mapping(list(data), _labels(rows, path), nodes, request)
     elif _is_matrix(rows) and not nodes:
@@ -94,6 +96,18 @@ def _is_matrix(rows: list[list[Any]]) -> bool:
     if len(set(map(len, rows))) > 1 or not all(value in (0, 1) for row in rows for value in row):
         return False
     return len(rows[0]) > 2 or (len(rows) > 2 and any(len(set(row)) < len(row) for row in rows))
+
+
+def _refuse_other_json(data: Any, rows: list[list[Any]], path: str) -> None:
+    otherwise = 'If each is a hyperedge as it stands, pass format="json".'
+    if isinstance(data, dict) and (keys := [key for key, value in data.items() if not isinstance(value, list)]):
+        raise InputError(f"{path}: {keys[0][:40]!r} holds no list, so the keys may not be hyperedges. {otherwise}")
+    long = len(set(map(len, rows))) == 1 and len(rows[0]) > len(rows) and not _is_matrix(rows)
+    if long and any(len(set(map(str, row))) < len(row) for row in rows if not any(map(_json.is_missing, row))):
+        raise InputError(
+            f"{path}: the lists are equally long and repeat their values, like the columns of a table or the rows of a "
+            f"matrix. Save those as CSV or Matrix Market. {otherwise}"
+        )
 
 
 def _refuse_weights(rows: list[list[Any]], path: str) -> None:

@@ -201,6 +201,7 @@ def test_the_links_of_d3_go_by_position(read, key):
         ('<?xml version="1.0"?><!DOCTYPE gexf [<!ENTITY a SYSTEM "other.txt">]><gexf>&a;</gexf>', "entities"),
         (graphml("<a>" * 10**4 + "</a>" * 10**4), "nested"),
         ("graph [" + " a [" * 10**4, "nested"),
+        ('<graphml xmlns:y="' + "a" * 1000 + '"/>', "namespace"),
         (graphml("")[:-5], "not valid XML"),
         (graphml('<node id="a"/>'), "2 nodes are 'a'"),
         (graphml('<edge source="a" target="z"/>'), "'z', which is no node"),

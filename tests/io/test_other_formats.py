@@ -114,18 +114,20 @@ def test_the_keys_of_a_mapping_are_ids(read):
         ('{"1": [2, 3], "2": [1], "3": [1]}', {"columns": LINKS}, ["12", "13"]),
         ('{"1": [2, 3], "2": [1, 3], "3": [1, 2]}', {"columns": EDGES_FIRST}, ["23", "13", "12"]),
         ('{"source": [1, 2], "target": [2, 3]}', {"columns": EDGES_FIRST}, ["12", "23"]),
+        ('{"x": 1, "y": [1, 2]}', {"format": "json"}, ["12"]),
+        ("[[0, 0, 2], [1, 2, 3]]", {"format": "json"}, ["02", "123"]),
         (ARCS, {"directed": "merge"}, ["123"]),
         ("3 1\n1=true || 2=true 3=true\n", {"directed": "merge"}, ["123"]),
         (BANNER + "3 3 2\n1 2 1\n3 2 1\n", {"columns": NODES_FIRST}, ["13"]),
         (BANNER + "3 3 2\n1 2 1\n3 2 1\n", {"columns": LINKS, "directed": "merge"}, ["12", "23"]),
-        (BANNER + "3 1 2\n1 1 1\n3 1 -1\n", {"directed": "merge", "format": "matrixmarket"}, ["13"]),
+        (BANNER + "3 1 2\n1 1 1\n3 1 -1\n", {"directed": "merge"}, ["13"]),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*incidence matrix")
+@pytest.mark.filterwarnings("ignore:.*(incidence matrix|repeated member)")
 def test_the_option_that_a_refusal_names_gives_the_right_hypergraph(read, text, options, expected):
     with pytest.raises(hs.HypersisError) as refusal:
         read(text)
-    for name in options.keys() - {"format"}:
+    for name in options:
         assert f"{name}={json.dumps(options[name]).replace('null', 'None')}" in str(refusal.value)
     assert edges(read(text, **options)) == expected
 
@@ -161,6 +163,12 @@ def test_the_rows_of_an_incidence_matrix_are_taken_for_nodes(read, text, expecte
 def test_a_symmetric_matrix_gives_each_link_once(read, text):
     graph = read(text)
     assert (edges(graph), graph.weights.tolist()) == (["12", "23"], [2, 1])
+
+
+def test_a_file_whose_reader_would_outgrow_the_memory_is_refused(read, monkeypatch):
+    monkeypatch.setattr("pyhypersis._base._checks.free_memory", lambda: 2**26)
+    with pytest.raises(MemoryError, match="edge list or HIF"):
+        read("*Vertices 2\n*Edges\n" + "1 2\n" * 10**6)
 
 
 def test_a_matrix_without_its_banner_is_no_edge_list(tmp_path):
