@@ -48,8 +48,11 @@ _KEYS_OF_THE_CORE = (b'"incidences"', b'"edge-dict"', b'"network-type"', b'"node
 
 
 def _read_no_table(format: str, text: bytes, request: Request) -> Parsed:
-    if _describes_lines(request.options):
-        raise InputError(f'{request.path}: delimiter, comment, header and skip_lines do not apply to format="{format}"')
+    if _describes_lines(request.options) or request.options.skip_labels is not None or request.options.padding:
+        raise InputError(
+            f"{request.path}: delimiter, comment, header, skip_lines, skip_labels and padding "
+            f'do not apply to format="{format}"'
+        )
     reader, memory = _NO_TABLES[format]
     _checks.fits_in_memory(memory * len(text), f"Reading {request.path}", "An edge list or HIF takes far less.")
     parsed = reader(text, request)

@@ -112,12 +112,14 @@ def _refuse_other_json(data: Any, rows: list[list[Any]], path: str) -> None:
 
 def _refuse_weights(rows: list[list[Any]], path: str) -> None:
     if any(len(row) == 3 and type(row[2]) is float and row[2] % 1 > 0 for row in rows):
-        raise InputError(f'{path}: rows end in weights. For links, pass columns=["node", "node", None].')
+        raise InputError(f'{path}: rows end in weights, it seems. Pass columns=["node", "node", "weight"].')
 
 
 def _from_table(rows: list[list[Any]], request: Request) -> Parsed:
     """With `columns`, the rows are those of any table."""
     roles, table = request.options.columns, io.StringIO()
+    if set(roles) - set("new-"):
+        raise InputError(f'{request.path}: the columns of JSON lists can be "node", "edge", "weight" or None')
     for row in rows:
         for place, value in enumerate(row):
             if _json.is_missing(value) or roles[place : place + 1] == "-":

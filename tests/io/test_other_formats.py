@@ -99,6 +99,11 @@ def test_json_lists(read, text, expected):
     assert edges(read(text)) == expected
 
 
+def test_columns_gives_roles_to_the_places_in_json_lists(read):
+    assert read("[[1, 2, 0.5], [2, 3, 1]]", columns=[*LINKS, "weight"]).weights.tolist() == [0.5, 1]
+    assert edges(read('[["red", "a, b"], ["red", "c"]]', columns=EDGES_FIRST)) == ["a, bc"]
+
+
 def test_the_keys_of_a_mapping_are_ids(read):
     assert list(read('{"0": [0, 1], "7": [1, 2]}').edge_ids) == [0, 7]
     assert edges(read('{"a": [0], "b": [0, 1], "c": [1]}', columns=NODES_FIRST)) == ["ab", "bc"]
@@ -110,7 +115,7 @@ def test_the_keys_of_a_mapping_are_ids(read):
         ("[[[1, 2]], [[3, 4], [4, 5, 6]]]", {"network": 0}, ["12"]),
         ('{"x": [[1, 2]], "y": [[3, 4]]}', {"network": 0}, ["12"]),
         ("[[[1, 2], [3]], [[3], [4]]]", {"directed": "merge"}, ["123", "34"]),
-        ("[[1, 2, 0.5], [2, 3, 1]]", {"columns": [*LINKS, None]}, ["12", "23"]),
+        ("[[1, 2, 0.5], [2, 3, 1]]", {"columns": [*LINKS, "weight"]}, ["12", "23"]),
         ('{"1": [2, 3], "2": [1], "3": [1]}', {"columns": LINKS}, ["12", "13"]),
         ('{"1": [2, 3], "2": [1, 3], "3": [1, 2]}', {"columns": EDGES_FIRST}, ["23", "13", "12"]),
         ('{"source": [1, 2], "target": [2, 3]}', {"columns": EDGES_FIRST}, ["12", "23"]),
@@ -128,7 +133,7 @@ def test_the_option_that_a_refusal_names_gives_the_right_hypergraph(read, text, 
     with pytest.raises(hs.HypersisError) as refusal:
         read(text)
     for name in options:
-        assert f"{name}={json.dumps(options[name]).replace('null', 'None')}" in str(refusal.value)
+        assert f"{name}={json.dumps(options[name])}" in str(refusal.value)
     assert edges(read(text, **options)) == expected
 
 
