@@ -20,7 +20,8 @@ test: lint test-fortran test-python
 test-python: export OPENBLAS_NUM_THREADS := 1
 test-python: install $(VENV)/hypernetx/.installed
 	PYTHONPATH=$(VENV)/hypernetx $(BIN)/pytest -q tests/graph/test_objects.py tests/engines/test_initial.py tests/graph/test_labelled.py \
-		tests/graph/test_preparation.py tests/io/test_write.py
+		tests/graph/test_preparation.py tests/graph/test_attributes.py tests/graph/test_order.py \
+		tests/io/test_write.py tests/io/test_json_attributes.py
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 # HyperNetX needs pandas 2, so both stand apart from the rest. The tests that run there check pandas 2 as well.

@@ -3,7 +3,7 @@ module py_graph
   use, intrinsic :: iso_c_binding, only: c_loc, c_f_pointer
   use hypersis_cleaning, only: cleaning_t, clean
   use hypersis_graph, only: graph_t, build_graph, index_nodes
-  use hypersis_kinds, only: i1, ik, lk
+  use hypersis_kinds, only: dp, i1, ik, lk
   use hypersis_status, only: status_t, failed
   use py_support, only: report, handle_of, address_of
   implicit none (type, external)
@@ -12,13 +12,15 @@ module py_graph
 
 contains
 
-  subroutine clean_edges(n_nodes, offsets, n_offsets, members, n_members, drop_duplicates, kept, counts, code, message)
+  subroutine clean_edges(n_nodes, offsets, n_offsets, members, n_members, drop_duplicates, weights, n_weights, &
+                         kept, counts, code, message)
     !f2py threadsafe
-    integer(ik), intent(in) :: n_nodes, n_offsets
+    integer(ik), intent(in) :: n_nodes, n_offsets, n_weights
     integer(lk), intent(in) :: n_members
     integer(lk), intent(inout) :: offsets(n_offsets)
     integer(ik), intent(inout) :: members(n_members)  !! counted from 1
     logical, intent(in) :: drop_duplicates
+    real(dp), intent(inout) :: weights(n_weights)  !! to be summed over equal hyperedges; or none
     integer(i1), intent(out) :: kept(n_offsets - 1)
     integer(ik), intent(out) :: counts(4)  !! repeated, singletons, empty, duplicates
     integer(ik), intent(out) :: code
@@ -29,7 +31,11 @@ contains
     integer(ik) :: n_edges
 
     n_edges = n_offsets - 1
-    call clean(n_nodes, n_edges, offsets, members, drop_duplicates, kept, found, status)
+    if (n_weights > 0) then
+      call clean(n_nodes, n_edges, offsets, members, drop_duplicates, kept, found, status, weights)
+    else
+      call clean(n_nodes, n_edges, offsets, members, drop_duplicates, kept, found, status)
+    end if
     counts = [found%repeated, found%singletons, found%empty, found%duplicates]
     call report(status, code, message)
   end subroutine clean_edges

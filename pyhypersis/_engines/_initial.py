@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pyhypersis._base import _checks, _labelled
 from pyhypersis._base._errors import InputError, InputTypeError, warn
 from pyhypersis._engines._tables import Tables
-from pyhypersis._graph import _by_node
+from pyhypersis._graph import _by_node, _order
 from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis._models import SIR, SIRS, SIS, DiscreteSIS, Model
 
@@ -219,7 +219,7 @@ def initial_states(
     if keyed or not np.iterable(given) or isinstance(given, str):
         items = [given]
     else:
-        items = list(given)
+        items = _order.steady(given)
         if n_initial is None and _is_one_condition(items, graph, model):
             items = [given if isinstance(given, pd.Series) else items]
     if not items or any(item is None or isinstance(item, str) for item in items):

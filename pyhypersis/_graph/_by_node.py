@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from pyhypersis._base import _checks, _labelled
 from pyhypersis._base._errors import InputError, InputTypeError, warn
 from pyhypersis._base._labels import label_index
+from pyhypersis._graph import _order
 from pyhypersis._graph._hypergraph import Hypergraph
 
 _CODES = {0, 1, 2, "S", "E", "I", "R"}  # known for states, if only to be refused. False and True are 0 and 1.
@@ -31,7 +32,7 @@ def states(graph: Hypergraph, given: Any, names: Sequence[str]) -> tuple[NDArray
             raise InputError(f"initial gives node {series.index[series.index.duplicated()].tolist()[0]!r} twice")
         found = _positions(graph, series.index.tolist())
         return found, [1] * len(found) if _only_selects(graph, series) else series.tolist()
-    items = given.tolist() if isinstance(given, np.ndarray | pd.Series | pd.Index) else list(given)
+    items = given.tolist() if isinstance(given, np.ndarray | pd.Series | pd.Index) else _order.steady(given)
     if _says_labels(given) or not is_vector(graph, items, names):
         return _positions(graph, items), [1] * len(items)
     if len(items) != graph.n_nodes:
@@ -45,6 +46,12 @@ def states(graph: Hypergraph, given: Any, names: Sequence[str]) -> tuple[NDArray
             f"{graph.nodes[:3].tolist()}. Say which order is meant, with pandas.Series(initial, graph.nodes) or "
             "pandas.Series(initial, sorted(graph.nodes))."
         )
+    if graph._former_order is not None and items != [items[k] for k in graph._former_order]:
+        raise InputError(
+            "initial has a value for each node, but the nodes were sorted, since the object's own order may have come "
+            "from sets. Say which order is meant, with pandas.Series(initial, list(its_nodes)) or "
+            "pandas.Series(initial, graph.nodes)."
+        )
     return np.arange(graph.n_nodes), items
 
 
@@ -52,6 +59,11 @@ def labelled(graph: Hypergraph, given: Any, names: Sequence[str]) -> pd.Series[A
     """As a Series by node, if it is the keys or the index that name the nodes, and not the values."""
     if _labelled.is_mapping(given):
         return _labelled.as_series(given)
+    if _labelled.index_role(given) == "node" and (gaps := given.isna()).any() and set(given[gaps]) != {None}:
+        raise InputError(
+            f"initial has no value for {gaps.sum():,} of {len(given):,} nodes, first for "
+            f"{given.index[gaps].tolist()[0]!r}. Say what they are, as with .fillna(False), or leave them out."
+        )
     return given if isinstance(given, pd.Series) and _index_names_nodes(graph, given, names) else None
 
 
@@ -78,7 +90,9 @@ def is_vector(graph: Hypergraph, items: list[Any], names: Sequence[str]) -> bool
 def _index_names_nodes(graph: Hypergraph, series: pd.Series[Any], names: Sequence[str]) -> bool:
     """A Series has two sides, and with numbers for labels both may pass for nodes. Its names go first."""
     index, values = series.index, series.tolist()
-    same = series.name != "state" and index.tolist() == values
+    if _labelled.role(index.name) == "node" and series.name != "node" and is_vector(graph, values, names):
+        return index.tolist() != values or series.name == "state"  # an attribute may well be named "member"
+    same = not series.hasnans and series.name != "state" and index.tolist() == values
     if _says_labels(series) or same or _labelled.role(index.name) not in (None, "node"):
         return False
     if _labelled.role(index.name) == "node":

@@ -5,9 +5,8 @@ from __future__ import annotations
 import copy
 import itertools
 from collections.abc import Hashable, Iterable, Iterator, Mapping
-from dataclasses import replace
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self, get_args
 
 import numpy as np
 import pandas as pd
@@ -18,15 +17,14 @@ from pyhypersis._base._errors import InputError, TooLargeError, warn
 from pyhypersis._base._labels import extend_ids
 from pyhypersis._graph import _preparation, _weights
 from pyhypersis._graph._arrays import Arrays
-from pyhypersis._graph._attributes import Attributes, Loader
+from pyhypersis._graph._attributes import Attributes, records
+from pyhypersis._graph._cleaning import Duplicates as Duplicates
 from pyhypersis._graph._cleaning import Unpacked, clean, describe
 from pyhypersis._graph._libraries import to_xgi
 from pyhypersis._graph._objects import unpack
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
-
-Duplicates = Literal["keep", "drop"]
 
 MOST = 2**31 - 2  # of nodes, and of hyperedges: the core numbers both in 32 bits
 
@@ -47,7 +45,8 @@ class Hypergraph:
         Labels that come first in `nodes`, in this order. This is how isolated nodes are given.
         For a matrix, the labels of its rows.
     duplicates
-        With ``"keep"`` each of several equal hyperedges acts; with ``"drop"`` only the first stays.
+        With ``"keep"`` each of several equal hyperedges acts; with ``"drop"`` only the first stays. With
+        ``"merge"`` the first gets the sum of their weights, or their number, for a model with ``weighted=True``.
     weights
         A number for each hyperedge, in place of any that the object has. A sequence goes by position, and a mapping
         or Series by id, or by tuples of members.
@@ -68,6 +67,7 @@ class Hypergraph:
 
     _arrays: Arrays  # the one way in for the rest of the package; a node's number is its position in `nodes`
     _attributes: Attributes | None = None
+    _former_order: NDArray[np.intp] | None = None  # as in `Unpacked`
 
     def __init__(
         self,
@@ -80,9 +80,7 @@ class Hypergraph:
         bipartite: bool | Literal["edges", "nodes"] = False,
     ) -> None:
         try:
-            given = unpack(edges, nodes, _checks.merges(directed), bipartite, own_weights=weights is None)
-            if weights is not None:
-                given = replace(given, weights=_weights.aligned(weights, given))
+            given = unpack(edges, nodes, _checks.merges(directed), bipartite, weights)
             self._build(given, duplicates, {}, quiet=False)
         except TooLargeError:
             raise
@@ -101,14 +99,12 @@ class Hypergraph:
         *,
         edge_ids: pd.Index | None = None,
         weights: ArrayLike | None = None,
-        attributes: Loader | None = None,
         duplicates: Duplicates = "keep",
         source: Mapping[str, Any] | None = None,
         quiet: bool = False,
     ) -> Self:
         """Build from distinct labels and from hyperedges not yet cleaned, with members counted from 0."""
-        given = Unpacked(nodes, offsets, members, edge_ids, weights, attributes)
-        return cls._from_unpacked(given, duplicates, source or {}, quiet)
+        return cls._from_unpacked(Unpacked(nodes, offsets, members, edge_ids, weights), duplicates, source or {}, quiet)
 
     @classmethod
     def _from_unpacked(
@@ -119,21 +115,28 @@ class Hypergraph:
         return graph
 
     def _build(self, given: Unpacked, duplicates: Duplicates, source: Mapping[str, Any], quiet: bool) -> None:
-        drop = _checks.choice("duplicates", duplicates, ("keep", "drop")) == "drop"
+        merge = _checks.choice("duplicates", duplicates, get_args(Duplicates)) == "merge"
         n_nodes, n_edges = len(given.nodes), len(given.offsets) - 1
         if max(n_nodes, n_edges) > MOST:
             raise InputError(f"a hypergraph can have at most {MOST:,} nodes, and as many hyperedges")
         edge_ids = pd.RangeIndex(n_edges) if given.edge_ids is None else given.edge_ids
-        offsets, members, kept, self._cleaning = clean(n_nodes, given.offsets, given.members, drop)
-        weights = None if given.weights is None else _weights.checked(given.weights, n_edges)[kept]
-        self._arrays = Arrays(n_nodes, offsets, members, weights)
+        weights = None if given.weights is None else _weights.checked(given.weights, n_edges)
+        sums = None
+        if merge:
+            weights = sums = np.ones(n_edges) if weights is None else weights
+        offsets, members, kept, self._cleaning = clean(
+            n_nodes, given.offsets, given.members, duplicates != "keep", sums
+        )
+        if sums is not None and not np.isfinite(sums).all():
+            raise InputError("the weights of equal hyperedges add up to more than a floating-point number can hold")
+        self._arrays = Arrays(n_nodes, offsets, members, None if weights is None else weights[kept])
         self._nodes = given.nodes.rename("node")
         self._edge_ids = (edge_ids if kept.all() else edge_ids[kept]).rename("edge")
-        self._source = dict(source)
+        self._source, self._former_order = dict(source), given.former_order
         if given.attributes is not None:
             attributes = Attributes.of(given.attributes, n_nodes, n_edges)
             self._attributes = attributes if kept.all() else attributes.part(kept)
-        if not quiet and (notes := describe(self._cleaning, drop)):
+        if not quiet and (notes := describe(self._cleaning, duplicates)):
             warn(f"{source['path']}: {notes}" if "path" in source else notes)
 
     @property
@@ -170,8 +173,10 @@ class Hypergraph:
 
     @property
     def edge_attributes(self) -> pd.DataFrame:
-        """Likewise for each hyperedge, by id."""
+        """Likewise for each hyperedge, by id. A column ``weight`` shows `weights`, if there are any."""
         table = self._attributes.of_edges() if self._attributes else pd.DataFrame(index=self.edge_ids)
+        if "weight" in table and self._arrays.weights is not None:
+            table["weight"] = self._arrays.weights.copy()
         return table.set_axis(self.edge_ids)
 
     @property
@@ -283,23 +288,26 @@ class Hypergraph:
         return sparse.csc_array(content, shape=(self.n_nodes, self.n_edges), copy=True)
 
     def to_xgi(self) -> Any:
-        """An ``xgi.Hypergraph`` with the same labels and ids, and weights as the attribute ``weight``."""
-        weights = None if self._arrays.weights is None else self._arrays.weights.tolist()
-        return to_xgi(self._nodes.tolist(), self._edge_ids.tolist(), self.edges(), weights)
+        """An ``xgi.Hypergraph`` with the same labels, ids and attributes, and weights as the attribute ``weight``."""
+        by_edge, weights = self.edge_attributes, self._arrays.weights
+        tables = (self.node_attributes, by_edge if weights is None else by_edge.assign(weight=weights))
+        nodes, ids = (dict(zip(table.index.tolist(), records(table), strict=True)) for table in tables)
+        return to_xgi(nodes, ids, self.edges())
 
     def _part(self, edges: NDArray[np.bool_], nodes: NDArray[np.bool_] | None = None) -> Hypergraph:
         """These hyperedges, on these nodes or on all."""
         arrays, sizes = self._arrays, self._arrays.sizes()
         nodes = np.ones(self.n_nodes, bool) if nodes is None else nodes
-        return self._from_arrays(
+        given = Unpacked(
             self._nodes[nodes],
             np.append(0, np.cumsum(sizes[edges])),
             (np.cumsum(nodes) - 1)[arrays.members[np.repeat(edges, sizes)]],
             edge_ids=self._edge_ids[edges],
             weights=None if arrays.weights is None else arrays.weights[edges],
             attributes=self._attributes and self._attributes.part(edges, nodes),
-            quiet=True,
+            former_order=self._former_order if nodes.all() else None,
         )
+        return self._from_unpacked(given, "keep", {}, quiet=True)
 
     def _extended(self, offsets: NDArray[Any], members: NDArray[Any], duplicates: Duplicates = "keep") -> Hypergraph:
         """From arrays that begin with these hyperedges. The others get fresh ids, and the weight 1."""
@@ -307,14 +315,14 @@ class Hypergraph:
         if weights is not None:
             weights = np.append(weights, np.ones(len(ids) - self.n_edges))
         attributes = self._attributes and self._attributes.extended(len(ids))
-        given = Unpacked(self._nodes, offsets, members, ids, weights, attributes)
+        given = Unpacked(self._nodes, offsets, members, ids, weights, attributes, self._former_order)
         return self._from_unpacked(given, duplicates, {}, quiet=True)
 
     def _unlabelled(self) -> Hypergraph:
         """All that a worker needs, sharing the arrays."""
         bare = copy.copy(self)
         bare._nodes, bare._edge_ids, bare._source = pd.RangeIndex(self.n_nodes), pd.RangeIndex(self.n_edges), {}
-        bare._attributes = None
+        bare._attributes = bare._former_order = None
         return bare
 
     def _order_columns(self) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:

@@ -5,18 +5,23 @@ No library is imported to recognise its objects: whoever has one has imported it
 
 import importlib
 import sys
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from pyhypersis._base import _checks
 from pyhypersis._base._errors import InputError, InputTypeError, MissingLibraryError
 from pyhypersis._base._labelled import library
+from pyhypersis._graph import _order
+from pyhypersis._graph._attributes import snapshot
 
 
 class Listed(NamedTuple):
     edges: Any  # a collection of hyperedges, or a mapping from their ids
     nodes: Iterable[Hashable] = ()
-    weights: list[float] | None = None
+    weights: Sequence[Any] = ()  # as the object holds them
+    node_records: dict[Any, Any] | None = None  # copies of the attributes, by label
+    edge_records: dict[int, Any] | None = None  # and by position
+    sorting: _order.Sorting = _order.Sorting()
 
 
 def listed(given: Any, merge: bool, bipartite: Any) -> Listed | None:
@@ -25,15 +30,14 @@ def listed(given: Any, merge: bool, bipartite: Any) -> Listed | None:
         _require_undirected(given.is_directed(), merge)
         if bipartite:
             return _from_memberships_graph(given, bipartite)
-        return _from_links(given.edges(data="weight"))._replace(nodes=given.nodes)
+        records, sorting = snapshot(given.nodes(data=True)), _order.of_graph(given.nodes)
+        return _from_links(given.edges(data=True))._replace(nodes=given.nodes, node_records=records, sorting=sorting)
     if bipartite:
         raise InputError(f"bipartite={bipartite!r} is for NetworkX graphs")
     if _is(given, "xgi", "Hypergraph") or _is(given, "xgi", "DiHypergraph"):
-        edges, _, weights = _from_xgi_edges(given.edges, merge)
-        return Listed(_in_order(edges, given.nodes), given.nodes, weights)
+        return _from_xgi(given, merge)
     if _is(given, "hypernetx", "Hypergraph"):
-        edges, by_edge = given.incidence_dict, given.edges.to_dataframe["weight"].to_dict()
-        return Listed(edges, given.nodes, _weights(map(by_edge.get, edges), ones_are_none=True))
+        return _from_hypernetx(given)
     if any(kind.__module__.partition(".")[0] == "hypergraphx" for kind in type(given).__mro__):
         return _from_hypergraphx(given, merge)
     if not is_view(given):
@@ -42,7 +46,7 @@ def listed(given: Any, merge: bool, bipartite: Any) -> Listed | None:
     if library(given) == "xgi" and kind.endswith("EdgeView"):
         return _from_xgi_edges(given, merge)
     if library(given) == "networkx" and "Edge" in kind:
-        links = given.data("weight") if hasattr(given, "data") else given
+        links = given.data(True) if hasattr(given, "data") else given
         if links._data is False:  # bare pairs, as in a list
             return Listed([link[:2] for link in links])
         _require_undirected(kind.startswith(("In", "Out")), merge)
@@ -63,13 +67,14 @@ def import_xgi(purpose: str) -> Any:
         raise MissingLibraryError(f"{purpose} needs XGI. Run: pip install xgi") from None
 
 
-def to_xgi(nodes: list[Any], ids: list[Any], edges: Iterable[Any], weights: list[float] | None) -> Any:
+def to_xgi(nodes: dict[Any, Any], ids: dict[Any, Any], edges: Iterable[Any]) -> Any:
+    """`nodes` and `ids` map to the attributes."""
     result = import_xgi("to_xgi").Hypergraph()
     for node in nodes:  # add_nodes_from would take a tuple for a node and its attributes
         result.add_node(node)
     result.add_edges_from(dict(zip(ids, map(list, edges), strict=True)))
-    if weights is not None:
-        result.set_edge_attributes(dict(zip(ids, weights, strict=True)), name="weight")
+    result.set_node_attributes(nodes)
+    result.set_edge_attributes(ids)
     return result
 
 
@@ -91,32 +96,55 @@ def _in_order(edges: Mapping[Any, Any], nodes: Iterable[Hashable]) -> dict[Any, 
     return {edge: sorted(members, key=rank.__getitem__) for edge, members in edges.items()}
 
 
-def _weights(given: Iterable[Any], ones_are_none: bool = False) -> list[float] | None:
-    """A weight that is no number counts as 1. `ones_are_none` is for libraries that fill in that default."""
+def _unless_ones(weights: Iterable[Any]) -> list[Any]:
+    """For the libraries that fill in that default."""
+    listed = list(weights)
+    return [] if all(weight is None or weight == 1 for weight in listed) else listed
 
-    def number(weight: Any) -> float | None:
-        try:
-            return None if weight is None else float(weight)  # files often leave numbers as text
-        except (TypeError, ValueError):
-            return None
 
-    weights = list(map(number, given))
-    if set(weights) <= ({None, 1} if ones_are_none else {None}):
-        return None
-    return [1.0 if weight is None else weight for weight in weights]
+def _from_xgi(graph: Any, merge: bool) -> Listed:
+    found, nodes = _from_xgi_edges(graph.edges, merge), list(graph.nodes)
+    edges = _in_order(found.edges, nodes)
+    sorting = _order.of_hypergraph(nodes, edges, in_own_order=False)
+    if _is(graph, "xgi", "SimplicialComplex") and any(map(_order.varies, nodes)):  # it adds the faces as a set
+        sorting = sorting._replace(edges=True)
+    records = snapshot(zip(nodes, map(graph.nodes.__getitem__, nodes), strict=True))
+    return found._replace(edges=edges, nodes=nodes, node_records=records, sorting=sorting)
 
 
 def _from_xgi_edges(view: Any, merge: bool) -> Listed:
     _require_undirected(type(view).__name__.startswith("Di"), merge)
     edges = view.members(dtype=dict)
-    return Listed(edges, (), _weights(view[edge].get("weight") for edge in edges))
+    records = [view[edge] for edge in edges]
+    return Listed(edges, (), [each.get("weight") for each in records], edge_records=snapshot(enumerate(records)))
+
+
+def _from_hypernetx(graph: Any) -> Listed:
+    def by_key(table: Any) -> dict[Any, dict[Any, Any]]:
+        """Its properties are columns, or else lie in a mapping in one column."""
+        rows = zip(table.index.tolist(), table.to_dict("records"), strict=True)
+        return {key: {**(row.pop("misc_properties", None) or {}), **row} for key, row in rows}
+
+    edges, nodes = graph.incidence_dict, list(graph.nodes)
+    by_node, by_edge = by_key(graph.nodes.to_dataframe), by_key(graph.edges.to_dataframe)
+    records = [by_edge.get(edge, {}) for edge in edges]
+    weighted = _unless_ones(each.get("weight") for each in by_node.values())
+    return Listed(
+        edges,
+        nodes,
+        _unless_ones(each.get("weight") for each in records),
+        snapshot(by_node.items(), ["_level"] if weighted else ["_level", "weight"]),
+        snapshot(enumerate(records), ["_level", "weight"]),
+        _order.of_hypergraph(nodes, edges, in_own_order=True),
+    )
 
 
 def _from_links(view: Any) -> Listed:
     """Each link ends in its weight, or in all its attributes."""
     links = list(view)
-    weights = (last.get("weight") if isinstance(last, dict) else last for *_, last in links)
-    return Listed([link[:2] for link in links], (), _weights(weights))
+    data = [link[-1] for link in links]
+    weights = [last.get("weight") if isinstance(last, dict) else last for last in data]
+    return Listed([link[:2] for link in links], (), weights, edge_records=snapshot(enumerate(data)))
 
 
 def _from_memberships_graph(graph: Any, bipartite: Any) -> Listed:
@@ -131,7 +159,16 @@ def _from_memberships_graph(graph: Any, bipartite: Any) -> Listed:
             raise InputError(f"the graph is not bipartite: {one!r} and {other!r} are linked, on one side")
         edges[one if one in edges else other].append(other if one in edges else one)
     nodes = [node for node in side if node not in edges]
-    return Listed(edges, nodes, _weights(graph.nodes[edge].get("weight") for edge in edges))
+    records, marks = [graph.nodes[edge] for edge in edges], ("bipartite", "_level")
+    sorting = _order.of_graph(nodes)._replace(edges=_order.is_one_set(edges))
+    return Listed(
+        edges,
+        nodes,
+        [each.get("weight") for each in records],
+        snapshot(((node, graph.nodes[node]) for node in nodes), marks),
+        snapshot(enumerate(records), marks),
+        sorting._replace(members=True) if _order.are_sets((each, each) for each in edges.values()) else sorting,
+    )
 
 
 def _mark_of_hyperedges(graph: Any, bipartite: Any) -> int:
@@ -164,4 +201,12 @@ def _from_hypergraphx(graph: Any, merge: bool) -> Listed:
             f"a {type(graph).__name__} is not one static hypergraph. Pass the Hypergraph of one time or layer, "
             "or an aggregate."
         )
-    return Listed(members, graph.get_nodes(), _weights(map(graph.get_weight, edges), ones_are_none=True))
+    nodes = graph.get_nodes(metadata=True)
+    return Listed(
+        members,
+        graph.get_nodes(),
+        _unless_ones(map(graph.get_weight, edges)),
+        snapshot(nodes.items()),
+        snapshot(enumerate(map(graph.get_edge_metadata, edges))),
+        _order.Sorting(_order.of_graph(nodes).nodes),  # it sorts the members itself
+    )

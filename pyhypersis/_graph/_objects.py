@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Hashable, Mapping, Set
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,15 +16,34 @@ from pyhypersis._base import _checks, _labelled
 from pyhypersis._base._errors import InputError, InputTypeError, warn
 from pyhypersis._base._labelled import is_collection, role
 from pyhypersis._base._labels import label_index
-from pyhypersis._graph import _libraries
+from pyhypersis._graph import _libraries, _order, _weights
+from pyhypersis._graph._attributes import from_snapshots
 from pyhypersis._graph._cleaning import Unpacked
 
 
-def unpack(given: Any, nodes: Any, merge: bool, bipartite: Any, own_weights: bool) -> Unpacked:
-    """`nodes` come first, and `merge` lets a directed object pass. Without `own_weights`, none need be read."""
+def unpack(given: Any, nodes: Any, merge: bool, bipartite: Any, weights: Any) -> Unpacked:
+    """`nodes` come first, `merge` lets a directed object pass, and `weights` replace its own."""
     first = [] if nodes is None else _listed_nodes(nodes)
     if found := _libraries.listed(given, merge, bipartite):
-        return replace(_from_collections(found.edges, [*first, *found.nodes]), weights=found.weights)
+        result = _from_collections(found.edges, [*first, *found.nodes])
+        if found.node_records or found.edge_records:
+            load = partial(from_snapshots, result.nodes, found.node_records or {}, found.edge_records or {})
+            result = replace(result, attributes=load)
+        if weights is None:
+            result = replace(result, weights=_weights.of_object(found.weights))
+    else:
+        result = _from_plain(given, nodes, first, own_weights=weights is None)
+    if weights is not None:  # before any sorting, since they may go by position
+        result = replace(result, weights=_weights.aligned(weights, result))
+    if found:
+        return _order.rearranged(result, first, found.sorting)
+    if _order.is_unsteady(given):  # a set has no positions, so the ids count the sorted hyperedges
+        sorting = _order.Sorting(sorted(result.nodes.tolist(), key=_order.sort_key), edges=True)
+        return replace(_order.rearranged(result, first, sorting), edge_ids=None, former_order=None)
+    return result
+
+
+def _from_plain(given: Any, nodes: Any, first: list[Any], own_weights: bool) -> Unpacked:
     if isinstance(given, Mapping) and len(given) <= 3 and {"node", "edge"} <= set(given):
         raise InputError("the keys 'node' and 'edge' look like the columns of a table. Pass pandas.DataFrame(it).")
     if isinstance(given, pd.DataFrame):
@@ -52,7 +72,7 @@ def _listed_nodes(nodes: Any) -> list[Any]:
         return list(nodes.index)
     if _libraries.is_view(nodes) and type(nodes).__name__.endswith(("DegreeView", "DataView", "Stat")):
         return [pair[0] for pair in nodes]
-    return list(_within_memory(nodes, "nodes"))
+    return _order.steady(_within_memory(nodes, "nodes"))
 
 
 def _from_collections(edges: Any, nodes: list[Any]) -> Unpacked:
@@ -75,7 +95,7 @@ def _from_collections(edges: Any, nodes: list[Any]) -> Unpacked:
 
 def _members(edge: Any, position: int) -> Any:
     if isinstance(edge, set | frozenset):  # or the nodes, and so a seed's result, would vary by process
-        return sorted(edge, key=lambda label: (0, label) if type(label) is int else (1, repr(label)))
+        return sorted(edge, key=_order.sort_key)
     if not is_collection(edge) or isinstance(edge, pd.DataFrame):
         raise InputTypeError(f"hyperedge {position} must be a collection of labels, not {edge!r}")
     if isinstance(edge, Mapping) and not isinstance(edge, Set):

@@ -1,6 +1,8 @@
 """The weights of hyperedges, in the order of the hyperedges."""
 
 import itertools
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from pyhypersis._base import _labelled
-from pyhypersis._base._errors import InputError, InputTypeError
+from pyhypersis._base._errors import InputError, InputTypeError, warn
 from pyhypersis._base._labels import label_index
 from pyhypersis._graph._cleaning import Unpacked
 
@@ -23,6 +25,26 @@ def checked(weights: ArrayLike, n_edges: int) -> NDArray[np.float64]:
     if values.shape != (n_edges,) or not np.isfinite(values).all():
         raise InputError(f"weights must be {n_edges:,} finite numbers, one for each hyperedge")
     return values
+
+
+def of_object(given: Sequence[Any]) -> list[float] | None:
+    """From the attribute of each hyperedge. One that is no number weighs 1, unless none is a number."""
+
+    def number(weight: Any) -> float | None:
+        try:
+            return None if weight is None else float(weight)  # files often leave numbers as text
+        except (TypeError, ValueError):
+            return None
+
+    weights = list(map(number, given))
+    if gaps := sum(weight is not None and math.isnan(weight) for weight in weights):
+        warn(
+            f"{gaps:,} of {len(weights):,} weights are NaN, and are taken as missing. "
+            "Beside hyperedges that have a weight, each such one weighs 1."
+        )
+    if gaps + weights.count(None) == len(weights):
+        return None
+    return [1.0 if weight is None or math.isnan(weight) else weight for weight in weights]
 
 
 def aligned(weights: Any, edges: Unpacked) -> Any:

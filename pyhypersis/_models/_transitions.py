@@ -194,7 +194,13 @@ def _by_node(name: str, given: Any) -> float | pd.Series[float]:
     numeric = isinstance(given.dtype, np.dtype) and given.dtype.kind in "biuf"
     doubtful = given[~given.astype(float).between(0, _rules.GREATEST_RATE)] if numeric else given
     for label, value in doubtful.items():
-        _rules.rate(f"{name} of node {label!r}", int(value) if isinstance(value, bool | np.bool_) else value)
+        try:
+            _rules.rate(f"{name} of node {label!r}", int(value) if isinstance(value, bool | np.bool_) else value)
+        except InputError as error:
+            if not (gaps := given.isna().sum()):
+                raise
+            advice = f"It is missing for {gaps:,} of {len(given):,} nodes: give them a number, as with .fillna()."
+            raise type(error)(f"{error}. {advice}") from None
     return pd.Series(given.to_numpy(float, copy=True), given.index)
 
 

@@ -14,6 +14,7 @@ from pyhypersis._base._errors import InputError
 from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis.io._coerce import as_hypergraph
 from pyhypersis.io._read import file_name
+from pyhypersis.io._write_attributes import json_members
 from pyhypersis.io._write_table import table_text
 
 FORMATS = ("edgelist", "bipartite", "hif")
@@ -78,12 +79,10 @@ def format_for(path: str, format: str | None) -> tuple[str, str]:
 def _hif(graph: Hypergraph, path: str) -> Iterator[bytes]:
     nodes, edges = _json_ids(graph.nodes, path), _json_ids(graph.edge_ids, path)
     yield b'{\n"network-type": "undirected",\n"metadata": {"hif-schema": "0.1.0"},\n"nodes": [\n'
-    yield ",\n".join([f'{{"node": {node}}}' for node in nodes]).encode()
+    yield _records("node", nodes, graph.node_attributes, None, path)
     yield b'\n],\n"edges": [\n'
-    arrays, weights = graph._arrays, [""] * len(edges)
-    if arrays.weights is not None:  # HyperNetX reads the field, and XGI the attribute
-        weights = [f', "weight": {weight}, "attrs": {{"weight": {weight}}}' for weight in arrays.weights.tolist()]
-    yield ",\n".join([f'{{"edge": {edge}{weight}}}' for edge, weight in zip(edges, weights, strict=True)]).encode()
+    arrays = graph._arrays
+    yield _records("edge", edges, graph.edge_attributes, arrays.weights, path)
     yield b'\n],\n"incidences": [\n'
     owners, step = arrays.owners(), 2**16
     for first in range(0, len(owners), step):
@@ -91,6 +90,15 @@ def _hif(graph: Hypergraph, path: str) -> Iterator[bytes]:
         records = ",\n".join([f'{{"edge": {edge}, "node": {node}}}' for edge, node in pairs])
         yield (",\n" * (first > 0) + records).encode()
     yield b"\n]\n}\n"
+
+
+def _records(key: str, ids: np.ndarray, attributes: pd.DataFrame, weights: np.ndarray | None, path: str) -> bytes:
+    if weights is not None:  # HyperNetX reads the field, and XGI the attribute
+        attributes = attributes.assign(weight=weights)
+        ids = ids + np.array([f', "weight": {weight}' for weight in weights.tolist()], object)
+    if len(attributes.columns):
+        ids = ids + np.array([each and f', "attrs": {{{each}}}' for each in json_members(attributes, path)], object)
+    return ",\n".join([f'{{"{key}": {each}}}' for each in ids]).encode()
 
 
 def _json_ids(labels: pd.Index, path: str) -> np.ndarray:

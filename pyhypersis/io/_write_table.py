@@ -38,6 +38,8 @@ def table_text(graph: Hypergraph, path: str, format: str, delimiter: str) -> byt
         lost.append(f"each of {len(isolated):,} isolated nodes is {how}, which other programs may misread")
     if graph._arrays.weights is not None:
         lost.append("the weights are left out")
+    if graph._attributes and graph._attributes.go_beyond_weights():
+        lost.append("the attributes are left out")
     if format == "edgelist" and graph.edge_ids.dtype != np.int64:
         lost.append("the ids of the hyperedges are left out")
     lost += _read_back(content, graph, np.append(graph._arrays.members, isolated), path, format, delimiter)

@@ -100,7 +100,7 @@ def test_directions_in_a_file_of_no_type_are_dropped_aloud(read):
         ('{"nodes": [{"node": 1.5}]}', "'1.5' is neither"),
         ('{"nodes": [{"node": 1e99999999999999999999}]}', "is neither"),
         ('{"nodes": [{"node": "\\ud83e"}]}', "surrogate"),
-        ('{"nodes": [{"node": 1, "attrs": {"age": NaN}}]}', "NaN and Infinity are not JSON"),
+        ('{"nodes": [{"node": 1, "weight": NaN}]}', "NaN and Infinity are not JSON"),
         ('{"incidences": [],\n"network-type": "directed"}', "line 2: the hypergraph is directed"),
         ('{"incidences": []} {}', "expected the end of the file"),
         ('{"metadata": {"a": ' + "[" * 100_000, "nested more than 500 deep"),

@@ -186,11 +186,9 @@ def xgi_content(document):
 
 
 def is_json(text):
-    def refuse(constant):
-        raise ValueError(constant)
-
+    """As Python takes it, with NaN and Infinity."""
     try:
-        json.loads(text, parse_constant=refuse)
+        json.loads(text)
     except ValueError:
         return False
     return True

@@ -46,6 +46,15 @@ def test_other_formats_and_paths_with_spaces(hypersis, name):
     assert_equals_python("a folder; $(x)/_results.dat", name)
 
 
+def test_nan_in_an_attribute_is_no_error(hypersis):
+    hs.write(GRAPH, "g.json")
+    text = Path("g.json").read_text()
+    Path("nan.json").write_text(text.replace('{"node": 1}', '{"node": 1, "attrs": {"age": NaN, "x": -Infinity}}'))
+    assert Path("nan.json").read_text() != text
+    hypersis("--beta1 0.4 --tmax=5 --time-scale uniform -e nan.json -o ./")
+    assert_equals_python("_results.dat", GRAPH)
+
+
 @pytest.mark.parametrize("use_qs", [False, True])
 def test_the_program_and_the_python_layer_write_the_same_files(hypersis, use_qs):
     Path("g.txt").write_text("9 4 7\n5\n4 2\n2 4\n2 9\n12 9\n")

@@ -1,7 +1,7 @@
 !> The cleaning rules: a repeated member counts once, hyperedges of fewer than two nodes go, and equal
-!> hyperedges are counted and, on request, dropped. What stays keeps its order.
+!> hyperedges are counted and, on request, dropped or merged. What stays keeps its order.
 module hypersis_cleaning
-  use hypersis_kinds, only: i1, ik, lk
+  use hypersis_kinds, only: dp, i1, ik, lk
   use hypersis_status, only: status_t, check_allocation, failed
   implicit none (type, external)
   private
@@ -20,7 +20,7 @@ module hypersis_cleaning
 contains
 
   !> Cleans in place. The arrays are laid out as in `groups_t`.
-  subroutine clean(n_nodes, n_edges, offsets, members, drop_duplicates, kept, report, status)
+  subroutine clean(n_nodes, n_edges, offsets, members, drop_duplicates, kept, report, status, weights)
     integer(ik), intent(in) :: n_nodes
     integer(ik), intent(inout) :: n_edges
     integer(lk), intent(inout), contiguous :: offsets(0:)
@@ -29,6 +29,7 @@ contains
     integer(i1), intent(out), contiguous :: kept(:)  !! for each hyperedge as given, 1 if it stays
     type(cleaning_t), intent(out) :: report
     type(status_t), intent(inout) :: status
+    real(dp), intent(inout), optional :: weights(:)  !! as given; the first of equal hyperedges gains those of the others
 
     integer(i1), allocatable :: marked(:)  ! by node; all zeros between uses
     integer(lk) :: first, last, top
@@ -51,7 +52,7 @@ contains
       if (top == 0) report%empty = report%empty + 1
       kept(edge) = merge(1_i1, 0_i1, top > 1)
     end do
-    call find_duplicates(offsets(:n_edges), members, drop_duplicates, marked, kept, report%duplicates, status)
+    call find_duplicates(offsets(:n_edges), members, drop_duplicates, marked, kept, report%duplicates, status, weights)
     if (failed(status) .or. all(kept(:n_edges) == 1)) return
 
     n_kept = 0
@@ -105,13 +106,14 @@ contains
   end subroutine mark
 
   !> A hash table with open addressing. The first probes of a block are made together, so that their cache misses overlap.
-  pure subroutine find_duplicates(offsets, members, drop, marked, kept, n_duplicates, status)
+  pure subroutine find_duplicates(offsets, members, drop, marked, kept, n_duplicates, status, weights)
     integer(lk), intent(in), contiguous :: offsets(0:)
     integer(ik), intent(in), contiguous :: members(:)
     logical, intent(in) :: drop
     integer(i1), intent(inout), contiguous :: marked(:), kept(:)
     integer(ik), intent(inout) :: n_duplicates
     type(status_t), intent(inout) :: status
+    real(dp), intent(inout), optional :: weights(:)
 
     integer(ik), parameter :: block_size = 64
     integer(ik), allocatable :: table(:, :)  ! the hash and number of each distinct hyperedge
@@ -137,7 +139,7 @@ contains
         slot = iand(int(hashes(j), lk), mask)
         other = max(found(j), table(2, slot))
         equal = .false.
-        do while (other /= 0 .and. .not. equal)
+        do while (other /= 0)
           if (table(1, slot) == hashes(j)) then
             associate (these => members(offsets(edge - 1) + 1:offsets(edge)), &
                        those => members(offsets(other - 1) + 1:offsets(other)))
@@ -145,6 +147,7 @@ contains
               equal = size(these) == size(those) .and. all(marked(those) == 1)
               call mark(these, 0_i1, marked)
             end associate
+            if (equal) exit
           end if
           slot = iand(slot + 1, mask)
           other = table(2, slot)
@@ -152,6 +155,7 @@ contains
         if (equal) then
           n_duplicates = n_duplicates + 1
           if (drop) kept(edge) = 0
+          if (present(weights)) weights(other) = weights(other) + weights(edge)
         else
           table(1, slot) = hashes(j)
           table(2, slot) = edge

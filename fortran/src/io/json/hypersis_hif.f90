@@ -4,7 +4,7 @@ module hypersis_hif
   use hypersis_json, only: json_t, enter, expect_end, fail_expected, fail_here, holds, look, next_item, next_key, &
                            read_number, read_string, skip_value
   use hypersis_json_ids, only: read_id
-  use hypersis_json_weights, only: read_attributes, read_weight
+  use hypersis_json_weights, only: note_missing_weight, read_attributes, read_weight
   use hypersis_kinds, only: ik, lk, dp
   use hypersis_labels, only: labels_t, declare, intern_integer, intern_string
   use hypersis_plain_record, only: plain_id_t, of_edge, of_node, scan_record
@@ -102,12 +102,13 @@ contains
 
     character(len=*), parameter :: directions = '"head" or "tail" as the direction'
     type(plain_id_t) :: ids(2)
-    integer(lk) :: start, beyond
+    integer(lk) :: start, beyond, missing_at
     integer(ik) :: node, edge
     integer :: seen, key
     real(dp), allocatable :: weight
     logical :: of_edges
 
+    missing_at = 0
     of_edges = schema%required == key_edge
     call enter(text, json, "[", "an array of records", status)
     do while (next_item(text, json, status))
@@ -134,6 +135,7 @@ contains
         call add_membership(dataset, node, edge, status)
       end if
     end do
+    call note_missing_weight(dataset, text, missing_at)
 
   contains
 
@@ -169,7 +171,7 @@ contains
         case (key_attrs)
           call expect_object(text, json, "an object as the attrs", status)
           if (of_edges) then
-            call read_attributes(text, json, weight, status)
+            call read_attributes(text, json, weight, missing_at, status)
           else
             call skip_value(text, json, status)
           end if

@@ -1,4 +1,5 @@
 !> A strict JSON scanner (RFC 8259) that builds no tree: the caller pulls the values it wants and skips the rest.
+!> What is skipped holds attributes, so there alone `NaN` and `Infinity` pass, which Python writes for missing data.
 !>
 !>     call enter(text, json, "{", "a record", status)
 !>     do while (next_key(text, json, status))
@@ -12,7 +13,7 @@ module hypersis_json
   implicit none (type, external)
   private
   public :: json_t, look, enter, next_key, next_item, read_string, read_number, skip_value, expect_end
-  public :: holds, fail_here, fail_expected
+  public :: holds, not_finite, fail_here, fail_expected
 
   integer, parameter, public :: deepest = 500  !! levels of nesting within a skipped value
 
@@ -285,12 +286,29 @@ contains
       json%digits_only = c /= "-" .and. at == last_digit + 1
       call put(json, text(json%at:at - 1), status)
       json%at = at
-    else if (stands_at(text, first, "NaN") .or. stands_at(text, first, "Infinity")) then
-      call fail_here(text, json, "NaN and Infinity are not JSON. Leave the entry out, or write null in an attribute.", status)
+    else if (not_finite(text, json%at) > 0) then
+      call fail_here(text, json, "NaN and Infinity are not JSON, and pass only in attributes. Leave the entry out.", status)
     else
       call fail_expected(text, json, what, status)
     end if
   end subroutine read_number
+
+  !> The length of the NaN, Infinity or -Infinity that stands here, or 0.
+  pure integer function not_finite(text, at)
+    character(len=*), intent(in) :: text
+    integer(lk), intent(in) :: at
+
+    not_finite = 0
+    select case (byte_at(text, at))
+    case ("N")
+      if (stands_at(text, at, "NaN")) not_finite = 3
+    case ("I")
+      if (stands_at(text, at, "Infinity")) not_finite = 8
+    case ("-")
+      if (stands_at(text, at, "-Infinity")) not_finite = 9
+    case default
+    end select
+  end function not_finite
 
   pure subroutine pass_digits(text, at, valid)
     character(len=*), intent(in) :: text
@@ -307,15 +325,19 @@ contains
   end subroutine pass_digits
 
   !> Passes over one value of any kind, and checks its syntax.
-  recursive subroutine skip_value(text, json, status, depth)
+  recursive subroutine skip_value(text, json, status, strict, depth)
     character(len=*), intent(in) :: text
     type(json_t), intent(inout) :: json
     type(status_t), intent(inout) :: status
-    integer, intent(in), optional :: depth  !! for its own use
+    logical, intent(in), optional :: strict  !! true for what is no attribute
+    integer, intent(in), optional :: depth   !! for its own use
 
     character(len=1) :: c
     integer :: level
+    logical :: lenient
 
+    lenient = .true.
+    if (present(strict)) lenient = .not. strict
     level = 1
     if (present(depth)) level = depth
     call look(text, json, c)
@@ -330,12 +352,14 @@ contains
         else
           if (.not. next_item(text, json, status)) exit
         end if
-        call skip_value(text, json, status, level + 1)
+        call skip_value(text, json, status, strict, level + 1)
       end do
     else if (stands_at(text, json%at, "true") .or. stands_at(text, json%at, "null")) then
       json%at = json%at + 4
     else if (stands_at(text, json%at, "false")) then
       json%at = json%at + 5
+    else if (lenient .and. not_finite(text, json%at) > 0) then
+      json%at = json%at + not_finite(text, json%at)
     else
       call read_number(text, json, "a JSON value", status)
     end if

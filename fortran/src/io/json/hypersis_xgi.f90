@@ -3,7 +3,7 @@ module hypersis_xgi
   use hypersis_dataset, only: dataset_t, add_member, close_faces, end_edge, finish_dataset, set_weight
   use hypersis_json, only: json_t, enter, expect_end, fail_here, holds, look, next_item, next_key, read_string, skip_value
   use hypersis_json_ids, only: intern_buffer, read_id
-  use hypersis_json_weights, only: read_attributes
+  use hypersis_json_weights, only: note_missing_weight, read_attributes
   use hypersis_kinds, only: ik, lk, dp
   use hypersis_labels, only: declare
   use hypersis_status, only: status_t, failed
@@ -48,7 +48,7 @@ contains
           complex_at = json%start
         end if
       else
-        call skip_value(text, json, status)
+        call skip_value(text, json, status, strict=.not. holds(json, "hypergraph-data"))
       end if
     end do
     call expect_end(text, json, status)
@@ -88,19 +88,22 @@ contains
     type(json_t) :: json
     real(dp), allocatable :: weight
     integer(ik) :: edge
+    integer(lk) :: missing_at
     character(len=1) :: c
 
+    missing_at = 0
     json%at = at
     call look(text, json, c)
     if (c /= "{") return
     call enter(text, json, "{", "", status)
     do while (next_key(text, json, status))
       call intern_buffer(text, json, dataset%edges, .false., edge, status)
-      call read_attributes(text, json, weight, status)
+      call read_attributes(text, json, weight, missing_at, status)
       if (.not. allocated(weight)) cycle
       if (edge > 0 .and. edge <= dataset%groups%n_edges) call set_weight(dataset%weights, edge, weight, status)
       deallocate (weight)
     end do
+    call note_missing_weight(dataset, text, missing_at)
     dataset%edges%count = dataset%groups%n_edges  ! forgets ids that have data but are no hyperedge
   end subroutine read_weights
 
