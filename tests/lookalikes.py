@@ -8,6 +8,8 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+LETTERS = str.maketrans("0123456789", "abcdefghij")
+
 
 def lines(rows, delimiter=" "):
     return "".join(delimiter.join(map(str, row)) + "\n" for row in rows)
@@ -89,6 +91,7 @@ def lookalikes(rng, n_nodes, n_rows):
         "floats": rng.integers(1, 4, n_rows).astype(float),
         "signs": rng.choice([-1, 1], n_rows),
         "keywords": rng.choice(["friend", "foe"], n_rows),
+        "distances": rng.integers(1, 50 * n_nodes, n_rows),
         "years": rng.integers(2001, 2006, n_rows),
         "timestamps": rng.integers(16 * 10**8, 17 * 10**8, n_rows),
         "dates": days,
@@ -125,6 +128,18 @@ def lookalikes(rng, n_nodes, n_rows):
     memberships = [(node, k) for k, group in enumerate(groups, 1) for node in group]
     yield "two-mode", lines((f"p{node}", f"g{k}") for node, k in memberships), clubs
     yield "two kinds", lines((node, f"C{k:04}") for node, k in memberships), groups
+    words = [(f"p{node}", f"g{k}") for node, k in memberships]
+    yield (
+        "header of words",
+        lines([("hero", "comic"), *words]).translate(LETTERS),
+        [" ".join(club).translate(LETTERS).split() for club in clubs],
+    )
+    yield (
+        "header with a time",
+        lines([("date", "caller", "callee"), *((t, *link) for t, link in zip(times, links, strict=True))]),
+        met,
+    )
+    yield "from R", lines([('"V1"', '"V2"'), *((f'"{k}"', *link) for k, link in enumerate(links, 1))]), links
     yield "unknown header", lines([("movie", "star"), *((f"m{k}", node) for node, k in memberships)], ","), groups
 
     frame = pd.DataFrame([list(map(int, group)) for group in groups])

@@ -9,7 +9,7 @@ module hypersis_cells
   use hypersis_member_lists, only: next_member, separator_of
   use hypersis_read_options, only: read_options_t, and_so_on, edge_column, list_column, node_column, time_column, weight_column
   use hypersis_rows, only: cell_t, dialect_t, row_t, add_room, is_empty, next_row
-  use hypersis_status, only: status_t, status_ok, decimal, failed
+  use hypersis_status, only: status_t, status_ok, decimal
   use hypersis_text, only: lf, tab, fail_at, is_number, quoted
   use hypersis_values, only: get_number, is_date, is_missing, is_time_of_day
   implicit none (type, external)
@@ -76,12 +76,13 @@ contains
     real(dp) :: weight
     integer(lk) :: at, k, first_zero, n_zeros, first_gap, first_uneven
     integer(ik) :: node, edge, n_known
-    logical :: timed, grouped, stretched, usable
+    logical :: timed, grouped, weighted, stretched, usable
 
     allocate (roles, source=layout%roles)
     timed = dataset%format == "contacts"
     grouped = timed .or. index(roles, edge_column) > 0
     stretched = index(roles, and_so_on) > 0 .or. roles == ""
+    weighted = index(roles, weight_column) > 0
     separator = achar(0)
     if (index(roles, list_column) > 0) separator = separator_of(text, layout%start, dialect, index(roles, list_column, kind=lk))
     n_zeros = 0
@@ -101,11 +102,12 @@ contains
         if (is_among(text, [members%cells(:members%n_cells), pack([group], .not. timed)], options%skip_labels)) cycle
       end if
 
-      weight = real(weighing%value, dp)
-      if (weighing%value < 0) then
+      weight = merge(real(weighing%value, dp), 1.0_dp, weighted)
+      if (weighing%value < 0 .and. weighted) then
         weight = 1
-        usable = is_empty(weighing) .or. is_missing(text(weighing%first:weighing%last))
-        if (usable .and. first_gap == 0 .and. index(roles, weight_column) > 0) first_gap = row%start
+        usable = weighing%last < weighing%first
+        if (.not. usable) usable = is_missing(text(weighing%first:weighing%last))
+        if (usable .and. first_gap == 0 .and. weighted) first_gap = row%start
         if (.not. usable) call get_number(text(weighing%first:weighing%last), weight, usable)
         if (.not. usable .or. weight < 0) snags%no_weight = weighing
         if (.not. is_empty(snags%no_weight)) return
@@ -121,7 +123,7 @@ contains
         if (.not. is_empty(group)) call intern_cell(text, group, dataset%edges, edge, status)
       end if
       if (timed .and. edge > n_known) call check_time(text, group, status)
-      if (edge > 0 .and. .not. (timed .or. is_empty(weighing))) then
+      if (edge > 0 .and. .not. timed .and. weighing%last >= weighing%first) then
         if (edge <= n_known .and. grouped .and. allocated(dataset%weights) .and. first_uneven == 0) then
           if (edge > size(dataset%weights)) call set_weight(dataset%weights, edge, 1.0_dp, status)
           if (abs(dataset%weights(edge) - weight) > 0) first_uneven = row%start
@@ -130,13 +132,19 @@ contains
       end if
 
       do k = 1, members%n_cells
+        if (members%cells(k)%value >= 0 .and. edge > 0 .and. .not. grouped) then
+          call add_integer(dataset, members%cells(k)%value, status)
+          cycle
+        end if
+        if (.not. grouped) call number_integers(dataset, status)
         call intern_node(text, dialect, members%cells(k), dataset%nodes, node, snags, status)
-        if (.not. is_empty(snags%unsplit)) return
+        if (snags%unsplit%last > 0) return
         if (edge > 0 .and. grouped) call add_membership(dataset, node, edge, status)
         if (edge > 0 .and. .not. grouped) call add_member(dataset, node, status)
       end do
       if (edge > 0 .and. .not. grouped) call end_edge(dataset, status)
     end do
+    call number_integers(dataset, status)
     if (n_zeros > 0) call add_note(dataset, text, first_zero, decimal(n_zeros)//" row"//repeat("s", merge(1, 0, n_zeros > 1)) &
                                    //" of weight 0 left out (nodes stay). To keep such rows, give that column the role None.")
     if (first_gap > 0 .and. .not. grouped .and. allocated(dataset%weights)) then
@@ -240,6 +248,7 @@ contains
     group = cell_t(1, 0, -1, " ")
     weighing = group
     if (.not. allocated(members%cells)) call add_room(members, status)
+    if (status%code /= status_ok) return
     do k = 1, row%n_cells
       associate (cell => row%cells(k))
         select case (iachar(roles(k:k)))
@@ -276,9 +285,9 @@ contains
       type(cell_t), intent(in) :: cell
       type(status_t), intent(inout) :: outcome
 
-      if (is_empty(cell) .or. failed(outcome)) return
+      if (cell%last < cell%first) return
       if (found%n_cells == size(found%cells, kind=lk)) call add_room(found, outcome)
-      if (failed(outcome)) return
+      if (outcome%code /= status_ok) return
       found%n_cells = found%n_cells + 1
       found%cells(found%n_cells) = cell
     end subroutine add

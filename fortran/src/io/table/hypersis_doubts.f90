@@ -4,7 +4,7 @@ module hypersis_doubts
   use hypersis_read_options, only: and_so_on, as_option, edge_column, ignored_column, node_column, time_column, &
                                    weight_column, are_contacts, count_of, without
   use hypersis_status, only: decimal
-  use hypersis_verdict, only: verdict_t, clock, dates, few_values, fractions, ids, keywords, nodes, numbers, others
+  use hypersis_verdict, only: verdict_t, clock, dates, few_values, fractions, ids, keywords, nodes, numbers, strangers
   use hypersis_values, only: word
   implicit none (type, external)
   private
@@ -12,11 +12,11 @@ module hypersis_doubts
 
   character(len=*), parameter, public :: otherwise = ' If each line is a hyperedge as it stands, pass format="edgelist".'
 
-  character(len=*), parameter :: reasons(clock:others) = [character(len=64) :: &
+  character(len=*), parameter :: reasons(clock:strangers) = [character(len=64) :: &
     "looks like the time in a list of contacts (t i j)", "holds dates or times", "holds fractions, unlike the others", &
     "holds numbers, unlike the others", "does not vary as the others do, and may be a weight or a class", &
     "has a few words that the others lack", "holds attributes or lists", "has a different label in every row", &
-    "holds words, unlike the others"]
+    "holds words, unlike the others", "has few labels that the others have"]
 
 contains
 
@@ -40,6 +40,9 @@ contains
       case (fractions, numbers, few_values)
         if (index(roles//given, weight_column) == 0 .and. profile%columns(c)%negatives == 0) roles(c:c) = weight_column
         if (verdict%holds(c) == numbers .and. profile%columns(c)%least < 0) roles(c:c) = ignored_column
+      case (strangers)
+        if (index(roles//given, weight_column) == 0 .and. profile%columns(c)%negatives + profile%columns(c)%zeros == 0 .and. &
+            profile%columns(c)%kind /= word) roles(c:c) = weight_column
       case (ids)
         roles(c:c) = edge_column
       case default
@@ -112,9 +115,9 @@ contains
     message = message//"."
     untimed = without(roles, time_column)
     if (verdict%two_mode) then
-      message = message//" If the rows are memberships, pass "//before//as_option(grouped(2))//", or "//as_option(grouped(1)) &
-                //" if the groups come first."
-      if (n_told > 0) message = message//" If they are links, pass "//as_option(untimed)//"."
+      message = message//" If the rows are memberships, pass "//before//as_option(grouped(2))//", or "//before &
+                //as_option(grouped(1))//" if the groups come first."
+      if (n_told > 0) message = message//" If they are links, pass "//before//as_option(untimed)//"."
     else if (are_contacts(roles)) then
       if (roles(:3) == "tnn" .and. index(roles, weight_column) == 0) then
         message = message//" For the groups that meet, pass "//before//'format="contacts".'
@@ -126,7 +129,7 @@ contains
       message = message//" To read only the other columns as members, pass "//before//as_option(untimed)//"."
     end if
     if (index(roles, weight_column) > 0 .and. any(profile%columns%zeros > 0 .and. verdict%holds /= nodes)) then
-      message = message//" A weight of 0 leaves its row out."
+      message = message//' A weight of 0 leaves its row out: if it should not, write None for "weight".'
     end if
     message = message//otherwise
 

@@ -11,7 +11,7 @@ module hypersis_header
   use hypersis_text, only: fail_at, is_number, line_end, line_of, line_text, quoted
   implicit none (type, external)
   private
-  public :: layout_t, find_layout, refuse_title
+  public :: layout_t, find_layout, refuse_title, refuse_unclear
 
   type :: layout_t
     integer(lk) :: start = 1                !! of the data
@@ -21,6 +21,7 @@ module hypersis_header
     integer(lk) :: title_at = 0             !! of the last row that may or may not be a header: options must skip it
     logical :: floats = .false.             !! whether 3.0 stands for 3
     logical :: doubted = .false.            !! whether a note says that some of its members may be none
+    logical :: unclear = .false.            !! whether that row names some columns that are no nodes, and not which are
     logical :: assumed = .false.            !! whether unknown names were taken for those of members
   end type layout_t
 
@@ -112,10 +113,15 @@ contains
     layout%floats = layout%floats .or. pandas%floats
     if (.not. layout%named) then
       layout%title_at = at
-      call pass_unknown_header(text, rows(header), rows(header + 1), meanings, options%format == "contacts", layout, &
-                               dataset, status)
+      call pass_unknown_header(text, rows(header), rows(header + 1), meanings, options%format, layout, dataset, status)
     else if (.not. allocated(options%columns)) then
       call assign_roles(text, rows(header), meanings, options, layout, dataset, status)
+      associate (next => rows(header + 1))  ! R's write.table has no name, and no gap, above its row numbers
+        if (next%n_cells /= rows(header)%n_cells + 1 .or. layout%roles == "") return
+        if (text(next%cells(1)%first:next%cells(1)%last) == "1" .and. next%cells(1)%quote /= " ") then
+          layout%roles = ignored_column//layout%roles
+        end if
+      end associate
     end if
   end subroutine find_layout
 
@@ -170,22 +176,20 @@ contains
     if (n_above > most_above .or. size(n_numbers) < 3*n_above .or. any(n_numbers(n_above + 1:) == 0)) n_above = 0
   end function words_above_numbers
 
-  pure subroutine pass_unknown_header(text, row, next, meanings, of_contacts, layout, dataset, status)
-    character(len=*), intent(in) :: text, meanings
-    logical, intent(in) :: of_contacts
+  pure subroutine pass_unknown_header(text, row, next, meanings, format, layout, dataset, status)
+    character(len=*), intent(in) :: text, meanings, format
     type(row_t), intent(in) :: row, next
-    type(layout_t), intent(in) :: layout
+    type(layout_t), intent(inout) :: layout
     type(dataset_t), intent(inout) :: dataset
     type(status_t), intent(inout) :: status
 
     character(len=:), allocatable :: note
 
     note = line_text(text, row%start)//" was skipped as a title or header. Pass header=False if it is data."
-    if (layout%roles == "" .and. .not. of_contacts .and. row%n_cells == next%n_cells .and. row%n_filled > 1) then
-      if (scan(meanings, edge_column//ignored_column//time_column//weight_column) > 0) then
-        call fail_at(text, row%start, line_text(text, row%start)//" looks like a header, but its names do not tell " &
-                     //'which columns hold nodes. Pass their roles, such as columns=["node", "edge"] or ' &
-                     //'["node", "node", None]. If it is a title, pass skip_lines='//decimal(line_of(text, row%start))//".", status)
+    if (layout%roles == "" .and. format /= "contacts" .and. row%n_cells == next%n_cells .and. row%n_filled > 1) then
+      layout%unclear = scan(meanings, edge_column//ignored_column//time_column//weight_column) > 0
+      if (layout%unclear .and. format /= "") then
+        call refuse_unclear(text, row%start, status)
       else if (row%n_cells == 2) then
         note = note//' The rows are read as links. If they are memberships, pass columns=["node", "edge"] or the reverse.'
       end if
@@ -247,6 +251,16 @@ contains
       exit
     end do
   end subroutine assign_roles
+
+  pure subroutine refuse_unclear(text, at, status)
+    character(len=*), intent(in) :: text
+    integer(lk), intent(in) :: at
+    type(status_t), intent(inout) :: status
+
+    call fail_at(text, at, line_text(text, at)//" looks like a header, but its names do not tell which columns hold nodes. " &
+                 //'Pass their roles, such as columns=["node", "edge"] or ["node", "node", None]. If it is a title, pass ' &
+                 //"skip_lines="//decimal(line_of(text, at))//".", status)
+  end subroutine refuse_unclear
 
   pure subroutine refuse_title(text, at, reason, status)
     character(len=*), intent(in) :: text, reason

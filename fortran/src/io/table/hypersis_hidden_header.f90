@@ -4,14 +4,14 @@ module hypersis_hidden_header
   use hypersis_dataset, only: dataset_t
   use hypersis_header, only: layout_t, refuse_title
   use hypersis_kinds, only: lk
-  use hypersis_labels, only: is_known
+  use hypersis_labels, only: is_known, string_label
   use hypersis_read_options, only: are_usable, node_column
   use hypersis_rows, only: dialect_t, row_t, is_empty, next_row
   use hypersis_status, only: status_t, failed
   use hypersis_text, only: is_number, next_line
   implicit none (type, external)
   private
-  public :: header_recurs, refuse_lone_title, read_commented_header
+  public :: header_recurs, is_unique_row, refuse_lone_title, read_commented_header
 
 contains
 
@@ -68,6 +68,18 @@ contains
       call refuse_title(text, first%start, "looks like a title or header, and shares no label with the other lines", status)
     end if
   end subroutine refuse_lone_title
+
+  !> Whether the first row has only words that come nowhere else, though labels often recur.
+  pure logical function is_unique_row(dataset)
+    type(dataset_t), intent(in) :: dataset
+
+    associate (n => dataset%groups%offsets(1), members => dataset%groups%members(:dataset%groups%offsets(dataset%groups%n_edges)))
+      is_unique_row = size(members, kind=lk) > 2_lk*dataset%nodes%count .and. dataset%groups%n_edges > 10
+      if (is_unique_row) is_unique_row = all(dataset%nodes%items(members(:n))%kind == string_label) .and. &
+                                         minval(members(n + 1:)) > maxval(members(:n)) .and. &
+                                         scan(dataset%nodes%pool(:sum(dataset%nodes%items(members(:n))%length)), "0123456789") == 0
+    end associate
+  end function is_unique_row
 
   !> NumPy writes a header as a comment, such as "# edge node". There are no roles unless the line above the first
   !> row names columns other than nodes.

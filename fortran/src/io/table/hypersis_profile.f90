@@ -2,6 +2,7 @@
 !>
 !> Where rows differ in length, or are long, there are three: the first cells, the last ones, and all between.
 module hypersis_profile
+  use, intrinsic :: iso_fortran_env, only: int16
   use hypersis_dataset, only: dataset_t
   use hypersis_growth, only: file_content
   use hypersis_kinds, only: ik, lk, dp
@@ -90,7 +91,7 @@ contains
     type(dataset_t), intent(in) :: dataset
     type(status_t), intent(inout) :: status
 
-    integer(ik), allocatable :: marks(:)  ! by label
+    integer(ik), allocatable :: counts(:)
     integer(lk) :: width
     integer :: c, stat
 
@@ -98,15 +99,15 @@ contains
     width = common_width(dataset)
     profile%ragged = width == 0 .or. width > most_columns
     profile%n = merge(3, int(min(width, int(most_columns, lk))), profile%ragged)
-    allocate (marks(dataset%nodes%count), source=0_ik, stat=stat)
+    allocate (counts(dataset%nodes%count), source=0_ik, stat=stat)
     call check_allocation(stat, file_content, status)
     if (failed(status)) return
     do c = 1, profile%n
-      call sample_column(profile, dataset, c, marks)
-      if (c /= 2 .or. .not. profile%ragged) call follow_column(profile, dataset, c)
+      call sample_column(profile, dataset, c, counts)
+      call follow_column(profile, dataset, c)
     end do
     call compare_in_rows(profile, dataset)
-    call count_shared(profile, dataset, marks)
+    call count_shared(profile, dataset, status)
   end subroutine make_profile
 
   !> The memberships of a row that fall in a column; at most the first thousand.
@@ -192,31 +193,29 @@ contains
 
   end subroutine sample_column
 
-  !> Every row is looked at only while the column is sorted.
+  !> Down the rows, for as long as it is sorted.
   pure subroutine follow_column(profile, dataset, c)
     type(profile_t), intent(inout) :: profile
     type(dataset_t), intent(in) :: dataset
     integer, intent(in) :: c
 
-    integer(lk) :: row, first, last, value, rest, next
+    integer(lk) :: row, first, last, previous, value, rest, next
 
+    previous = 0
     associate (column => profile%columns(c))
-      row = 1
-      do while (row <= profile%n_rows .and. column%least >= 0)
+      do row = 1, profile%n_rows
         call find_cells(profile, dataset, row, c, first, last)
-        if (last >= first) then
-          value = value_of(dataset, first)
-          column%sorted = column%sorted .and. value >= column%greatest
-          next = merge(value - column%greatest, 0_lk, column%sorted .and. row > 1 .and. column%step /= 1)
-          do while (next /= 0)  ! Euclid's algorithm
-            rest = mod(column%step, next)
-            column%step = next
-            next = rest
-          end do
-          column%least = min(column%least, value)
-          column%greatest = max(column%greatest, value)
-        end if
-        row = row + merge(1_lk, stride(profile), column%sorted .or. .not. profile%ragged .and. profile%n == 2)
+        if (last < first) cycle
+        value = value_of(dataset, first)
+        column%sorted = value >= previous
+        if (.not. column%sorted) return
+        next = merge(value - previous, 0_lk, row > 1 .and. column%step /= 1)
+        do while (next /= 0)  ! Euclid's algorithm
+          rest = mod(column%step, next)
+          column%step = next
+          next = rest
+        end do
+        previous = value
       end do
     end associate
   end subroutine follow_column
@@ -268,32 +267,50 @@ contains
   end subroutine compare_in_rows
 
   !> From every cell, since a sample of a sparse hypergraph has few labels twice.
-  pure subroutine count_shared(profile, dataset, marks)
+  pure subroutine count_shared(profile, dataset, status)
     type(profile_t), intent(inout) :: profile
     type(dataset_t), intent(in) :: dataset
-    integer(ik), intent(inout) :: marks(:)  !! by label, from 0: a bit for each column that has it
+    type(status_t), intent(inout) :: status
 
-    integer(lk) :: n_with(0:2**profile%n - 1), row, k
-    integer :: set, c, other
+    integer(int16), allocatable :: marks(:)  ! by label: a bit for each column that has it
+    integer(lk), allocatable :: n_with(:), least(:), greatest(:)  ! by set of columns
+    integer(lk) :: row, k
+    integer :: set, c, other, stat
 
+    allocate (marks(dataset%nodes%count), source=0_int16, stat=stat)
+    call check_allocation(stat, file_content, status)
+    if (failed(status)) return
     associate (members => dataset%groups%members, offsets => dataset%groups%offsets)
-      do row = 1, profile%n_rows
-        do k = offsets(row - 1) + 1, offsets(row)
-          c = int(min(k - offsets(row - 1), int(most_columns, lk)))
-          if (profile%ragged .and. c > 1) c = merge(3, 2, k == offsets(row))
-          marks(members(k)) = ibset(marks(members(k)), c - 1)
+      if (profile%ragged) then
+        do row = 1, profile%n_rows
+          do k = offsets(row - 1) + 1, offsets(row)
+            marks(members(k)) = ibset(marks(members(k)), min(k - offsets(row - 1) - 1, merge(2_lk, 1_lk, k == offsets(row))))
+          end do
         end do
-      end do
+      else
+        do c = 1, profile%n
+          do k = c, offsets(profile%n_rows), profile%n
+            marks(members(k)) = ibset(marks(members(k)), c - 1)
+          end do
+        end do
+      end if
     end associate
-    n_with = 0
+    allocate (n_with(0:2**profile%n - 1), greatest(0:2**profile%n - 1), source=0_lk)
+    allocate (least(0:2**profile%n - 1), source=huge(1_lk))
     do k = 1, size(marks, kind=lk)
-      n_with(marks(k)) = n_with(marks(k)) + 1
+      associate (value => merge(dataset%nodes%items(k)%value, -1_lk, dataset%nodes%items(k)%kind == integer_label))
+        n_with(marks(k)) = n_with(marks(k)) + 1
+        least(marks(k)) = min(least(marks(k)), value)
+        greatest(marks(k)) = max(greatest(marks(k)), value)
+      end associate
     end do
     do set = 1, ubound(n_with, dim=1)
       do c = 1, merge(profile%n, 0, n_with(set) > 0)
         if (.not. btest(set, c - 1)) cycle
         associate (column => profile%columns(c))
           column%distinct = column%distinct + n_with(set)
+          column%least = min(column%least, least(set))
+          column%greatest = max(column%greatest, greatest(set))
           if (popcnt(set) > 1) column%elsewhere = column%elsewhere + n_with(set)
           where (btest(set, [(other, other=0, most_columns - 1)])) column%shared = column%shared + n_with(set)
         end associate

@@ -4,8 +4,8 @@ module hypersis_table
   use hypersis_cells, only: snags_t, read_rows
   use hypersis_dataset, only: dataset_t, add_note, finish_dataset, start_dataset
   use hypersis_doubts, only: explain, find_roles, is_of_records, otherwise
-  use hypersis_header, only: layout_t, find_layout, refuse_title
-  use hypersis_hidden_header, only: header_recurs, read_commented_header, refuse_lone_title
+  use hypersis_header, only: layout_t, find_layout, refuse_title, refuse_unclear
+  use hypersis_hidden_header, only: header_recurs, is_unique_row, read_commented_header, refuse_lone_title
   use hypersis_incidence_table, only: grid_t, find_grid, read_grid
   use hypersis_kinds, only: lk
   use hypersis_marks, only: refuse_by_marks
@@ -100,7 +100,7 @@ contains
 
     if (failed(status)) return
     notes = dataset%notes
-    if (dataset%nodes%count > 0) call start_dataset(dataset, len(text, lk), status)
+    if (dataset%format /= "") call start_dataset(dataset, len(text, lk), status)
     if (failed(status)) return
     dataset%notes = notes
     dataset%delimiter = dialect%delimiter
@@ -154,6 +154,11 @@ contains
     roles = ""
     if (layout%header_at == 0) call read_commented_header(text, start, at, dialect, width, odd, roles)
     before = ""
+    if (odd .and. layout%header_at == 0 .and. is_unique_row(dataset)) then
+      layout%title_at = at
+      call add_note(dataset, text, at, line_text(text, at)//" shares no label with the other lines, so the next advice takes " &
+                    //"it for a header.")
+    end if
     if (layout%title_at > 0) before = "skip_lines="//decimal(line_of(text, layout%title_at))//", "
     call find_roles(profile, verdict, layout%roles, likely)
     call explain(profile, verdict, layout%roles, likely, before, doubt)
@@ -168,7 +173,8 @@ contains
     end if
     call check_first_row(text, at, dataset, status)
     if (failed(status)) return
-    if (roles == "") call check_padding(text, at, dialect, width, profile, dataset, layout%doubted, status)
+    if (roles == "" .and. .not. layout%unclear) call check_padding(text, at, dialect, width, profile, dataset, &
+                                                                   layout%doubted, status)
     if (failed(status) .or. layout%doubted) return
     if (roles /= "") then
       call add_note(dataset, text, at, "the comment above names columns that are not all nodes, and was taken for the header. " &
@@ -176,6 +182,8 @@ contains
     else if (is_of_records(profile, verdict)) then
       call fail_at(text, at, "the rows look like records of several sorts, each with its keyword first. Keep only those " &
                    //'that are hyperedges, and leave the keyword out with columns=[None, "node", ...].'//otherwise, status)
+    else if (.not. odd .and. layout%unclear) then
+      call refuse_unclear(text, layout%header_at, status)
     else if (.not. odd) then
       call check_strays(text, at, dialect, layout%roles == "", dataset, status)
     else if (verdict%ticks .and. .not. verdict%two_mode .and. are_contacts(likely)) then
@@ -185,7 +193,7 @@ contains
     else if (all(verdict%holds == nodes .or. verdict%holds == dates) .and. .not. verdict%two_mode) then
       roles = without(likely, time_column)
       call add_note(dataset, text, at, "the dates were left out, since "//doubt)
-    else if (verdict%certain) then
+    else if (verdict%certain .or. layout%unclear) then
       if (are_contacts(likely)) dataset%format = "contacts"
       call fail_at(text, at, doubt, status)
     else

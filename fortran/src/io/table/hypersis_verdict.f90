@@ -12,7 +12,7 @@ module hypersis_verdict
 
   !> What a column can be but nodes.
   integer, parameter, public :: nodes = 0, clock = 1, dates = 2, fractions = 3, numbers = 4, few_values = 5, keywords = 6, &
-                                attributes = 7, ids = 8, others = 9
+                                attributes = 7, ids = 8, others = 9, strangers = 10
 
   type :: verdict_t
     integer :: pair(2) = 0                  !! the columns that are surest to be nodes, or nodes and groups
@@ -45,6 +45,7 @@ contains
     if (profile%ragged) return
     verdict%two_mode = are_two_sets(profile, verdict%pair(1), verdict%pair(2), merge(2, 12, headed))
     if (count(verdict%holds(:profile%n) == nodes) > 2) verdict%two_mode = .false.  ! each hyperedge has one of each sort
+    if (verdict%holds(1) == ids) verdict%two_mode = .false.
   end function judge
 
   pure function likest_pair(profile) result(pair)
@@ -98,7 +99,7 @@ contains
       if (is_clock(profile, c, pair)) then
         holds = clock
         certain = profile%n <= 5 .and. (c == 1 .and. column%sorted .or. outgrows(column, known) .and. any(c == [1, profile%n]))
-      else if (c == 1 .and. numbers_the_rows(profile, pair, alien)) then
+      else if (c == 1 .and. numbers_the_rows(profile, alien .or. stands_apart(profile, c, pair))) then
         holds = ids
       else if (alien) then
         holds = by_kind(column%kind)
@@ -108,6 +109,8 @@ contains
         if (column%kind == natural .and. c == 1) holds = merge(ids, clock, profile%ragged)
       else if (few) then
         holds = merge(keywords, few_values, column%kind == word)
+      else if (stands_apart(profile, c, pair)) then
+        holds = strangers
       end if
     end associate
   end subroutine judge_column
@@ -171,21 +174,32 @@ contains
     end associate
   end function is_clock
 
-  !> Whether the first column names the hyperedges: each of its labels has one row, and is no member like the others.
-  pure logical function numbers_the_rows(profile, pair, alien)
+  !> Two other columns share many of their labels, and this one far fewer. With sorted members it must share none.
+  pure logical function stands_apart(profile, c, pair)
     type(profile_t), intent(in) :: profile
-    integer, intent(in) :: pair(2)
-    logical, intent(in) :: alien
+    integer, intent(in) :: c, pair(2)
 
-    associate (column => profile%columns(1), known => profile%columns(pair), n_rows => profile%n_rows)
+    associate (column => profile%columns(c), one => profile%columns(merge(4 - c, pair(1), profile%ragged)), &
+               other => profile%columns(pair(2)))
+      associate (shared => one%shared(pair(2)), fewer => min(one%distinct, other%distinct))
+        stands_apart = shared >= 8 .and. 4*shared >= fewer .and. column%distinct >= 8 .and. &
+                       5*real(column%elsewhere, dp)/column%distinct < real(shared, dp)/max(one%distinct, other%distinct)
+        if (profile%in_order .or. profile%ragged) stands_apart = shared >= 8 .and. 4*shared >= fewer .and. column%elsewhere == 0
+      end associate
+    end associate
+  end function stands_apart
+
+  !> Whether the first column names the hyperedges: each of its labels has one row, and is no member like the others.
+  pure logical function numbers_the_rows(profile, unlike)
+    type(profile_t), intent(in) :: profile
+    logical, intent(in) :: unlike  !! whether that much is known
+
+    associate (column => profile%columns(1), n_rows => profile%n_rows)
       numbers_the_rows = column%distinct == n_rows .and. any(column%kind == [natural, word])
-      if (.not. numbers_the_rows .or. alien) return
-      numbers_the_rows = column%elsewhere == 0 .and. n_rows >= 10 .and. maxval(known%elsewhere) >= n_rows/2 .or. &
-                         column%elsewhere == 0 .and. n_rows >= 20 .and. 2*maxval(known%distinct) <= n_rows .and. &
-                         minval(known%distinct) > 1 .and. any(known%elsewhere > 0) .and. all(known%sampled >= column%sampled)
-      if (column%least < 0 .or. column%least > 1 .or. .not. column%sorted .or. column%greatest /= column%least + n_rows - 1) return
-      numbers_the_rows = numbers_the_rows .or. n_rows >= 5 .and. sum(column%clashes) > 0 .or. &
-                         n_rows >= 20 .and. .not. profile%in_order .and. (profile%ragged .or. 2*column%elsewhere < n_rows)
+      if (.not. numbers_the_rows .or. unlike) return
+      numbers_the_rows = column%sorted .and. column%least <= 1 .and. column%greatest == column%least + n_rows - 1 .and. &
+                         (n_rows >= 5 .and. sum(column%clashes) > 0 .or. &
+                          n_rows >= 20 .and. .not. profile%in_order .and. (profile%ragged .or. 2*column%elsewhere < n_rows))
     end associate
   end function numbers_the_rows
 
@@ -198,9 +212,9 @@ contains
       are_two_sets = 50*shared <= minval(two%distinct) .and. minval(two%distinct) > 1 .and. &
                      (2*n_rows - sum(two%distinct) >= repeats + 20*shared .or. &
                       n_rows >= 4 .and. two(1)%kind /= two(2)%kind .and. all(two%kind /= mixed))
-      if (any(two%least /= two(1)%least) .or. two(1)%least < 0 .or. two(1)%least > 1 .or. profile%in_order) return
-      are_two_sets = all(two%distinct == two%greatest - two%least + 1) .and. minval(two%distinct) >= 5 .and. &
-                     10*minval(two%distinct) <= 9*maxval(two%distinct) .and. maxval(two%distinct) >= minval(two%distinct) + 5
+      if (any(two%least < 0 .or. two%least > 1) .or. profile%in_order) return
+      are_two_sets = are_two_sets .or. all(10*two%distinct >= 9*two%greatest) .and. minval(two%distinct) >= 5 .and. &
+                     10*minval(two%greatest) + 40 <= 9*maxval(two%greatest) .and. n_rows > maxval(two%greatest)  ! no tree
     end associate
   end function are_two_sets
 
