@@ -5,6 +5,7 @@ import argparse
 import re
 from pathlib import Path
 
+import doubts
 import engines
 import features
 import loading
@@ -32,6 +33,7 @@ TABLES = {
     "log": memory.log_table,
     "features": features.ratios_table,
     "loading": loading.table,
+    "doubts": doubts.table,
 }
 
 

@@ -1,13 +1,19 @@
-"""Random tables as the field has them, each with the hyperedges that it means."""
+"""Random tables as the field has them, each with the hyperedges that it means; and what `read` makes of them."""
 
+import ast
 import datetime
 import itertools
+import re
+import warnings
 from collections import defaultdict
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 
+import pyhypersis as hs
+
+OPTION = r"""\w+=(?:\[[^\]]*\]|"[^"]*"|-?\w+)"""
 LETTERS = str.maketrans("0123456789", "abcdefghij")
 
 
@@ -162,3 +168,29 @@ def lookalikes(rng, n_nodes, n_rows):
     yield "groups in rows", ticks.fillna(0).T.to_csv(), meant
     bare = [np.flatnonzero(column) for column in ticks.notna().to_numpy().T]
     yield "bare matrix", lines([f"{tick:.18e}" for tick in row] for row in ticks.fillna(0).to_numpy()), bare
+
+
+def attempt(read, text, **options):
+    """The hyperedges, or None if it is refused; and all that was said but for the cleaning."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        try:
+            edges, said = as_sets(read(text, **options).edges()), []
+        except hs.HypersisError as error:
+            edges, said = None, [str(error)]
+    said += [str(each.message) for each in caught]
+    return edges, [each for each in said if not re.search(r"\d+ (duplicate|singleton|empty|hyperedges? with)", each)]
+
+
+def suggestions(messages):
+    for found in re.findall(rf"{OPTION}(?:, {OPTION})*", " ".join(messages)):
+        yield {each.arg: ast.literal_eval(each.value) for each in ast.parse(f"f({found})", mode="eval").body.keywords}
+
+
+def outcome(read, text, meant):
+    edges, said = attempt(read, text)
+    if edges == as_sets(meant):
+        return "right"
+    if not said:
+        return "silently wrong"
+    settled = any(attempt(read, text, **options)[0] == as_sets(meant) for options in suggestions(said))
+    return "settled" if settled else f"no way out: {said}"

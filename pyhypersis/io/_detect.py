@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from pyhypersis._base._errors import InputError
 from pyhypersis.io import _attributes, _contacts, _hmetis, _konect
-from pyhypersis.io._formats import READERS, WITH_NETWORKS, announced
+from pyhypersis.io._formats import READERS, WITH_COLUMNS, WITH_NETWORKS, announced
 from pyhypersis.io._parse import LookalikeError, Parsed, parse
 from pyhypersis.io._request import Request
 
@@ -32,7 +32,7 @@ def parse_any(request: Request) -> Parsed:
     for name, value, owners in (
         ("window", request.window, ["contacts"]),
         ("network", request.network, WITH_NETWORKS),
-        ("columns", request.options.columns or None, [*_TABLES, "incidence", "konect"]),
+        ("columns", request.options.columns or None, [*_TABLES, "incidence", *WITH_COLUMNS]),
         ("skip_labels", request.options.skip_labels, _TABLES),
         ("padding", request.options.padding or None, _TABLES),
     ):

@@ -55,10 +55,7 @@ def _read_no_table(format: str, text: bytes, request: Request) -> Parsed:
         )
     reader, memory = _NO_TABLES[format]
     _checks.fits_in_memory(memory * len(text), f"Reading {request.path}", "An edge list or HIF takes far less.")
-    parsed = reader(text, request)
-    if request.options.columns and format in WITH_COLUMNS:  # `parse_any` allows columns= for tables alone
-        return replace(parsed, chose={"format": "bipartite" if "e" in request.options.columns else "edgelist"})
-    return parsed
+    return reader(text, request)
 
 
 READERS: dict[str, Reader] = {

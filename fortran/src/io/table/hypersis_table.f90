@@ -40,7 +40,9 @@ contains
     call start_dataset(dataset, len(text, lk), status)
     call find_dialect(text, options, dialect, start)
     guessing = options%format == "" .and. .not. allocated(options%columns)
-    if (guessing) call refuse_by_marks(text, start, dialect, dataset, status)
+    if (guessing .or. options%format == "" .and. stands_at(text, start, "%%MatrixMarket")) then
+      call refuse_by_marks(text, start, dialect, dataset, status)
+    end if
     if (guessing .or. options%format == "incidence") call try_grid(text, start, dialect, options, dataset, status)
     if (failed(status) .or. dataset%format == "incidence") return
     call find_layout(text, start, dialect, options, layout, dataset, status)
