@@ -46,6 +46,8 @@ def states(graph: Hypergraph, given: Any, names: Sequence[str]) -> tuple[NDArray
             f"{graph.nodes[:3].tolist()}. Say which order is meant, with pandas.Series(initial, graph.nodes) or "
             "pandas.Series(initial, sorted(graph.nodes))."
         )
+    if graph._former_order is not None and graph._unseen:
+        return graph._former_order, items
     if graph._former_order is not None and items != [items[k] for k in graph._former_order]:
         raise InputError(
             "initial has a value for each node, but the nodes were sorted, since the object's own order may have come "

@@ -68,6 +68,7 @@ class Hypergraph:
     _arrays: Arrays  # the one way in for the rest of the package; a node's number is its position in `nodes`
     _attributes: Attributes | None = None
     _former_order: NDArray[np.intp] | None = None  # as in `Unpacked`
+    _unseen = False  # whether the user knows only the object that it was made from, and so only that order
 
     def __init__(
         self,

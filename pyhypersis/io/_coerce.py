@@ -11,4 +11,8 @@ def as_hypergraph(graph: Any) -> Hypergraph:
     """Take a `Hypergraph`, the path of a file, or what `Hypergraph` itself takes."""
     if isinstance(graph, Hypergraph):
         return graph
-    return read(graph) if isinstance(graph, str | os.PathLike) else Hypergraph(graph)
+    if isinstance(graph, str | os.PathLike):
+        return read(graph)
+    made = Hypergraph(graph)
+    made._unseen = True
+    return made

@@ -122,3 +122,12 @@ def test_a_mask_in_the_order_of_the_object_is_not_misread():
     assert hs.simulate(theirs, hs.SIS(1), [0], initial=pd.Series(mask, list(theirs.nodes))).info["initial_nodes"] == (
         "c",
     )
+
+
+def test_a_mask_goes_by_the_order_of_an_object_that_is_simulated_as_it_is():
+    given = xgi.Hypergraph()
+    given.add_nodes_from(["cy", "bo", "ann", "di"])
+    given.add_edges_from([["cy", "bo", "ann"], ["ann", "di"]])
+    assert list(hs.Hypergraph(given).nodes) != list(given.nodes)
+    result = hs.simulate(given, hs.SIS(1), [0], initial=[True, True, False, False], seed=1)
+    assert set(result.info["initial_nodes"]) == {"cy", "bo"}
