@@ -5,6 +5,7 @@ import argparse
 import re
 from pathlib import Path
 
+import critical_seeds
 import doubts
 import engines
 import features
@@ -27,6 +28,7 @@ TABLES = {
     "processes": processes.table,
     "outbreaks": processes.outbreaks_table,
     "sweeps": sweeps.table,
+    "critical-seed": critical_seeds.table,
     "slow-paths": slow_paths.table,
     "scaling": scaling.table,
     "memory": memory.models_table,

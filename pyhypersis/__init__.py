@@ -14,6 +14,7 @@ from pyhypersis._base._errors import HypersisError, HypersisWarning
 from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis._models import SEIR, SIR, SIRS, SIS, Contagion, DiscreteSIR, DiscreteSIS, Model, Rewiring, Transition
 from pyhypersis._runs import _probe  # noqa: F401  (tells checkpoints how to know the random stream)
+from pyhypersis._runs._rare import CriticalSeedResult, critical_seed, unstable_branch
 from pyhypersis._runs._series import SimulationResult, simulate
 from pyhypersis._runs._stationary import (
     QuasistationaryResult,
@@ -33,6 +34,7 @@ __all__ = [
     "SIRS",
     "SIS",
     "Contagion",
+    "CriticalSeedResult",
     "DiscreteSIR",
     "DiscreteSIS",
     "Hypergraph",
@@ -44,6 +46,7 @@ __all__ = [
     "SimulationResult",
     "Transition",
     "bistable_interval",
+    "critical_seed",
     "generators",
     "load",
     "plot",
@@ -54,5 +57,6 @@ __all__ = [
     "susceptibility_peak",
     "sweep",
     "theory",
+    "unstable_branch",
     "write",
 ]

@@ -17,7 +17,7 @@ from pyhypersis._base._errors import InputError
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from pyhypersis import QuasistationaryResult, SimulationResult
+    from pyhypersis import CriticalSeedResult, QuasistationaryResult, SimulationResult
 
 __all__ = [
     "activity",
@@ -25,9 +25,11 @@ __all__ = [
     "distribution",
     "phase_diagram",
     "phases",
+    "seed_success",
     "susceptibility",
     "theory",
     "time_series",
+    "unstable_branch",
 ]
 
 _PHASES = {
@@ -113,6 +115,30 @@ def activity(result: QuasistationaryResult, ax: Axes | None = None, *, top: int 
     ax.set_yticks(places, map(_plain, nodes.index))
     ax.set_xlabel("share of time infected")
     return ax
+
+
+def seed_success(result: CriticalSeedResult, ax: Axes | None = None, **style: Any) -> Axes:
+    """The share of runs that succeed, against the fraction of the nodes that are seeds."""
+    _part(result, "success", "critical_seed")
+    ax, least = _axes(ax), np.sort(result.runs.dropna().to_numpy())
+    shares = np.arange(len(least) + 1) / len(result.runs)
+    ax.step([0, *least, min(1.1 * least.max(initial=0) or 1, 1)], [*shares, shares[-1]], where="post", **style)
+    return _finish(ax, [], "fraction of seeds", "chance of success")
+
+
+def unstable_branch(table: pd.DataFrame, ax: Axes | None = None, *, xlabel: str | None = None, **style: Any) -> Axes:
+    """The critical seeds as hollow marks, to go between the branches of `phase_diagram`.
+
+    Values at which fewer than half of the runs have one are left out.
+    """
+    if not isinstance(table, pd.DataFrame) or not {"value", "mean", "sem", "success"} <= set(table.columns):
+        raise InputError("expected the table of unstable_branch, with the columns value, mean, sem and success")
+    ax, rows = _axes(ax), table[table["success"] >= 0.5]
+    look: dict[str, Any] = {"marker": "o", "markersize": 4.5, "markerfacecolor": "none", "linestyle": ":"}
+    values = rows["value"] if pd.api.types.is_numeric_dtype(table["value"]) else list(map(_plain, rows["value"]))
+    ax.errorbar(values, rows["mean"], 2 * rows["sem"], **(look | _normalized({"label": "critical seed"} | style)))
+    ax.legend()
+    return _finish(ax, [], xlabel or ax.get_xlabel() or "value", "prevalence")
 
 
 def theory(table: pd.DataFrame, ax: Axes | None = None, *, xlabel: str | None = None, **style: Any) -> Axes:

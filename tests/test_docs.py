@@ -99,7 +99,7 @@ def test_the_examples_in_the_help_run(capsys):
         assert main([*command, "--help"]) == 0
         return capsys.readouterr().out
 
-    commands = re.findall(r"^    (\w+)", help_of().partition("commands:")[2], re.MULTILINE)
+    commands = re.findall(r"^    ([\w-]+)", help_of().partition("commands:")[2], re.MULTILINE)
     assert {"info", "simulate"} <= set(commands)
     for text in [help_of(), *map(help_of, commands)]:
         assert run_commands(text.partition("examples:")[2]) > 0

@@ -1,9 +1,9 @@
-!> Coupled sweeps, as Python sees them.
+!> Coupled sweeps and critical seeds, as Python sees them.
 module py_levels
   use hypersis_kinds, only: ik, lk, dp
   implicit none (type, external)
   private
-  public :: new_levels, free_levels, begin_levels, proceed_levels
+  public :: new_levels, free_levels, begin_levels, proceed_levels, seed_levels, run_levels
 
 contains
 
@@ -87,5 +87,44 @@ contains
     time = window%levels%epidemic%time
     events = [window%levels%epidemic%real_events, window%levels%epidemic%phantom_events]
   end subroutine proceed_levels
+
+  subroutine seed_levels(handle, nodes, n_nodes, sizes, n_levels)
+    !f2py threadsafe
+    use hypersis_level_window, only: level_window_t
+    use hypersis_levels, only: seed => seed_levels
+    use py_support, only: levels_at
+    integer(lk), intent(in) :: handle
+    integer(ik), intent(in) :: n_nodes, n_levels, nodes(n_nodes), sizes(n_levels)
+
+    type(level_window_t), pointer :: window
+
+    window => levels_at(handle)
+    call seed(window%levels, nodes, sizes)
+  end subroutine seed_levels
+
+  !> Towards `t_end`, for about so much work. The ticks are the same whatever the seeds, and wherever it pauses.
+  subroutine run_levels(handle, t_end, budget, n_levels, time, n_infected)
+    !f2py threadsafe
+    use hypersis_level_window, only: level_window_t
+    use hypersis_levels, only: advance_levels
+    use py_support, only: levels_at
+    integer(lk), intent(in) :: handle
+    real(dp), intent(in) :: t_end, budget
+    integer(ik), intent(in) :: n_levels
+    real(dp), intent(out) :: time
+    integer(ik), intent(out) :: n_infected(n_levels)
+
+    type(level_window_t), pointer :: window
+    real(dp) :: enough
+    integer(ik) :: k
+
+    window => levels_at(handle)
+    enough = window%levels%epidemic%work + budget
+    do while (window%levels%epidemic%time < t_end .and. window%levels%epidemic%work < enough)
+      call advance_levels(window%levels, t_end)
+    end do
+    time = window%levels%epidemic%time
+    n_infected = [(sum(window%levels%population(:k)), k=1, n_levels)]
+  end subroutine run_levels
 
 end module py_levels

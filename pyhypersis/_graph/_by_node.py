@@ -30,11 +30,11 @@ def states(graph: Hypergraph, given: Any, names: Sequence[str]) -> tuple[NDArray
     if (series := labelled(graph, given, names)) is not None:
         if not series.index.is_unique:
             raise InputError(f"initial gives node {series.index[series.index.duplicated()].tolist()[0]!r} twice")
-        found = _positions(graph, series.index.tolist())
+        found = positions(graph, series.index.tolist())
         return found, [1] * len(found) if _only_selects(graph, series) else series.tolist()
     items = given.tolist() if isinstance(given, np.ndarray | pd.Series | pd.Index) else _order.steady(given)
     if _says_labels(given) or not is_vector(graph, items, names):
-        return _positions(graph, items), [1] * len(items)
+        return positions(graph, items), [1] * len(items)
     if len(items) != graph.n_nodes:
         raise InputError(
             f"initial looks like a mask, but has {len(items):,} values for {graph.n_nodes:,} nodes. "
@@ -133,17 +133,17 @@ def _only_selects(graph: Hypergraph, series: pd.Series[Any]) -> bool:
     return (min(values) > 1 and not set(values) <= _CODES) or _are_degrees(graph, series)
 
 
-def _positions(graph: Hypergraph, labels: list[Any]) -> NDArray[np.intp]:
+def positions(graph: Hypergraph, labels: list[Any], name: str = "initial") -> NDArray[np.intp]:
     if not {bool, np.bool_}.isdisjoint(map(type, labels)) and not _has_bools(graph):
-        raise InputTypeError("initial mixes labels with True and False. A mask holds those two alone.")
+        raise InputTypeError(f"{name} mixes labels with True and False. A mask holds those two alone.")
     try:
         found = graph.nodes.get_indexer(label_index(labels))
     except TypeError:
-        raise InputTypeError("initial must hold node labels, not collections of them") from None
+        raise InputTypeError(f"{name} must hold node labels, not collections of them") from None
     if unknown := [labels[k] for k in np.flatnonzero(found < 0)]:
         more = f" and {len(unknown) - 5} more" if len(unknown) > 5 else ""
         raise InputError(
-            f"initial names unknown labels: {', '.join(map(repr, unknown[:5]))}{more}. "
+            f"{name} names unknown labels: {', '.join(map(repr, unknown[:5]))}{more}. "
             f"The labels of this hypergraph begin {', '.join(map(repr, graph.nodes[:3].tolist()))}."
         )
     return found
@@ -151,7 +151,7 @@ def _positions(graph: Hypergraph, labels: list[Any]) -> NDArray[np.intp]:
 
 def are_nodes(graph: Hypergraph, labels: list[Any]) -> bool:
     try:
-        _positions(graph, labels)
+        positions(graph, labels)
     except InputError:
         return False
     return True
@@ -159,7 +159,7 @@ def are_nodes(graph: Hypergraph, labels: list[Any]) -> bool:
 
 def _are_degrees(graph: Hypergraph, series: pd.Series[Any]) -> bool:
     degrees = graph._arrays.degrees()
-    return bool(degrees[_positions(graph, series.index.tolist())].tolist() == series.tolist())
+    return bool(degrees[positions(graph, series.index.tolist())].tolist() == series.tolist())
 
 
 def _is_bool(value: object) -> bool:

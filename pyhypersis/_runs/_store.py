@@ -44,7 +44,7 @@ class Saved(Stored):
 
 
 def save(result: Any, path: AnyPath) -> None:
-    """Write a result of `simulate` or `quasistationary`, or the table of a `sweep`, with all that made it.
+    """Write a result, such as that of `simulate`, or the table of a `sweep`, with all that made it.
 
     Examples
     --------

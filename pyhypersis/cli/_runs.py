@@ -22,20 +22,23 @@ def add_arguments(parser: argparse.ArgumentParser, *, several_starts: bool = Fal
     start.add_argument("--n-initial", type=kind, metavar="COUNT", help="a number of nodes, drawn likewise")
     start.add_argument(
         "--initial-nodes",
-        type=_labels,
+        type=labels,
         action="extend",
         metavar="LABELS",
         help="these nodes, as in ann,bo,cy",
     )
-    group = parser.add_argument_group("runs")
-    group.add_argument("--runs", type=number, default=1, metavar="N", help="independent runs (default: 1)")
-    group.add_argument("--seed", type=number, metavar="N", help="default: a fresh one, which is reported")
-    group.add_argument(
+    add_execution(parser).add_argument(
         "--algorithm",
         default="auto",
         metavar="NAME",
         help=f"{', '.join(_arguments.ALGORITHMS)}; all have the same law (default: auto)",
     )
+
+
+def add_execution(parser: argparse.ArgumentParser, runs: int = 1) -> argparse._ArgumentGroup:
+    group = parser.add_argument_group("runs")
+    group.add_argument("--runs", type=number, default=runs, metavar="N", help=f"independent runs (default: {runs})")
+    group.add_argument("--seed", type=number, metavar="N", help="default: a fresh one, which is reported")
     group.add_argument("--jobs", type=number, metavar="N", help="threads; no effect on the result (default: all cores)")
     group.add_argument("--checkpoint", metavar="FOLDER", help="keep finished pieces here, and resume from them")
     group.add_argument(
@@ -43,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser, *, several_starts: bool = Fal
         action=argparse.BooleanOptionalAction,
         help="show a bar (default: after a second, on a terminal)",
     )
+    return group
 
 
 def options(args: argparse.Namespace) -> dict[str, Any]:
@@ -53,10 +57,13 @@ def options(args: argparse.Namespace) -> dict[str, Any]:
                 f"--initial is a fraction of the nodes, at most 1, but is {fraction}. "
                 "For a count use --n-initial, and for labels --initial-nodes."
             )
+    return execution(args) | {"algorithm": check_algorithm(args.algorithm)}
+
+
+def execution(args: argparse.Namespace) -> dict[str, Any]:
     return {
         "runs": _checks.whole("runs", args.runs, 1),
         "seed": args.seed if args.seed is None else _arguments.seed_or_fresh(args.seed),
-        "algorithm": check_algorithm(args.algorithm),
         "jobs": _arguments.thread_count(args.jobs),
         "progress": args.progress,
         "checkpoint": args.checkpoint,
@@ -87,7 +94,7 @@ def report_fresh_seed(args: argparse.Namespace, seed: int) -> None:
         tell(f"to repeat this result, add --seed {seed}")
 
 
-def _labels(text: str) -> list[str]:
+def labels(text: str) -> list[str]:
     try:
         [labels] = csv.reader([text], skipinitialspace=True, strict=True)
     except csv.Error:

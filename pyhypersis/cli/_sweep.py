@@ -24,20 +24,7 @@ EXAMPLES = """\
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE --values VALUES --t-relax TIME --t-average TIME [options]"
     group = parser.add_argument_group("sweep")
-    group.add_argument(
-        "--vary",
-        default="beta1",
-        metavar="NAME",
-        help="beta1 (the default), beta, beta:ORDER, b, theta, theta0, alpha, waning or incubation; "
-        "or one of the [parameters] of a model's file",
-    )
-    group.add_argument(
-        "--values",
-        type=_values,
-        required=True,
-        metavar="VALUES",
-        help="a list, as in 0.1,0.2; or FIRST:LAST:COUNT, with :log after it for a geometric grid",
-    )
+    add_values(group, required=True)
     group.add_argument("--continuation", action="store_true", help="go up and back down, carrying the state along")
     group.add_argument(
         "--coupled",
@@ -51,6 +38,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = _output.add_arguments(parser, plot="the phase diagram")
     group.add_argument("--plot-susceptibility", metavar="FILE", help="draw the susceptibility")
     _input.add_arguments(parser)
+
+
+def add_values(group: argparse._ArgumentGroup, required: bool) -> None:
+    group.add_argument(
+        "--vary",
+        default="beta1",
+        metavar="NAME",
+        help="beta1 (the default), beta, beta:ORDER, b, theta, theta0, alpha, waning or incubation; "
+        "or one of the [parameters] of a model's file",
+    )
+    group.add_argument(
+        "--values",
+        type=_values,
+        required=required,
+        metavar="VALUES",
+        help="a list, as in 0.1,0.2; or FIRST:LAST:COUNT, with :log after it for a geometric grid",
+    )
 
 
 def run(args: argparse.Namespace) -> None:

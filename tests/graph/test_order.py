@@ -118,7 +118,7 @@ def test_sorting_parts_nothing_from_its_hyperedge_or_node():
 def test_a_mask_in_the_order_of_the_object_is_not_misread():
     theirs, mask = xgi.Hypergraph([["c", "b", "a"]]), [True, False, False]
     with pytest.raises(hs.HypersisError, match="which order"):
-        hs.simulate(theirs, hs.SIS(1), [0], initial=mask)
+        hs.simulate(hs.Hypergraph(theirs), hs.SIS(1), [0], initial=mask)
     assert hs.simulate(theirs, hs.SIS(1), [0], initial=pd.Series(mask, list(theirs.nodes))).info["initial_nodes"] == (
         "c",
     )

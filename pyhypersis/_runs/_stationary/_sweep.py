@@ -103,11 +103,11 @@ def sweep(
     1      1.0    3.0  0.75
     """
     runs, algorithm = _checks.whole("runs", runs, 1, 2**31), kernel_algorithm(algorithm)
-    points = _points(values, continuation)
+    points = listed_values(values, continuation)
     execution = Execution(jobs, progress, executor, checkpoint)
     seed, graph = execution.seed(seed), as_hypergraph(graph)
     window = Window.of(t_relax, t_average, method, n_states, graph)
-    tables = _compiled(model, rewiring, points, graph)
+    tables = compiled_at(model, rewiring, points, graph)
     initial = 0.01 if continuation and initial is n_initial is None else initial
     names, starts = initial_states(graph, model(points[0]), initial, n_initial)
     _checks.fits_in_memory(3 * RECORD.itemsize * runs * len(starts) * len(points), "This sweep", "Ask for fewer runs.")
@@ -152,7 +152,7 @@ def _keys(names: list[Any], points: list[Any], continuation: bool) -> pd.DataFra
     return keys
 
 
-def _points(values: Any, continuation: bool) -> list[Any]:
+def listed_values(values: Any, continuation: bool = False) -> list[Any]:
     if isinstance(values, str | bytes | Mapping) or not np.iterable(values):
         raise InputTypeError(f"values must be a sequence, such as [0.1, 0.2], not {values!r}")
     if not (points := list(values)):
@@ -162,7 +162,7 @@ def _points(values: Any, continuation: bool) -> list[Any]:
     return sorted(points) if continuation else points
 
 
-def _compiled(model: Any, rewiring: Any, points: list[Any], graph: Hypergraph) -> tuple[Tables, ...]:
+def compiled_at(model: Any, rewiring: Any, points: list[Any], graph: Hypergraph) -> tuple[Tables, ...]:
     if not callable(model):
         raise InputTypeError("model must be a function from a value to a model, such as lambda beta: SIS(beta)")
     check_function("model", model, "value")

@@ -18,7 +18,7 @@ module hypersis_levels
   use hypersis_uneven, only: shape_t, uneven_t, bank_of, can_tick, create_uneven, redirect
   implicit none (type, external)
   private
-  public :: levels_t, rise_t, create_levels, start_levels, advance_levels
+  public :: levels_t, rise_t, create_levels, start_levels, seed_levels, advance_levels
 
   integer, parameter, public :: abilities_of_levels = continuous_time + rate_tables + edge_weights + node_factors
   integer(ik), parameter, public :: most_levels = 126  !! a state is one byte
@@ -121,6 +121,22 @@ contains
       call move(self, self%epidemic%infected(k), 1_ik)
     end do
   end subroutine start_levels
+
+  !> After a start with nobody infected. The models are then alike, and each level has more of the nodes for its seed.
+  pure subroutine seed_levels(self, nodes, sizes)
+    type(levels_t), intent(inout) :: self
+    integer(ik), intent(in) :: nodes(:), sizes(:)  !! the second is by level, and rises to the number of nodes
+
+    integer(ik) :: level, k
+
+    level = 1
+    do k = 1, size(nodes, kind=ik)
+      do while (sizes(level) < k)
+        level = level + 1_ik
+      end do
+      call move(self, nodes(k), level)
+    end do
+  end subroutine seed_levels
 
   !> Runs one leg towards `t_end`, or all the way if nothing more can happen.
   subroutine advance_levels(self, t_end)
