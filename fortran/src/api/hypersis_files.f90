@@ -33,8 +33,8 @@ contains
     if (failed(status)) return
     if (chosen%format == "" .and. .not. describes_table(chosen)) call refuse_by_name(path, text, status)
     if (failed(status)) return
-    if (chosen%format == "" .and. .not. allocated(chosen%columns) .and. index(path//"/", ".bipartite/") > max(len(path) - 10, 0)) then
-      chosen%format = "bipartite"
+    if (chosen%format == "" .and. .not. allocated(chosen%columns)) then
+      if (path(max(len(path) - 9, 1):) == ".bipartite") chosen%format = "bipartite"
     end if
     call read_text(text, chosen, dataset, parsing)
     if (failed(parsing) .and. chosen%format == "" .and. (dataset%format == "hif" .or. dataset%format == "xgi")) then
