@@ -150,3 +150,9 @@ def test_auto_falls_back_where_most_ticks_would_be_phantoms():
     usual, idle = (hs.simulate(graph, hs.SIR(beta), [1], n_initial=5, runs=5, seed=1).info for beta in (0.4, 1e6))
     assert "rate-classes" not in usual["engine"]
     assert idle["phantom_events"] < 100 * idle["real_events"]  # either clock alone would have a million for each
+
+
+def test_auto_falls_back_where_those_ticks_would_be_of_large_hyperedges():
+    graph, model = quietly(random_edges(500, {2: 500, 6: 120}), 500), hs.SIR({1: 0.5, 5: 1000}, theta={1: 1, 5: 2})
+    info = hs.simulate(graph, model, [3], n_initial=25, runs=2, seed=1).info
+    assert info["phantom_events"] < 100 * info["real_events"]  # either clock alone has thousands for each

@@ -62,7 +62,7 @@ contains
     call plan_banks(self%banks, self%layout, self%graph, self%model)
   end subroutine make_plan
 
-  !> A node's chunks tick for as long as it can act, and that stay makes two real events.
+  !> A node's chunks, and its share of the hyperedges', tick for as long as it can act. That stay makes two real events.
   pure subroutine plan_roster(self)
     class(any_roster_t), intent(inout) :: self
 
@@ -90,7 +90,7 @@ contains
         deallocate (rates)
       end do
     end associate
-    self%work_per_event = change_work + work_of_tick(self)*(0.5_dp + 0.65_dp*stay*self%chunks%node_rate)
+    self%work_per_event = change_work + work_of_tick(self)*(0.5_dp + 0.65_dp*stay*(self%chunks%node_rate + self%chunks%edge_rate))
     if (.not. self%chunks%fits) self%work_per_event = huge(stay)
   end subroutine plan_roster
 

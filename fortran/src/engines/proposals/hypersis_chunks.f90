@@ -27,6 +27,7 @@ module hypersis_chunks
     logical :: fits = .true.
     real(dp) :: quantum = 1
     real(dp) :: node_rate = 0               !! of a node's clocks, on average
+    real(dp) :: edge_rate = 0               !! of all those that hyperedges hold, divided by the nodes
     integer(ik) :: chunk_size = 1, n_chunks = 0, n_entries = 0, n_nodes = 0
     integer(ik), allocatable :: start(:)    !! by tag: the entry of its item 0
     type(block_t), allocatable :: blocks(:)
@@ -75,6 +76,7 @@ contains
         associate (clocks => demands(t)%n_holders*sum(n_clocks(demands(t)%rates, self%quantum)))
           total = total + clocks
           if (of_nodes(t)) self%node_rate = self%node_rate + clocks*self%quantum/graph%n_nodes
+          if (.not. of_nodes(t)) self%edge_rate = self%edge_rate + clocks*self%quantum/graph%n_nodes
         end associate
       end do
     end associate
