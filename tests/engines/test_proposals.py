@@ -156,3 +156,9 @@ def test_auto_falls_back_where_those_ticks_would_be_of_large_hyperedges():
     graph, model = quietly(random_edges(500, {2: 500, 6: 120}), 500), hs.SIR({1: 0.5, 5: 1000}, theta={1: 1, 5: 2})
     info = hs.simulate(graph, model, [3], n_initial=25, runs=2, seed=1).info
     assert info["phantom_events"] < 100 * info["real_events"]  # either clock alone has thousands for each
+
+
+def test_nodes_that_only_count_towards_a_threshold_do_not_tick():
+    model = Model(Contagion("S", "I", by="S", beta=1, theta=100), Transition("I", "R", 1), infected="I")
+    result = hs.simulate([range(300)], model, [1], n_initial=30, seed=1, algorithm="roster")
+    assert result.info["phantom_events"] < 10 * result.info["real_events"]

@@ -101,8 +101,9 @@ contains
     call loosen_list(epidemic)
     call follow_nodes(self, epidemic, epidemic%infected(:epidemic%n_marked), leaving=.true.)
     epidemic%work = epidemic%work + 10*real(epidemic%n_marked, dp)
-    if (self%slots%list_of(0) < 0) return
-    do node = 1, self%graph%n_nodes, batch
+    if (.not. self%layout%on_roster) return
+    if (self%slots%list_of(0) < 0 .and. .not. any(btest(self%layout%lanes%by, 0))) return
+    do node = 1, merge(self%graph%n_nodes, 0_ik, self%slots%list_of(0) >= 0), batch
       associate (nodes => [(k, k=node, min(node + batch - 1_ik, self%graph%n_nodes))])
         call follow_nodes(self, epidemic, pack(nodes, epidemic%state(nodes) == 0), leaving=.true.)
       end associate

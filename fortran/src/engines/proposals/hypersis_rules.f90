@@ -8,7 +8,7 @@ module hypersis_rules
   use hypersis_lanes, only: lane_t, rank_patterns, source_rates
   use hypersis_model, only: model_t, most_compartments
   use hypersis_status, only: status_t, check_allocation, failed
-  use hypersis_tags, only: layout_t, tag_t, width
+  use hypersis_tags, only: layout_t, tag_t, acting_compartments, width
   implicit none (type, external)
   private
   public :: rules_t, terms_t, outcome_t, fill_rules
@@ -63,7 +63,7 @@ contains
     do t = 1, size(layout%counting)
       self%counted(:, t) = self%units(layout%counting(t))*ones(layout%lanes(layout%counting(t))%by)
     end do
-    associate (acting => iany(merge(layout%lanes%sources, layout%lanes%by, layout%lanes%own), layout%lanes%list == 0))
+    associate (acting => acting_compartments(layout))
       if (layout%on_roster) self%terms(0)%of(:, idle_seat) = ones(acting) - 1_ik
       do t = 1, size(starts) - 1
         associate (tag => layout%tags(t), lane => layout%lanes(layout%tags(t)%lane), terms => self%terms(t)%of)

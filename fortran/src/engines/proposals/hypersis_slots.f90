@@ -11,7 +11,7 @@ module hypersis_slots
   use hypersis_model, only: most_compartments
   use hypersis_proposals, only: proposals_t, gather
   use hypersis_random, only: rng_t, fill_bits, lanes, share_of
-  use hypersis_tags, only: layout_t, tag_t, width
+  use hypersis_tags, only: layout_t, tag_t, acting_compartments, width
   use hypersis_status, only: status_t, check_allocation, failed
   use hypersis_tick_sampler, only: batch
   implicit none (type, external)
@@ -53,14 +53,15 @@ contains
     integer(ik) :: length, l, c
     integer :: t, stat
 
-    self%lists(0) = list_t(1, 1, flag=1, chunked=-1, rate=chunks%quantum*chunks%chunk_size)
+    self%lists(0) = list_t(1, 1, flag=1, chunked=-1, rate=chunks%quantum*chunks%chunk_size, sources=acting_compartments(layout))
     length = chunks%n_chunks + most_spare + 2_ik
     do t = 1, ubound(layout%tags, dim=1)
       associate (lane => layout%lanes(layout%tags(t)%lane))
         l = lane%list
-        if (l > 0) self%lists(l) = list_t(length, length, flag=shiftl(1_ik, l), entry=chunks%n_entries + l, rate=layout%tags(t)%top)
-        if (l > 0) length = length + n_nodes + most_spare + 1_ik
-        self%lists(l)%sources = ior(self%lists(l)%sources, merge(lane%sources, lane%by, lane%own))
+        if (l == 0) cycle
+        self%lists(l) = list_t(length, length, flag=shiftl(1_ik, l), entry=chunks%n_entries + l, rate=layout%tags(t)%top, &
+                               sources=lane%sources)
+        length = length + n_nodes + most_spare + 1_ik
         self%last = max(self%last, l)
       end associate
     end do

@@ -11,7 +11,7 @@ module hypersis_tags
   use hypersis_model, only: model_t
   implicit none (type, external)
   private
-  public :: layout_t, tag_t, plan_layout, edge_of
+  public :: layout_t, tag_t, plan_layout, acting_compartments, edge_of
 
   integer(ik), parameter, public :: width = 4  !! the most members of a small hyperedge
   integer(lk), parameter :: most_outcomes = 25000000, most_tags = 2**15 - 1, most_patterns = 1296
@@ -172,6 +172,20 @@ contains
     if (direct) tag = tag_t(own=0, sent=-1, direct=-1, lane=tag%lane, size_class=tag%size_class, size=2, &
                             n_items=graph%n_nodes + 1_ik, top=top_sent)
   end subroutine put_on_roster
+
+  !> On the roster, those in which a node has a use for its chunks. Merely counting towards a threshold is none.
+  pure integer(lk) function acting_compartments(self) result(acting)
+    type(layout_t), intent(in) :: self
+
+    integer :: t
+
+    acting = 0
+    do t = 1, ubound(self%tags, dim=1)
+      associate (lane => self%lanes(self%tags(t)%lane))
+        if (lane%list == 0 .and. self%tags(t)%least == 0) acting = ior(acting, merge(lane%sources, lane%by, lane%own))
+      end associate
+    end do
+  end function acting_compartments
 
   !> Within its size class, from 0.
   pure integer(ik) function edge_of(tag, item)
