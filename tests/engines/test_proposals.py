@@ -162,3 +162,11 @@ def test_nodes_that_only_count_towards_a_threshold_do_not_tick():
     model = Model(Contagion("S", "I", by="S", beta=1, theta=100), Transition("I", "R", 1), infected="I")
     result = hs.simulate([range(300)], model, [1], n_initial=30, seed=1, algorithm="roster")
     assert result.info["phantom_events"] < 10 * result.info["real_events"]
+
+
+@pytest.mark.parametrize("algorithm", ENGINES[1:])
+def test_a_stage_too_short_to_change_the_time_is_passed_at_once(algorithm):
+    chain, times, runs = Chain(5, EDGES, hs.SIR(1.5, theta=1)), [0.3, 1.2], 2000
+    model = hs.SEIR(1.5, theta=1, incubation=1e20)
+    result = hs.simulate(chain.graph, model, times, initial={"I": [0]}, runs=runs, seed=1, algorithm=algorithm)
+    exact.assert_mean(result.compartments["R"], chain.distributions(times, [0]), chain.count("R") / 5, runs)

@@ -152,8 +152,11 @@ contains
       return
     end if
     window_end = t_end
-    if (rate*(t_end - epidemic%time) > wanted) window_end = min(epidemic%time + wanted/rate, t_end)
-    duration = window_end - epidemic%time
+    duration = t_end - epidemic%time
+    if (rate*duration > wanted) then
+      duration = wanted/rate  ! it must have its ticks even if it is too short to change the time
+      window_end = min(epidemic%time + duration, t_end)
+    end if
     n_ticks = poisson(epidemic%rng, rate*duration)
     gap = duration/real(n_ticks + 1, dp)  ! all that a time average needs of the ticks' times
     n_logged = epidemic%n_logged
