@@ -170,3 +170,13 @@ def test_a_stage_too_short_to_change_the_time_is_passed_at_once(algorithm):
     model = hs.SEIR(1.5, theta=1, incubation=1e20)
     result = hs.simulate(chain.graph, model, times, initial={"I": [0]}, runs=runs, seed=1, algorithm=algorithm)
     exact.assert_mean(result.compartments["R"], chain.distributions(times, [0]), chain.count("R") / 5, runs)
+
+
+def test_a_run_whose_count_hovers_at_a_threshold_leaves_no_trace():
+    graph, crowding = hs.Hypergraph([range(400)]), Contagion("S", "I", by="S", beta=20, theta=200)
+    model = Model(crowding, Transition("I", "S", 0.5), Transition("I", "R", 0.5), Transition("R", "S", 5), infected="I")
+
+    def ticks(seed):
+        return hs.simulate(graph, model, [0.5], initial=0.1, seed=seed, algorithm="roster").info["phantom_events"]
+
+    assert [ticks(seed) for seed in range(40)] == [ticks(seed) for seed in reversed(range(40))][::-1]

@@ -98,6 +98,7 @@ contains
     call empty_slots(self%slots)
     self%in_use = .true.
     self%window = 0
+    self%reach = batch  ! it settles which counts a tick sees, and so when an idle slot is found
     call loosen_list(epidemic)
     call follow_nodes(self, epidemic, epidemic%infected(:epidemic%n_marked), leaving=.true.)
     epidemic%work = epidemic%work + 10*real(epidemic%n_marked, dp)
