@@ -80,7 +80,10 @@ contains
         end associate
       end do
     end associate
-    self%fits = length < huge(1_ik) .and. total < 0.4_dp*huge(1_ik)
+    ! Every holder has a slot, and a node has one more in each list that waits.
+    associate (n_slots => total + size(layout%counting)*layout%n_places + (1.0_dp + count(layout%lanes%list > 0))*graph%n_nodes)
+      self%fits = length < huge(1_ik) .and. total < 0.4_dp*huge(1_ik) .and. n_slots < 0.99_dp*huge(1_ik)
+    end associate
   end subroutine plan_chunks
 
   !> The rate that each holder of a tag's clocks must cover, for all its targets together.
