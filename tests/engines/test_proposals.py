@@ -180,3 +180,10 @@ def test_a_run_whose_count_hovers_at_a_threshold_leaves_no_trace():
         return hs.simulate(graph, model, [0.5], initial=0.1, seed=seed, algorithm="roster").info["phantom_events"]
 
     assert [ticks(seed) for seed in range(40)] == [ticks(seed) for seed in reversed(range(40))][::-1]
+
+
+def test_a_large_hyperedge_of_almost_no_weight_stops_ticking_once_it_is_idle():
+    graph = hs.Hypergraph([range(6), range(1, 7)], weights=[1, 1e-12])
+    model = hs.SEIR(1, theta=1, incubation=1e-4, weighted=True)
+    info = hs.simulate(graph, model, [1e5], initial={"I": [1]}, runs=5, seed=1, algorithm="roster").info
+    assert info["phantom_events"] < 100 * info["real_events"]

@@ -154,7 +154,6 @@ contains
 
     real(dp) :: margin
     integer(lk) :: k, factor
-    integer(ik) :: passes
 
     call find_entries(self%chunks, self%lists(0:), self%last > 0, chunks%entries, chunks%chunk_size, self%slot, self%list, &
                       self%clock, int(first, lk), int(last, lk), self%address, ticks)
@@ -165,9 +164,8 @@ contains
       factor = chunks%first_factor(ticks%tag(k))
       factor = factor + iand(int(ticks%target(k), lk), shifta(-factor, 63))
       margin = chunks%shares(self%address(k))*chunks%factors(factor) - real(shiftr(ticks%bits(3*self%n + k), 11), dp)*2.0_dp**(-53)
-      passes = int(shifta(-max(transfer(margin, 1_lk), 0_lk), 63), ik)
-      ticks%tag(k) = iand(ticks%tag(k), passes)
-      ticks%place(k) = iand(ticks%place(k), passes)
+      ! One that is thinned out gets bits that no chance accepts. It can still find that its slot is idle.
+      ticks%bits(k) = ior(ticks%bits(k), shifta(max(transfer(margin, 1_lk), 0_lk) - 1, 63))
     end do
   end subroutine look_up
 
