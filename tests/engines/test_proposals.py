@@ -187,3 +187,10 @@ def test_a_large_hyperedge_of_almost_no_weight_stops_ticking_once_it_is_idle():
     model = hs.SEIR(1, theta=1, incubation=1e-4, weighted=True)
     info = hs.simulate(graph, model, [1e5], initial={"I": [1]}, runs=5, seed=1, algorithm="roster").info
     assert info["phantom_events"] < 100 * info["real_events"]
+
+
+def test_auto_leaves_the_fixed_clock_for_what_follows_an_extinction():
+    graph, model = quietly(random_edges(200, {2: 200}), 200), hs.SIRS(0.1, waning=1e-4)
+    info = hs.simulate(graph, model, [1e4], seed=1).info
+    assert info["clock_events"] > 0
+    assert info["phantom_events"] < 1000 * info["real_events"]  # the fixed clock has ten thousand for each

@@ -176,7 +176,7 @@ contains
 
     real(dp) :: time, work
     integer(lk) :: real_events, phantom_events
-    logical :: due
+    logical :: due, was_extinct
 
     if (process%epidemic%frozen) then
       call pass_time(process%epidemic, t_end)
@@ -187,6 +187,7 @@ contains
     if (.not. process%engaged) call fail(status, status_needs_index, "the engine needs the index of the nodes")
     if (failed(status)) return
     associate (epidemic => process%epidemic)
+      was_extinct = is_extinct(epidemic)
       time = epidemic%time
       work = epidemic%work
       real_events = epidemic%real_events
@@ -200,7 +201,7 @@ contains
       end if
       if (allocated(process%clock) .and. allocated(process%list)) then
         call reconsider(process, epidemic%time - time, real(epidemic%real_events - real_events, dp), &
-                        epidemic%work - work, status)
+                        epidemic%work - work, is_extinct(epidemic) .and. .not. was_extinct, status)
       end if
     end associate
 
@@ -227,9 +228,10 @@ contains
     if (.not. needs_index(process)) counts(6) = counts(1) + counts(2) - counts(3)
   end function event_counts
 
-  subroutine reconsider(process, duration, real_events, work, status)
+  subroutine reconsider(process, duration, real_events, work, died, status)
     type(process_t), intent(inout) :: process
     real(dp), intent(in) :: duration, real_events, work  !! of the last leg
+    logical, intent(in) :: died  !! in that leg, so that the run may well end or restart
     type(status_t), intent(inout) :: status
 
     real(dp), parameter :: memory = 0.95_dp
@@ -246,7 +248,7 @@ contains
       other_work = event_work + process%clock%expected_work(duration, real_events)
     end if
     process%regret = max(0.0_dp, process%regret + work - other_work)
-    if (is_extinct(process%epidemic)) return
+    if (died) return
     if (process%regret <= process%clock%graph%n_nodes + process%epidemic%n_infected*per_event/2) return
 
     call disengage(process)
