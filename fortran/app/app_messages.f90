@@ -56,6 +56,7 @@ contains
       call swap(line, ", "//trim(names(k))//"=", " "//list)
       call swap(line, " "//trim(names(k))//"=", " "//list)
     end do
+    call swap(line, " None for ", " skip for ")
     call swap(line, "--skip-labels []", '--skip-labels ""')
     do while (index(line, '["') + index(line, "[None") + index(line, "labels [") > 0)
       at = maxval([index(line, '["'), index(line, "[None"), index(line, "labels [") + merge(7, 0, index(line, "labels [") > 0)])

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 _SUBJECT = re.compile(r"(?:^|(?<=^: )|(?<=^an order in ))\w+(?:(?:, | and )\w+)*(?= (must|cannot|do|at) )")
 _SETTING = re.compile(r"""(?<![\w'"-])([a-z_]+)=("[^"]*"|True|False|-?[\w,]*(?:\w|,\.\.\.[\w,]*)|)""")
-_ROLES = re.compile(r"""\[(?:(?:"\w+"|None|\.\.\.)(?:, )?)+\]|(?<=with )None(?= for)|(?<=role )None""")
+_ROLES = re.compile(r"""\[(?:(?:"\w+"|None|\.\.\.)(?:, )?)+\]|(?:(?<=with )|(?<=write ))None(?= for)""")
 _LABELS = re.compile(r"skip_labels=\[([-\d, ]*)\]")  # with "=", or -1,-2 would pass for a flag
 
 

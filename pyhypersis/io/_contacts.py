@@ -25,15 +25,16 @@ def read(text: bytes, request: Request) -> Parsed:
     return as_cliques(parse(text, request.path, replace(request.options, format="contacts")), request)
 
 
-def as_cliques(moments: Parsed, request: Request) -> Parsed:
-    """From what the core makes of them: a group for each time, with the ends of its contacts two by two."""
-    times = np.zeros(0) if moments.edge_ids is None else _as_numbers(moments.edge_ids, request)
+def as_cliques(links: Parsed, request: Request) -> Parsed:
+    """From what the core makes of them: links, each weighted by the place of its time among the ids, from 1."""
+    times = np.zeros(0)
+    if links.edge_ids is not None and links.weights is not None:
+        times = _as_numbers(links.edge_ids, request)[links.weights.astype(np.intp) - 1]
     if request.window is not None and len(times):
         # Rounded first, so that 0.3 / 0.1 falls in window 3.
         times = np.floor(np.round((times - times.min()) / request.window, 9))
-    times = np.repeat(times, np.diff(moments.offsets) // 2)
     order = np.argsort(times, kind="stable")
-    pairs = moments.members.reshape(-1, 2)[order].tolist()
+    pairs = links.members.reshape(-1, 2)[order].tolist()
     bounds = [0, *(np.flatnonzero(np.diff(times[order])) + 1).tolist(), len(pairs)]
 
     steps = iter(range(_FREE_STEPS + _STEPS_PER_CONTACT * len(pairs)))
@@ -44,7 +45,7 @@ def as_cliques(moments: Parsed, request: Request) -> Parsed:
             members += sorted(clique)
             offsets.append(len(members))
     chose = {"format": "contacts"} | ({} if request.window is None else {"window": request.window})
-    return Parsed(moments.nodes, np.array(offsets), np.array(members, np.int32), chose=chose)
+    return Parsed(links.nodes, np.array(offsets), np.array(members, np.int32), chose=chose)
 
 
 def _as_numbers(labels: pd.Index, request: Request) -> NDArray[Any]:

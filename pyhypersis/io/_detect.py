@@ -19,6 +19,8 @@ def parse_any(request: Request) -> Parsed:
             format = "contacts"
         elif request.name.endswith(".bipartite"):
             format = "bipartite"
+        elif request.name.endswith(".gmt"):  # gene sets: a name, a description and the genes
+            request = replace(request, options=replace(request.options, columns="e-n*"))
     if format in READERS:
         parsed = READERS[format](text, request)
     else:

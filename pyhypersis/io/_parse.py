@@ -72,7 +72,9 @@ def parse(text: bytes, path: str, options: Options) -> Parsed:
     n_edges, n_members, n_nodes, node_bytes, n_ids, id_bytes, n_weights = sizes.tolist()
     offsets, members = core.py_read.copy_edges(dataset.address, n_edges, n_members)
     nodes = _labels(dataset, False, n_nodes, node_bytes, typed)
-    edge_ids = extend_ids(_labels(dataset, True, n_ids, id_bytes, typed), n_edges) if n_ids else None
+    edge_ids = _labels(dataset, True, n_ids, id_bytes, typed) if n_ids else None
+    if edge_ids is not None and format != "contacts":
+        edge_ids = extend_ids(edge_ids, n_edges)
     weights = None
     if n_weights:
         weights = np.append(core.py_read.copy_weights(dataset.address, n_weights), np.ones(n_edges - n_weights))

@@ -169,3 +169,75 @@ def test_an_unknown_header_over_two_sets_is_no_link(read):
 def test_a_name_that_ends_in_bipartite_settles_two_bare_columns(tmp_path):
     (path := tmp_path / "example.bipartite").write_text("1 1\n2 1\n2 2\n3 2\n")
     assert by_id(hs.read(path)) == {1: (1, 2), 2: (2, 3)}
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("x,,1,2\ny,big,2,3\n", {"columns": ["edge", None, "node", ...]}),
+        (",1,2\nbig,2,3\n", {"columns": [None, "node", ...]}),
+        ("0 1 2 0\n1 2 3 0\n", {"columns": ["edge", "node", ...], "padding": 0}),
+        ("1,2,,0.5\n2,3,,2\n", {"columns": ["node", ..., "weight"]}),
+        ("1,2,0.5,\n2,3,2,\n", {"columns": ["node", ..., "weight"]}),
+        ("9,1,2\n9,2,3\n", {"columns": ["time", "node", "members"]}),
+    ],
+)
+def test_a_gap_moves_no_cell_into_another_role(read, text, options):
+    assert list(read(text, **options).edges()) == [(1, 2), (2, 3)]
+
+
+def test_a_member_does_not_stand_in_for_a_missing_weight(read):
+    with pytest.raises(hs.HypersisError, match=r"line 2: .* no \.\.\. among"):
+        read("1,2,,0.5\n2,3,4,\n", columns=["node", ..., "weight"])
+
+
+def test_gene_sets_are_known_by_the_name_of_their_file(tmp_path):
+    (path := tmp_path / "sets.gmt").write_text("P53\thttp://a.org/p53\tTP53\tMDM2\nREPAIR\t\tTP53\tATM\tBRCA1\n")
+    assert by_id(hs.read(path)) == {"P53": ("TP53", "MDM2"), "REPAIR": ("TP53", "ATM", "BRCA1")}
+
+
+@pytest.mark.parametrize(
+    ("text", "edges"),
+    [
+        ("0 7 5 1A 1A\n0 7 6 2B 1A\n", [(7, 5), (7, 6)]),
+        ("1 21 11 3 4\n1 22 12 4 4\n2 18 23 6 6\n2 19 13 4 3\n", [(21, 11), (22, 12), (18, 23), (19, 13)]),
+        ("1,1021,1455,41\n1,1280,1252,55\n2,1959,1952,1\n", [(1021, 1455), (1280, 1252), (1959, 1952)]),
+        ("t i j\n0 n1 n2\n", [("n1", "n2")]),
+        ("20\t\t1\t2\n", [(1, 2)]),
+    ],
+)
+def test_contacts_are_t_i_j_unless_they_cannot_be(read, text, edges):
+    assert sorted(read(text, format="contacts").edges()) == sorted(edges)
+
+
+@pytest.mark.parametrize("top", ["time a b", "School contacts 2013"])
+def test_what_stands_above_the_first_contact_is_skipped(read, top):
+    with pytest.warns(hs.HypersisWarning, match="line 1: .* skipped"):
+        assert list(read(f"{top}\n0 a b\n", format="contacts").edges()) == [("a", "b")]
+
+
+def test_a_window_keeps_its_contacts_in_the_order_of_the_file(read):
+    assert list(read("0 1 2\n1 3 4\n0 5 6\n", window=3).edges()) == [(1, 2), (3, 4), (5, 6)]
+
+
+def test_a_known_header_outweighs_the_look_of_other_formats(read):
+    assert by_id(read("node,edge,weight\nAna,0,1\nBo,0,1\nBo,1,1\nCy,1,1\n")) == {0: ("Ana", "Bo"), 1: ("Bo", "Cy")}
+    assert read("source,target\n2,8\n3,8\n8,1\n").n_edges == 3
+
+
+@pytest.mark.parametrize("text", ["-3 1 2 -2\n", "a b e\nb c e\nc d f\nd a e\nb d g\nc a h\n"])
+def test_unusual_labels_are_still_nodes(read, text):
+    assert read(text).n_edges == text.count("\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("1.0 2.0 0.0 0.0\n2.0 3.0 4.0 5.0\n", 'padding="0.0"'),
+        ("2001,a,b\n2001,b,c,d\n2003,a,d\n2002,c,d,a\n", r'columns=\["weight", "node", \.\.\.\]'),
+        ("1600000020 5 2\n1600000020 0 5\n", "t i j"),
+    ],
+)
+def test_the_advice_fits_the_table(read, text, advice):
+    with pytest.raises((hs.HypersisError, hs.HypersisWarning), match=advice):
+        read(text)

@@ -1,16 +1,17 @@
 !> From the rows of a table to members, hyperedges and weights, by the roles of its columns.
 !>
-!> A list of contacts gives a group for each time, whose members are the ends of its contacts, two by two.
+!> A list of contacts gives a link for each row. The times stand in for ids, and a link's weight is the number of its time.
 module hypersis_cells
   use hypersis_dataset, only: dataset_t, add_integer, add_member, add_membership, add_note, end_edge, number_integers, set_weight
   use hypersis_header, only: layout_t
   use hypersis_kinds, only: ik, lk, dp
-  use hypersis_labels, only: labels_t, intern_integer, intern_token
+  use hypersis_labels, only: labels_t, intern_integer, intern_token, start_labels
   use hypersis_member_lists, only: next_member, separator_of
-  use hypersis_read_options, only: read_options_t, and_so_on, edge_column, list_column, node_column, time_column, weight_column
+  use hypersis_read_options, only: read_options_t, and_so_on, edge_column, list_column, node_column, time_column, &
+                                   weight_column, as_option, without
   use hypersis_rows, only: cell_t, dialect_t, row_t, add_room, is_empty, next_row
   use hypersis_status, only: status_t, status_ok, decimal
-  use hypersis_text, only: lf, tab, fail_at, is_number, quoted
+  use hypersis_text, only: tab, fail_at, is_number, line_end, quoted
   use hypersis_values, only: get_number, is_date, is_missing, is_time_of_day
   implicit none (type, external)
   private
@@ -73,18 +74,22 @@ contains
     character(len=1) :: separator
     type(row_t) :: row, members
     type(cell_t) :: group, weighing
+    type(labels_t) :: skipped  ! those of the option first
     real(dp) :: weight
     integer(lk) :: at, k, first_zero, n_zeros, first_gap, first_uneven
-    integer(ik) :: node, edge, n_known
-    logical :: timed, grouped, weighted, stretched, usable
+    integer(ik) :: node, edge, moment, n_known, n_skipped
+    logical :: timed, grouped, weighted, stretched, usable, skip, gaps(2)
 
     allocate (roles, source=layout%roles)
     timed = dataset%format == "contacts"
-    grouped = timed .or. index(roles, edge_column) > 0
+    grouped = index(roles, edge_column) > 0
     stretched = index(roles, and_so_on) > 0 .or. roles == ""
     weighted = index(roles, weight_column) > 0
     separator = achar(0)
     if (index(roles, list_column) > 0) separator = separator_of(text, layout%start, dialect, index(roles, list_column, kind=lk))
+    if (allocated(options%skip_labels)) call intern_lines(options%skip_labels, skipped, status)
+    n_skipped = skipped%count
+    gaps = .false.
     n_zeros = 0
     first_zero = 0
     first_gap = 0
@@ -93,13 +98,15 @@ contains
     do while (status%code == status_ok)
       call next_row(text, dialect, at, row, status)
       if (row%n_cells == 0) exit
-      if (layout%floats .or. allocated(options%padding)) call mend_row(text, layout%floats, options, row)
-      if (stretched) call stretch_roles(layout%roles, row, roles)
+      if (layout%floats .or. allocated(options%padding)) call mend_row(text, layout, options, row)
+      if (stretched) call check_gaps(text, layout%roles, row, gaps, status)
+      if (stretched) call stretch_roles(layout%roles, timed, row, roles)
       if (row%n_cells /= len(roles, lk)) call fit_row(text, roles, timed, row, status)
       if (status%code == status_ok) call sort_cells(text, roles, separator, timed, row, members, group, weighing, status)
       if (status%code /= status_ok) exit
-      if (allocated(options%skip_labels)) then
-        if (is_among(text, [members%cells(:members%n_cells), pack([group], .not. timed)], options%skip_labels)) cycle
+      if (n_skipped > 0) then
+        call look_for(text, [members%cells(:members%n_cells), pack([group], grouped)], skipped, n_skipped, skip, status)
+        if (skip) cycle
       end if
 
       weight = merge(real(weighing%value, dp), 1.0_dp, weighted)
@@ -121,8 +128,11 @@ contains
       else if (grouped) then
         edge = 0
         if (.not. is_empty(group)) call intern_cell(text, group, dataset%edges, edge, status)
+      else if (timed) then
+        call intern_cell(text, group, dataset%edges, moment, status)
+        if (moment > n_known) call check_time(text, group, status)
+        call set_weight(dataset%weights, edge, real(moment, dp), status)
       end if
-      if (timed .and. edge > n_known) call check_time(text, group, status)
       if (edge > 0 .and. .not. timed .and. weighing%last >= weighing%first) then
         if (edge <= n_known .and. grouped .and. allocated(dataset%weights) .and. first_uneven == 0) then
           if (edge > size(dataset%weights)) call set_weight(dataset%weights, edge, 1.0_dp, status)
@@ -146,8 +156,9 @@ contains
     end do
     call number_integers(dataset, status)
     if (n_zeros > 0) call add_note(dataset, text, first_zero, decimal(n_zeros)//" row"//repeat("s", merge(1, 0, n_zeros > 1)) &
-                                   //" of weight 0 left out (nodes stay). To keep such rows, give that column the role None.")
-    if (first_gap > 0 .and. .not. grouped .and. allocated(dataset%weights)) then
+                                   //" of weight 0 left out (nodes stay). To keep such rows, pass " &
+                                   //as_option(without(layout%roles, weight_column))//".")
+    if (first_gap > 0 .and. .not. (grouped .or. timed) .and. allocated(dataset%weights)) then
       call add_note(dataset, text, first_gap, "this row has no weight, and weighs 1, as does any other such.")
     end if
     if (first_uneven == 0) return
@@ -156,23 +167,24 @@ contains
                   //"which no model weighs. They are left out.")
   end subroutine read_by_roles
 
-  !> Empties the padding, and reads 3.0 as 3.
-  pure subroutine mend_row(text, floats, options, row)
+  !> Empties the padding, and reads 3.0 as 3. A number ahead of the members, such as the id 0, pads nothing.
+  pure subroutine mend_row(text, layout, options, row)
     character(len=*), intent(in) :: text
-    logical, intent(in) :: floats
+    type(layout_t), intent(in) :: layout
     type(read_options_t), intent(in) :: options
     type(row_t), intent(inout) :: row
 
-    integer(lk) :: k
+    integer(lk) :: k, first_member
 
+    first_member = scan(layout%roles, node_column//list_column, kind=lk)
     do k = 1, row%n_cells
       associate (cell => row%cells(k))
-        if (floats .and. cell%last > cell%first + 1) then
+        if (layout%floats .and. cell%last > cell%first + 1) then
           if (text(cell%last - 1:cell%last) == ".0" .and. verify(text(cell%first:cell%last - 2), "-0123456789", kind=lk) == 0) then
             cell%last = cell%last - 2
           end if
         end if
-        if (.not. allocated(options%padding) .or. is_empty(cell)) cycle
+        if (.not. allocated(options%padding) .or. is_empty(cell) .or. k < first_member .and. cell%value >= 0) cycle
         if (text(cell%first:cell%last) /= options%padding) cycle
         cell = cell_t(cell%first, cell%first - 1, -1, " ")
         row%n_filled = row%n_filled - 1
@@ -180,23 +192,50 @@ contains
     end do
   end subroutine mend_row
 
-  pure subroutine shed_empty_cells(row)
+  pure subroutine shed_empty_cells(row, n_fixed)
     type(row_t), intent(inout) :: row
+    integer(lk), intent(in) :: n_fixed  !! the first cells, which stay in any case
 
-    associate (cells => row%cells(:row%n_cells))
-      if (row%n_filled < row%n_cells) cells(:row%n_filled) = pack(cells, cells%last >= cells%first)
-    end associate
-    row%n_cells = row%n_filled
+    integer(lk) :: k, n
+
+    if (row%n_filled == row%n_cells) return
+    n = min(n_fixed, row%n_cells)
+    do k = n + 1, row%n_cells
+      if (is_empty(row%cells(k))) cycle
+      n = n + 1
+      row%cells(n) = row%cells(k)
+    end do
+    row%n_cells = n
   end subroutine shed_empty_cells
 
-  !> The role before `and_so_on` serves any number of cells, so empty ones mean nothing.
-  pure subroutine stretch_roles(given, row, roles)
+  !> A role after `and_so_on` goes to the last filled cell. That is wrong for a row that lacks it, in a table that keeps
+  !> a column for it.
+  pure subroutine check_gaps(text, roles, row, gaps, status)
+    character(len=*), intent(in) :: text, roles
+    type(row_t), intent(in) :: row
+    logical, intent(inout) :: gaps(2)  !! whether any row so far has a gap before its last cell, and in it
+    type(status_t), intent(inout) :: status
+
+    if (row%n_filled == row%n_cells .or. index(roles, node_column//and_so_on) + 1 >= len(roles)) return
+    if (index(roles, node_column//and_so_on) == 0) return
+    if (is_empty(row%cells(row%n_cells))) then
+      gaps(2) = .true.
+    else if (row%n_cells >= len(roles)) then
+      gaps(1) = gaps(1) .or. is_empty(row%cells(row%n_cells - len(roles) + index(roles, and_so_on)))
+    end if
+    if (all(gaps)) call fail_at(text, row%start, "some rows keep their last cell in a column of its own, and others leave it " &
+                                //"empty. Give every column its role in columns=, with no ... among them.", status)
+  end subroutine check_gaps
+
+  !> The role before `and_so_on` serves any number of cells, so from there on empty ones mean nothing.
+  pure subroutine stretch_roles(given, timed, row, roles)
     character(len=*), intent(in) :: given
+    logical, intent(in) :: timed  !! a contact needs all its cells, so a gap among them only aligns the columns
     type(row_t), intent(inout) :: row
     character(len=:), allocatable, intent(inout) :: roles
 
-    call shed_empty_cells(row)
     associate (at => index(given, and_so_on, kind=lk))
+      call shed_empty_cells(row, merge(0_lk, max(at - 2, 0_lk), timed))
       if (at == 0) then
         roles = repeat(node_column, row%n_cells)
       else
@@ -218,7 +257,7 @@ contains
     n_needed = max(scan(roles, node_column//list_column, kind=lk), index(roles, edge_column, kind=lk))
     if (row%n_cells > n_roles) then
       if (all(row%cells(n_roles + 1:row%n_cells)%last < row%cells(n_roles + 1:row%n_cells)%first)) row%n_cells = n_roles
-      if (row%n_cells > n_roles .and. row%n_filled == n_roles) call shed_empty_cells(row)
+      if (row%n_cells > n_roles .and. row%n_filled == n_roles) call shed_empty_cells(row, 0_lk)
     end if
     if ((timed .or. row%n_cells >= n_needed) .and. row%n_cells <= n_roles) return
     if (n_roles == 2 .and. index(roles, edge_column) > 0) then
@@ -265,9 +304,10 @@ contains
         case (iachar(weight_column))
           weighing = cell
         case (iachar(time_column))
-          if (timed .and. is_empty(group)) then
+          if (.not. timed) cycle
+          if (is_empty(group)) then
             group = cell
-          else if (timed .and. group%last >= row%cells(k - 1)%last) then  ! a date, and the time of day beside it
+          else if (group%last >= row%cells(k - 1)%last) then  ! a date, and the time of day beside it
             if (is_date(text(group%first:group%last)) .and. is_time_of_day(text(cell%first:cell%last))) group%last = cell%last
           end if
         case default
@@ -294,18 +334,42 @@ contains
 
   end subroutine sort_cells
 
-  pure logical function is_among(text, cells, labels)
-    character(len=*), intent(in) :: text, labels  !! the second has a line for each
+  pure subroutine intern_lines(lines, labels, status)
+    character(len=*), intent(in) :: lines
+    type(labels_t), intent(out) :: labels
+    type(status_t), intent(inout) :: status
+
+    integer(lk) :: at
+    integer(ik) :: number
+
+    call start_labels(labels, 0_lk, status)
+    at = 1
+    do while (at <= len(lines, lk) .and. status%code == status_ok)
+      call intern_token(labels, lines(at:line_end(lines, at) - 1), number, status)
+      at = line_end(lines, at) + 1
+    end do
+  end subroutine intern_lines
+
+  !> Whether any cell holds one of the first `n_wanted` labels. The others join them.
+  pure subroutine look_for(text, cells, labels, n_wanted, found, status)
+    character(len=*), intent(in) :: text
     type(cell_t), intent(in) :: cells(:)
+    type(labels_t), intent(inout) :: labels
+    integer(ik), intent(in) :: n_wanted
+    logical, intent(out) :: found
+    type(status_t), intent(inout) :: status
 
     integer(lk) :: k
+    integer(ik) :: number
 
-    is_among = .false.
+    found = .false.
     do k = 1, size(cells, kind=lk)
       if (is_empty(cells(k))) cycle
-      is_among = is_among .or. index(lf//labels//lf, lf//text(cells(k)%first:cells(k)%last)//lf, kind=lk) > 0
+      call intern_cell(text, cells(k), labels, number, status)
+      found = number <= n_wanted
+      if (found) return
     end do
-  end function is_among
+  end subroutine look_for
 
   pure subroutine check_time(text, cell, status)
     character(len=*), intent(in) :: text

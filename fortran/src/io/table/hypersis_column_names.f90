@@ -2,13 +2,13 @@
 module hypersis_column_names
   use hypersis_growth, only: file_content
   use hypersis_kinds, only: lk
-  use hypersis_read_options, only: edge_column, ignored_column, node_column, time_column, weight_column, count_of
+  use hypersis_read_options, only: edge_column, ignored_column, node_column, time_column, weight_column, count_of, without
   use hypersis_rows, only: row_t, is_empty
   use hypersis_status, only: status_t, check_allocation
   use hypersis_text, only: is_digit
   implicit none (type, external)
   private
-  public :: meanings_of, names_columns, names_any, roles_of
+  public :: meanings_of, names_columns, names_any, names_roles, roles_of
 
   !> A name means one of the roles, or one of these.
   character(len=*), parameter, public :: unknown_name = "?"
@@ -137,6 +137,19 @@ contains
     end do
   end function names_any
 
+  !> Whether a row of names gives the columns below it the roles of links or memberships.
+  pure logical function names_roles(text, row)
+    character(len=*), intent(in) :: text
+    type(row_t), intent(in) :: row
+
+    character(len=:), allocatable :: meanings
+    type(status_t) :: status
+
+    call meanings_of(text, [row], 1, meanings, status)
+    names_roles = allocated(meanings)
+    if (names_roles) names_roles = suffice(meanings) .and. count_of(edge_column, meanings) <= 1
+  end function names_roles
+
   !> Whether the known names are enough to make hyperedges.
   pure logical function suffice(meanings)
     character(len=*), intent(in) :: meanings
@@ -162,8 +175,9 @@ contains
       if (meanings(k:k) == unknown_name) roles(k:k) = unknown_role
       if (meanings(k:k) == id_name) roles(k:k) = id_role
       if (meanings(k:k) == no_name) roles(k:k) = ignored_column
-      if (meanings(k:k) == weight_column .and. index(meanings, weight_column) < k) roles(k:k) = ignored_column
     end do
+    k = index(roles, weight_column)
+    roles(k + 1:) = without(roles(k + 1:), weight_column)
   end function roles_of
 
 end module hypersis_column_names

@@ -129,7 +129,7 @@ contains
       message = message//" To read only the other columns as members, pass "//before//as_option(untimed)//"."
     end if
     if (index(roles, weight_column) > 0 .and. any(profile%columns%zeros > 0 .and. verdict%holds /= nodes)) then
-      message = message//' A weight of 0 leaves its row out: if it should not, write None for "weight".'
+      message = message//" A weight of 0 leaves its row out: if it should not, write None for the weight."
     end if
     message = message//otherwise
 

@@ -43,7 +43,7 @@ contains
     type(pandas_t) :: pandas
     character(len=:), allocatable :: meanings
     integer(lk) :: at, n_numbers(n_sampled), n_filled(n_sampled)
-    logical :: digits(n_sampled)
+    logical :: digits(n_sampled), timed(n_sampled)
     integer :: n_rows, header, k
 
     layout%start = start
@@ -54,7 +54,7 @@ contains
     layout%floats = pandas%floats
     if (options%header == header_absent) return
 
-    call sample(text, start, dialect, rows, n_numbers, n_filled, digits, n_rows)
+    call sample(text, start, dialect, rows, n_numbers, n_filled, digits, timed, n_rows)
     if (n_rows == 0) return
     if (pandas%counts_columns .and. options%header /= header_present) then
       if (pandas%floats .or. pandas%unlike) then
@@ -72,7 +72,11 @@ contains
     end if
     header = 0
     do k = 1, min(n_rows, most_above)
-      call meanings_of(text, rows, k, meanings, status)
+      if (options%format == "contacts" .and. .not. digits(k)) then  ! no contact, whatever the labels below it
+        call meanings_of(text, rows(k:k), 1, meanings, status)
+      else
+        call meanings_of(text, rows, k, meanings, status)
+      end if
       if (failed(status)) return
       layout%named = options%header == header_present .or. heads_index(text, rows(k), rows(k + 1))
       if (n_numbers(k) == 0 .and. n_filled(k) > 1) then
@@ -93,6 +97,11 @@ contains
       header = words_above_numbers(n_numbers(:n_rows))
       ! So do words above codes, such as g1 or C0017636.
       if (n_rows > 4 .and. .not. digits(1) .and. all(digits(2:n_rows) .and. n_filled(2:n_rows) == n_filled(1))) header = 1
+      ! And whatever stands above the first time in a list of contacts.
+      k = findloc(timed(:n_rows), .true., 1) - 1
+      if (options%format == "contacts" .and. k > 0 .and. k <= most_above) then
+        if (all(timed(k + 1:n_rows)) .and. all(n_numbers(:k) < 2)) header = k
+      end if
       if (header > 0) then
         call meanings_of(text, rows, header, meanings, status)
       else
@@ -126,13 +135,14 @@ contains
   end subroutine find_layout
 
   !> Keeps the first rows, and counts the cells of some more. A fault in them is left for the reader to meet.
-  pure subroutine sample(text, start, dialect, rows, n_numbers, n_filled, digits, n_rows)
+  pure subroutine sample(text, start, dialect, rows, n_numbers, n_filled, digits, timed, n_rows)
     character(len=*), intent(in) :: text
     integer(lk), intent(in) :: start
     type(dialect_t), intent(in) :: dialect
     type(row_t), intent(inout) :: rows(:)
     integer(lk), intent(out) :: n_numbers(:), n_filled(:)
     logical, intent(out) :: digits(:)  !! whether the row has any
+    logical, intent(out) :: timed(:)   !! whether it starts with a number
     integer, intent(out) :: n_rows
 
     type(row_t) :: row
@@ -149,11 +159,13 @@ contains
       n_filled(n_rows) = row%n_filled
       digits(n_rows) = scan(text(row%cells(1)%first:row%cells(row%n_cells)%last), "0123456789", kind=lk) > 0
       n_numbers(n_rows) = 0
+      timed(n_rows) = .false.
       do k = 1, row%n_cells
         if (row%cells(k)%value < 0) then
           if (.not. is_number(text(row%cells(k)%first:row%cells(k)%last))) cycle
         end if
         n_numbers(n_rows) = n_numbers(n_rows) + 1
+        if (k == 1) timed(n_rows) = .true.
       end do
     end do
   end subroutine sample
@@ -241,11 +253,14 @@ contains
       call add_note(dataset, text, row%start, "the column "//quoted(text(row%cells(k)%first:row%cells(k)%last))//" was taken " &
                     //"for members, as was any other with an unknown name. Pass "//as_option(roles)//" to confirm that.")
     end if
+    k = index(roles, weight_column, kind=lk)
+    if (k > 0) then
+      if (row%cells(k)%last == row%cells(k)%first) call add_note(dataset, text, row%start, "the column 'w' was read as " &
+                                                                 //"weights. Pass "//as_option(roles)//" to confirm that.")
+    end if
+    if (are_contacts(roles)) return
     do k = 1, row%n_cells
-      if (roles(k:k) == weight_column .and. row%cells(k)%last == row%cells(k)%first) then
-        call add_note(dataset, text, row%start, "the column 'w' was read as weights. Pass "//as_option(roles)//" to confirm that.")
-      end if
-      if (are_contacts(roles) .or. roles(k:k) /= ignored_column .or. is_empty(row%cells(k))) cycle
+      if (roles(k:k) /= ignored_column .or. is_empty(row%cells(k))) cycle
       call add_note(dataset, text, row%start, "the column "//quoted(text(row%cells(k)%first:row%cells(k)%last)) &
                     //" is ignored, as is any other that names no node or hyperedge. Pass columns= to choose.")
       exit

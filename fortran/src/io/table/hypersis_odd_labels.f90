@@ -98,7 +98,7 @@ contains
     logical, intent(out) :: found
     type(status_t), intent(inout) :: status
 
-    character(len=:), allocatable :: label
+    character(len=:), allocatable :: label, mark
     integer(lk) :: base, n_padded, n_twice, n_misplaced, n
     integer(ik) :: pad
 
@@ -106,7 +106,8 @@ contains
     if (width < 3) return
     pad = profile%columns(profile%n)%commonest
     label = text_of(dataset, pad)
-    if (.not. (is_missing(label) .or. label == "-1" .or. verify(label, "0.e+") == 0)) return
+    if (.not. (is_missing(label) .or. label == "-1" .or. label(1:1) == "0" .and. verify(label, "0.e+") == 0)) return
+    mark = repeat('"', merge(1, 0, dataset%nodes%items(pad)%kind == string_label))
     n_padded = 0
     n_twice = 0
     n_misplaced = 0
@@ -129,7 +130,7 @@ contains
                                        profile%n_rows .and. n_padded > 2 .and. (label == "-1" .or. .not. profile%in_order) .and. &
                                        3*last%distinct > min(first%distinct, profile%n_rows - n_padded))) then
         call add_note(dataset, text, row_with(text, start, dialect, label), quoted(label)//" is read as a node, but seems to " &
-                      //"pad the short rows. If it does, pass padding="//label//"."//otherwise)
+                      //"pad the short rows. If it does, pass padding="//mark//label//mark//"."//otherwise)
         found = .true.
       end if
     end associate

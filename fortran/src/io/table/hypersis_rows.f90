@@ -195,7 +195,7 @@ contains
     type(status_t), intent(inout) :: status
 
     logical :: after_blank, after_numbers, before_blank
-    integer(lk) :: width
+    integer(lk) :: width, k
 
     after_blank = .false.
     do width = 1, min(3_lk, at - 1)
@@ -204,7 +204,10 @@ contains
     before_blank = blank_width(text, at + 1) > 0 .or. scan(byte_at(text, at + 1), "#"//lf//cr) > 0
     after_numbers = after_blank
     if (after_numbers) after_numbers = verify(text(cell%first:cell%last), "0123456789", kind=lk) == 0
-    if (after_numbers) after_numbers = all(before%value >= 0)
+    do k = size(before, kind=lk), 1, -1  ! backwards, so that a long row is searched only once
+      if (.not. after_numbers) exit
+      after_numbers = before(k)%value >= 0
+    end do
     if (after_numbers .or. (before_blank .and. (after_blank .or. is_empty(cell)))) then
       at = line_end(text, at)
     else if (is_empty(cell)) then
@@ -356,7 +359,7 @@ contains
       end do
       associate (line => text(start:at - 1), comma => index(text(start:at - 1), ",", kind=lk))
         if (seen(2)) lists = lists .and. comma > 1 .and. comma == index(line, ",", back=.true., kind=lk) .and. &
-                             comma < index(line, ";", kind=lk) .and. line(comma + 1:comma + 1) /= " "
+                             comma < index(line, ";", kind=lk) .and. byte_at(line, comma + 1) /= " "
       end associate
       seen(4) = seen(4) .and. .not. any(seen(:3))
       where (seen) votes = votes + 1

@@ -2,6 +2,7 @@
 !> the user or a header says what it is, it is one only if its columns look like draws from one set of nodes.
 module hypersis_table
   use hypersis_cells, only: snags_t, read_rows
+  use hypersis_column_names, only: names_roles
   use hypersis_dataset, only: dataset_t, add_note, finish_dataset, start_dataset
   use hypersis_doubts, only: explain, find_roles, is_of_records, otherwise
   use hypersis_header, only: layout_t, find_layout, refuse_title, refuse_unclear
@@ -17,7 +18,7 @@ module hypersis_table
   use hypersis_rows, only: dialect_t, row_t, detect_delimiter, is_empty, next_row
   use hypersis_status, only: status_t, decimal, failed
   use hypersis_text, only: tab, fail_at, line_end, line_of, line_text, next_line, quoted, stands_at
-  use hypersis_verdict, only: verdict_t, dates, judge, nodes
+  use hypersis_verdict, only: verdict_t, dates, has_time_elsewhere, judge, nodes
   implicit none (type, external)
   private
   public :: read_table
@@ -62,7 +63,7 @@ contains
       revised%delimiter = " "  ! numbers between tabs and spaces alike
       call read_table(text, revised, dataset, status)
       return
-    else if (header_recurs(text, start, dialect, layout, dataset)) then
+    else if (options%format /= "contacts" .and. header_recurs(text, start, dialect, layout, dataset)) then
       if (layout%named) call refuse_title(text, layout%header_at, "seems to end a heading, but words of that heading " &
                                           //"are labels further down", status)
       revised%header = header_absent
@@ -166,14 +167,23 @@ contains
     call explain(profile, verdict, layout%roles, likely, before, doubt)
 
     if (options%format == "contacts") then
-      if (.not. are_contacts(roles)) roles = likely
-      if (.not. are_contacts(roles) .or. profile%ragged .or. profile%columns(1)%sorted .and. index(roles, time_column) > 1 .and. &
-          verdict%pair(1) > 1) roles = time_column//node_column//node_column//ignored_column//and_so_on
+      if (.not. are_contacts(roles)) then
+        roles = time_column//node_column//node_column//ignored_column//and_so_on
+        if (are_contacts(likely) .and. index(likely, roles(:3)) /= 1 .and. .not. profile%ragged) then
+          if (has_time_elsewhere(profile, verdict)) then
+            roles = likely
+          else if (profile%n_rows >= 10) then
+            call add_note(dataset, text, at, "the first three columns were read as a time and two nodes, but do not look it. " &
+                          //"Pass "//before//as_option(roles)//" to confirm that, or "//before &
+                          //as_option(without(likely, weight_column))//" for what they look like.")
+          end if
+        end if
+      end if
       layout%roles = without(roles, weight_column)
       call fill(text, dialect, layout, options, dataset, snags, status)
       return
     end if
-    call check_first_row(text, at, dataset, status)
+    if (layout%roles == "") call check_first_row(text, at, dataset, status)
     if (failed(status)) return
     if (roles == "" .and. .not. layout%unclear) call check_padding(text, at, dialect, width, profile, dataset, &
                                                                    layout%doubted, status)
@@ -225,6 +235,9 @@ contains
                    //"row and column.", status)
     else if (options%format == "") then
       if (grid%start == 0 .or. .not. grid%plausible) return
+      if (grid%width <= 3 .and. grid%header%n_cells == grid%width) then
+        if (names_roles(text, grid%header)) return
+      end if
       if (grid%adjacency) call fail_at(text, grid%start, "the zeros and ones look like an adjacency matrix, whose rows and " &
                                        //"columns are the same nodes. Save its links as an edge list. If each column is a " &
                                        //'hyperedge, pass format="incidence".', status)

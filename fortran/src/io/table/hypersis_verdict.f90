@@ -8,7 +8,7 @@ module hypersis_verdict
   use hypersis_values, only: bracketed, dated, fractional, natural, signed, word
   implicit none (type, external)
   private
-  public :: verdict_t, judge
+  public :: verdict_t, judge, has_time_elsewhere
 
   !> What a column can be but nodes.
   integer, parameter, public :: nodes = 0, clock = 1, dates = 2, fractions = 3, numbers = 4, few_values = 5, keywords = 6, &
@@ -33,6 +33,8 @@ contains
 
     verdict%pair = 2
     if (.not. profile%ragged) verdict%pair = likest_pair(profile)
+    ! In t i j Ci Cj, the classes may be more alike than the people.
+    if (verdict%pair(1) > 3 .and. profile%columns(2)%shared(3) > 0 .and. is_clock(profile, 1, [2, 3])) verdict%pair = [2, 3]
     if (any(profile%columns(verdict%pair)%sampled == 0)) verdict%pair = 1
     do c = 1, profile%n
       if (any(verdict%pair == c) .or. profile%columns(c)%sampled == 0) cycle
@@ -48,10 +50,23 @@ contains
     if (verdict%holds(1) == ids) verdict%two_mode = .false.
   end function judge
 
+  !> Whether a table that is known to hold contacts cannot well have the usual order, t i j.
+  pure logical function has_time_elsewhere(profile, verdict) result(elsewhere)
+    type(profile_t), intent(in) :: profile
+    type(verdict_t), intent(in) :: verdict
+
+    associate (columns => profile%columns, pair => verdict%pair)
+      elsewhere = all(verdict%holds(1) /= [clock, dates]) .and. &
+                  (columns(1)%kind == word .or. any(verdict%holds == dates) .or. verdict%ticks .or. &
+                   pair(1) == 1 .and. pair(2) <= 3 .and. columns(1)%shared(pair(2)) > 4*columns(2)%shared(3) + 1)
+    end associate
+  end function has_time_elsewhere
+
   pure function likest_pair(profile) result(pair)
     type(profile_t), intent(in) :: profile
     integer :: pair(2)
 
+    integer, parameter :: plain(*) = [mixed, natural, word]  ! the kinds that labels usually have
     real(dp) :: likeness, best, second
     integer :: a, b
 
@@ -68,8 +83,11 @@ contains
           if (one%kind == other%kind) likeness = likeness + 0.02_dp
           if (min(one%least, other%least) >= 0) likeness = likeness + 0.01_dp*(min(one%greatest, other%greatest) + 1.0_dp) &
                                                            /(max(one%greatest, other%greatest) + 1.0_dp)
-          likeness = likeness - 1e-3_dp*(3*(b - a) + a) - 100*count([one%kind, other%kind] >= signed .and. &
-                                                                    [one%kind, other%kind] /= word)
+          likeness = likeness - 1e-3_dp*(3*(b - a) + a)
+          if (all(one%kind /= plain) .or. all(other%kind /= plain)) then
+            likeness = likeness - merge(100, 200, one%kind == other%kind .and. shared > 0 .or. &
+                                        any(one%kind == plain) .or. any(other%kind == plain))
+          end if
           if (profile%n_rows >= 8 .and. 4*min(one%variety, other%variety) <= min(second, 80.0_dp)) likeness = likeness - 30
         end associate
         if (likeness > best) pair = [a, b]
@@ -91,7 +109,8 @@ contains
       ! Of another kind. Words and whole numbers can both name nodes, so they must be well apart too.
       alien = column%kind /= mixed .and. all(known%kind /= column%kind) .and. n_rows > merge(1, 0, column%kind == word)
       if (any(column%kind == [natural, word])) alien = alien .and. all(known%kind /= mixed) .and. all(column%shared(pair) == 0)
-      if (column%kind == natural) alien = alien .and. n_rows > 1 .and. all(known%kind == word)
+      if (column%kind == natural) alien = alien .and. n_rows > 1 .and. all(known%kind == word .or. known%kind == bracketed)
+      if (column%kind == signed) alien = alien .and. n_rows > 1 .and. all(known%negatives == 0)
       if (profile%ragged .and. column%kind /= fractional) alien = alien .and. n_rows >= 4 .and. 2*known(1)%sampled >= n_rows
       few = has_few_values(profile, c, pair)
       holds = nodes
@@ -106,7 +125,8 @@ contains
         if (holds == others .and. 2*column%distinct < n_rows .and. column%distinct <= 20) holds = keywords
         certain = all(holds /= [others, keywords]) .or. holds == keywords .and. column%distinct <= 4
         if (column%kind == natural) certain = .not. profile%ragged .and. profile%n <= 5
-        if (column%kind == natural .and. c == 1) holds = merge(ids, clock, profile%ragged)
+        if (column%kind == signed) certain = 2*column%distinct <= n_rows
+        if (column%kind == natural .and. c == 1 .and. .not. profile%ragged) holds = clock
       else if (few) then
         holds = merge(keywords, few_values, column%kind == word)
       else if (stands_apart(profile, c, pair)) then
@@ -156,10 +176,10 @@ contains
     largest = maxval(profile%columns%greatest, [(k /= c, k=1, most_columns)])
     is_clock = .false.
     associate (column => profile%columns(c), known => profile%columns(pair), n_rows => profile%n_rows)
-      if (column%least < 0 .or. column%distinct < 2 .or. profile%ragged) return
+      if (column%least < 0 .or. n_rows < 2 .or. profile%ragged) return
       if (profile%in_order .and. column%greatest/2 <= largest .and. column%step < 10 .and. column%elsewhere > 0) return
       is_clock = outgrows(column, known) .and. (column%distinct >= 3 .or. c == 1 .and. column%sorted)
-      if (is_clock .or. .not. column%sorted) return
+      if (is_clock .or. .not. column%sorted .or. column%distinct < 2) return
       apart = 2*column%elsewhere < column%distinct
       mix = known(1)%shared(pair(2)) > 0
       round = mod(column%least, max(column%step, 1_lk)) == 0
@@ -174,7 +194,8 @@ contains
     end associate
   end function is_clock
 
-  !> Two other columns share many of their labels, and this one far fewer. With sorted members it must share none.
+  !> Two other columns share many of their labels, and this one far fewer. With sorted members it must share none,
+  !> and lie outside them, unlike the inner nodes of a chain.
   pure logical function stands_apart(profile, c, pair)
     type(profile_t), intent(in) :: profile
     integer, intent(in) :: c, pair(2)
@@ -185,6 +206,7 @@ contains
         stands_apart = shared >= 8 .and. 4*shared >= fewer .and. column%distinct >= 8 .and. &
                        5*real(column%elsewhere, dp)/column%distinct < real(shared, dp)/max(one%distinct, other%distinct)
         if (profile%in_order .or. profile%ragged) stands_apart = shared >= 8 .and. 4*shared >= fewer .and. column%elsewhere == 0
+        if (profile%in_order .and. c > pair(1) .and. c < pair(2)) stands_apart = .false.
       end associate
     end associate
   end function stands_apart
