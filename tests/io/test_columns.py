@@ -236,8 +236,15 @@ def test_unusual_labels_are_still_nodes(read, text):
         ("1.0 2.0 0.0 0.0\n2.0 3.0 4.0 5.0\n", 'padding="0.0"'),
         ("2001,a,b\n2001,b,c,d\n2003,a,d\n2002,c,d,a\n", r'columns=\["weight", "node", \.\.\.\]'),
         ("1600000020 5 2\n1600000020 0 5\n", "t i j"),
+        ("5 2 1600000020\n0 5 1 1600000040\n1 2 1600000090\n", "the last column"),
     ],
 )
 def test_the_advice_fits_the_table(read, text, advice):
     with pytest.raises((hs.HypersisError, hs.HypersisWarning), match=advice):
         read(text)
+
+
+@pytest.mark.parametrize("step", [1, 2])
+def test_isolated_nodes_bring_no_doubt_on_links(read, step):
+    links = "".join(f"{k} {k + 1}\n" for k in range(0, 20, step))
+    assert read(links + "30\n31\n").n_edges == 20 // step

@@ -284,7 +284,7 @@ contains
       if (profile%ragged) then
         do row = 1, profile%n_rows
           do k = offsets(row - 1) + 1, offsets(row)
-            marks(members(k)) = ibset(marks(members(k)), min(k - offsets(row - 1) - 1, merge(2_lk, 1_lk, k == offsets(row))))
+            marks(members(k)) = ibset(marks(members(k)), merge(0, merge(2, 1, k == offsets(row)), k == offsets(row - 1) + 1))
           end do
         end do
       else

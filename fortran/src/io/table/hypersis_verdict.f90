@@ -208,6 +208,12 @@ contains
         if (profile%in_order .or. profile%ragged) stands_apart = shared >= 8 .and. 4*shared >= fewer .and. column%elsewhere == 0
         if (profile%in_order .and. c > pair(1) .and. c < pair(2)) stands_apart = .false.
       end associate
+      if (.not. profile%ragged) return
+      ! Links among lone nodes have no two other columns. And a few rows are enough to show a timestamp.
+      if (pair(2) == 1) stands_apart = .false.
+      if (profile%n_rows >= 3 .and. min(one%least, other%least) >= 0) then
+        stands_apart = stands_apart .or. column%least/1000 > max(one%greatest, other%greatest)
+      end if
     end associate
   end function stands_apart
 
