@@ -9,6 +9,7 @@ import critical_seeds
 import doubts
 import engines
 import features
+import lifetimes
 import loading
 import memory
 import peers
@@ -29,6 +30,7 @@ TABLES = {
     "outbreaks": processes.outbreaks_table,
     "sweeps": sweeps.table,
     "critical-seed": critical_seeds.table,
+    "lifetimes": lifetimes.table,
     "slow-paths": slow_paths.table,
     "scaling": scaling.table,
     "memory": memory.models_table,

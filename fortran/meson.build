@@ -60,6 +60,7 @@ library_sources = files(
   'src/measure/hypersis_snapshot.f90',
   'src/measure/hypersis_strata.f90',
   'src/measure/hypersis_tally.f90',
+  'src/measure/hypersis_walkers.f90',
   'src/measure/hypersis_window.f90',
 
   'src/generators/hypersis_configuration.f90',
@@ -118,6 +119,7 @@ binding_sources = files(
   'f2py/py_read.f90',
   'f2py/py_window.f90',
   'f2py/py_levels.f90',
+  'f2py/py_walkers.f90',
 )
 
 wrappers = custom_target(

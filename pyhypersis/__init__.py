@@ -14,7 +14,7 @@ from pyhypersis._base._errors import HypersisError, HypersisWarning
 from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis._models import SEIR, SIR, SIRS, SIS, Contagion, DiscreteSIR, DiscreteSIS, Model, Rewiring, Transition
 from pyhypersis._runs import _probe  # noqa: F401  (tells checkpoints how to know the random stream)
-from pyhypersis._runs._rare import CriticalSeedResult, critical_seed, unstable_branch
+from pyhypersis._runs._rare import CriticalSeedResult, LifetimeResult, critical_seed, lifetime, unstable_branch
 from pyhypersis._runs._series import SimulationResult, simulate
 from pyhypersis._runs._stationary import (
     QuasistationaryResult,
@@ -40,6 +40,7 @@ __all__ = [
     "Hypergraph",
     "HypersisError",
     "HypersisWarning",
+    "LifetimeResult",
     "Model",
     "QuasistationaryResult",
     "Rewiring",
@@ -48,6 +49,7 @@ __all__ = [
     "bistable_interval",
     "critical_seed",
     "generators",
+    "lifetime",
     "load",
     "plot",
     "quasistationary",

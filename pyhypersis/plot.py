@@ -17,12 +17,13 @@ from pyhypersis._base._errors import InputError
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from pyhypersis import CriticalSeedResult, QuasistationaryResult, SimulationResult
+    from pyhypersis import CriticalSeedResult, LifetimeResult, QuasistationaryResult, SimulationResult
 
 __all__ = [
     "activity",
     "compartments",
     "distribution",
+    "landscape",
     "phase_diagram",
     "phases",
     "seed_success",
@@ -115,6 +116,18 @@ def activity(result: QuasistationaryResult, ax: Axes | None = None, *, top: int 
     ax.set_yticks(places, map(_plain, nodes.index))
     ax.set_xlabel("share of time infected")
     return ax
+
+
+def landscape(result: LifetimeResult, ax: Axes | None = None, **style: Any) -> Axes:
+    """How seldom each number is infected on the way to the goal, in powers of ten. Stable states show as wells."""
+    ax, shares = _axes(ax), _part(result, "profile", "lifetime")
+    [line] = ax.plot(shares.index, shares.max() - shares, **_normalized(style))
+    for name, marker in (("wells", "o"), ("barriers", "^")):
+        if counts := result.info[name]:
+            heights = np.interp(counts, shares.index, shares.max() - shares)
+            ax.plot(counts, heights, marker, color=line.get_color(), label=name)
+            ax.legend()
+    return _finish(ax, [], "number infected", "rarity, in powers of ten")
 
 
 def seed_success(result: CriticalSeedResult, ax: Axes | None = None, **style: Any) -> Axes:

@@ -63,6 +63,22 @@ def conditioned(chain, distribution):
     return limit / limit.sum()
 
 
+def passage_times(rates, goal):
+    """The mean time from each state to one of the `goal`, by elimination without subtraction."""
+    away = np.flatnonzero(~goal)
+    rates, out = dense(rates)[np.ix_(away, away)], dense(rates)[np.ix_(away, np.flatnonzero(goal))].sum(axis=1)
+    stays, totals, times = np.ones(len(away)), np.zeros(len(away)), np.zeros(len(goal))
+    for k in reversed(range(len(away))):
+        totals[k], rows = rates[k, :k].sum() + out[k], np.flatnonzero(rates[:k, k])
+        shares = rates[rows, k] / totals[k]
+        rates[rows, :k] += np.outer(shares, rates[k, :k])
+        out[rows] += shares * out[k]
+        stays[rows] += shares * stays[k]
+    for k, state in enumerate(away):
+        times[state] = (stays[k] + rates[k, :k] @ times[away[:k]]) / totals[k]
+    return times
+
+
 def evolve(rates, distribution, times):
     """The distribution at each of these rising times, as rows."""
     rows = [1.0 * distribution]

@@ -7,7 +7,7 @@ module py_process
 
 contains
 
-  subroutine new_process(graph_handle, model_handle, weights, n_weights, algorithm, logged, handle, urgent, code, message)
+  subroutine new_process(graph_handle, model_handle, weights, n_weights, algorithm, logged, bounded, handle, urgent, code, message)
     !f2py threadsafe
     use, intrinsic :: iso_c_binding, only: c_f_pointer, c_loc
     use hypersis_graph, only: graph_t
@@ -19,7 +19,7 @@ contains
     integer(ik), intent(in) :: n_weights
     real(dp), intent(in) :: weights(n_weights)  !! which the model keeps
     character(len=*), intent(in) :: algorithm
-    logical, intent(in) :: logged
+    logical, intent(in) :: logged, bounded
     integer(lk), intent(out) :: handle
     logical, intent(out) :: urgent              !! whether `allow_index` must come before the first run
     integer(ik), intent(out) :: code
@@ -34,7 +34,7 @@ contains
     model => model_at(model_handle)
     model%weights = weights
     allocate (process)
-    call create_process(process, graph, model, algorithm, status, logged)
+    call create_process(process, graph, model, algorithm, status, logged, bounded)
     handle = handle_of(c_loc(process))
     process%indexed = .false.
     urgent = needs_index(process) .and. .not. allocated(process%clock)

@@ -102,27 +102,29 @@ def graph_handle(graph: Hypergraph, indexed: bool = False) -> Handle:
 
 
 @contextmanager
-def borrowed_process(graph: Hypergraph, tables: Tables, algorithm: str, logged: bool = False) -> Iterator[Handle]:
+def borrowed_process(
+    graph: Hypergraph, tables: Tables, algorithm: str, logged: bool = False, bounded: bool = False
+) -> Iterator[Handle]:
     """An engine for one thread.
 
     Setting one up costs a pass over the hypergraph, which can far exceed a small outbreak. So those of the latest model
     are kept with the hypergraph, for the next piece or the next call. One that was left amid a run is not.
     """
-    key = (tables.digest, algorithm, logged)
+    key = (tables.digest, algorithm, logged, bounded)
     with _idle_lock:
         if _idle.get(graph, (None, []))[0] != key:
             _idle[graph] = (key, [])
         idle = _idle[graph][1]
         process = idle.pop() if idle else None
-    process = process or _new_process(graph, tables, algorithm, logged)
+    process = process or _new_process(graph, tables, algorithm, logged, bounded)
     yield process
     idle.append(process)
 
 
-def _new_process(graph: Hypergraph, tables: Tables, algorithm: str, logged: bool = False) -> Handle:
+def _new_process(graph: Hypergraph, tables: Tables, algorithm: str, logged: bool, bounded: bool) -> Handle:
     shared, model, weights = graph_handle(graph), _model_handle(tables), graph._arrays.weights
     used = weights[graph._arrays.by_size[1:]] if weights is not None and tables.weighted else np.zeros(0)
-    address, urgent = call(core.py_process.new_process, shared.address, model.address, used, algorithm, logged)
+    address, urgent = call(core.py_process.new_process, shared.address, model.address, used, algorithm, logged, bounded)
     process = Handle(address, core.py_process.free_process, shared)
     if urgent:
         _index(graph, process)

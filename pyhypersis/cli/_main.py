@@ -8,12 +8,12 @@ from collections.abc import Sequence
 
 from pyhypersis import HypersisError, HypersisWarning, __version__
 from pyhypersis._base._startup import raising_interrupts
-from pyhypersis.cli import _convert, _critical_seed, _generate, _info, _quasistationary, _simulate, _sweep
+from pyhypersis.cli import _convert, _critical_seed, _generate, _info, _lifetime, _quasistationary, _simulate, _sweep
 from pyhypersis.cli._messages import in_flags, tell
 from pyhypersis.cli._parser import Parser, UsageError
 
 # Each has a NAME, a SUMMARY, EXAMPLES, add_arguments(parser) and run(args).
-_COMMANDS = (_info, _convert, _generate, _simulate, _quasistationary, _sweep, _critical_seed)
+_COMMANDS = (_info, _convert, _generate, _simulate, _quasistationary, _sweep, _critical_seed, _lifetime)
 
 _EXAMPLES = """\
 examples:

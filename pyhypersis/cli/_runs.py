@@ -13,7 +13,7 @@ from pyhypersis.cli._names import nodes_written_as
 from pyhypersis.cli._parser import number, numbers
 
 
-def add_arguments(parser: argparse.ArgumentParser, *, several_starts: bool = False) -> None:
+def add_start(parser: argparse.ArgumentParser, *, several_starts: bool = False) -> None:
     start = parser.add_argument_group("infected at time 0 (default: everyone)").add_mutually_exclusive_group()
     kind, more = (numbers, "; or several, with commas") if several_starts else (number, "")
     start.add_argument(
@@ -27,6 +27,10 @@ def add_arguments(parser: argparse.ArgumentParser, *, several_starts: bool = Fal
         metavar="LABELS",
         help="these nodes, as in ann,bo,cy",
     )
+
+
+def add_arguments(parser: argparse.ArgumentParser, *, several_starts: bool = False) -> None:
+    add_start(parser, several_starts=several_starts)
     add_execution(parser).add_argument(
         "--algorithm",
         default="auto",
@@ -35,9 +39,10 @@ def add_arguments(parser: argparse.ArgumentParser, *, several_starts: bool = Fal
     )
 
 
-def add_execution(parser: argparse.ArgumentParser, runs: int = 1) -> argparse._ArgumentGroup:
+def add_execution(parser: argparse.ArgumentParser, runs: int | None = 1) -> argparse._ArgumentGroup:
     group = parser.add_argument_group("runs")
-    group.add_argument("--runs", type=number, default=runs, metavar="N", help=f"independent runs (default: {runs})")
+    if runs:
+        group.add_argument("--runs", type=number, default=runs, metavar="N", help=f"independent runs (default: {runs})")
     group.add_argument("--seed", type=number, metavar="N", help="default: a fresh one, which is reported")
     group.add_argument("--jobs", type=number, metavar="N", help="threads; no effect on the result (default: all cores)")
     group.add_argument("--checkpoint", metavar="FOLDER", help="keep finished pieces here, and resume from them")
@@ -57,12 +62,13 @@ def options(args: argparse.Namespace) -> dict[str, Any]:
                 f"--initial is a fraction of the nodes, at most 1, but is {fraction}. "
                 "For a count use --n-initial, and for labels --initial-nodes."
             )
-    return execution(args) | {"algorithm": check_algorithm(args.algorithm)}
+    return execution(args) | ({"algorithm": check_algorithm(args.algorithm)} if "algorithm" in args else {})
 
 
 def execution(args: argparse.Namespace) -> dict[str, Any]:
+    runs = {"runs": _checks.whole("runs", args.runs, 1)} if "runs" in args else {}
     return {
-        "runs": _checks.whole("runs", args.runs, 1),
+        **runs,
         "seed": args.seed if args.seed is None else _arguments.seed_or_fresh(args.seed),
         "jobs": _arguments.thread_count(args.jobs),
         "progress": args.progress,

@@ -102,7 +102,7 @@ def test_a_bad_path_gives_the_fitting_error(tmp_path, name, kind):
     "options",
     [
         {"format": "csv"},
-        {"duplicates": "merge"},
+        {"duplicates": "sum"},
         {"delimiter": "::"},
         {"delimiter": '"'},
         {"comment": 1},

@@ -10,7 +10,7 @@ module hypersis_epidemic
   use hypersis_tally, only: tally_t, dwell
   implicit none (type, external)
   private
-  public :: epidemic_t, infection_t, create_epidemic, is_extinct, note_outlook
+  public :: epidemic_t, infection_t, create_epidemic, is_beyond, is_extinct, note_outlook, ticks_at_once
   public :: list_infected, cure_all, add_infected, cure_listed, add_node, set_state, population_of
   public :: loosen_list, tighten_list, note_infected, note_moves, forget_infections
   public :: pass_time, wait_for_event, count_change, log_infection, note_leg
@@ -46,6 +46,7 @@ module hypersis_epidemic
     integer(ik) :: last_cured = 0            !! once extinct, the node that moved last,
     integer(i1) :: last_left = 1             !! and whence
     logical :: can_die = .true.              !! whether, with nobody infected, nobody can become so
+    integer(ik) :: low = -1, high = huge(1_ik)  !! an engine that meets `bounds` stops when this many are infected
     integer(lk) :: run = 0
     integer(ik) :: n_logged = 0
     type(infection_t), allocatable :: log(:) !! allocated if infections are logged
@@ -88,6 +89,20 @@ contains
 
     is_extinct = epidemic%n_infected == 0 .and. epidemic%can_die
   end function is_extinct
+
+  pure logical function is_beyond(epidemic)
+    type(epidemic_t), intent(in) :: epidemic
+
+    is_beyond = epidemic%n_infected <= epidemic%low .or. epidemic%n_infected >= epidemic%high
+  end function is_beyond
+
+  !> Between close bounds, most of a full batch would be drawn in vain.
+  pure integer function ticks_at_once(epidemic, most)
+    type(epidemic_t), intent(in) :: epidemic
+    integer, intent(in) :: most
+
+    ticks_at_once = int(min(real(most, dp), 8 + (real(epidemic%high, dp) - epidemic%low)**2/2))
+  end function ticks_at_once
 
   !> Sets `can_die`, as it is with the infected gone to compartment 0. With two compartments, it never changes.
   pure subroutine note_outlook(epidemic, model)

@@ -6,17 +6,17 @@
 module hypersis_process
   use hypersis_engine, only: engine_t, event_work
   use hypersis_engines, only: can_run, check_algorithm, lists, new_engine
-  use hypersis_epidemic, only: epidemic_t, add_node, create_epidemic, is_extinct, log_infection, note_leg
+  use hypersis_epidemic, only: epidemic_t, add_node, create_epidemic, is_beyond, is_extinct, log_infection, note_leg
   use hypersis_epidemic, only: note_infected, note_outlook, pass_time, set_state
   use hypersis_graph, only: graph_t, n_incidences
   use hypersis_initial, only: initial_t, begin_epidemic
   use hypersis_kinds, only: i1, ik, lk, dp
-  use hypersis_model, only: model_t, infection_log
+  use hypersis_model, only: model_t, bounds, infection_log
   use hypersis_random, only: one_of
   use hypersis_status, only: status_t, fail, failed, status_bad_argument, status_needs_index
   implicit none (type, external)
   private
-  public :: process_t, create_process, start_run, revive, resume, advance_leg, event_counts, needs_index
+  public :: process_t, create_process, start_run, launch, disengage, revive, resume, advance_leg, event_counts, needs_index
 
   integer, parameter, public :: n_event_counts = 6
 
@@ -37,13 +37,14 @@ module hypersis_process
 
 contains
 
-  subroutine create_process(process, graph, model, algorithm, status, logged)
+  subroutine create_process(process, graph, model, algorithm, status, logged, bounded)
     type(process_t), intent(out) :: process
     type(graph_t), intent(in), target :: graph  !! must outlive the process
     type(model_t), intent(in) :: model
     character(len=*), intent(in) :: algorithm
     type(status_t), intent(inout) :: status
     logical, intent(in), optional :: logged     !! whether every infection is written down
+    logical, intent(in), optional :: bounded    !! whether runs will stop at the epidemic's `low` and `high`
 
     class(engine_t), allocatable :: candidate
     integer :: needs, k
@@ -51,6 +52,7 @@ contains
     if (failed(status)) return
     needs = model%needs
     if (present(logged)) needs = needs + merge(infection_log, 0, logged)
+    if (present(bounded)) needs = needs + merge(bounds, 0, bounded)
     call check_algorithm(algorithm, needs, status)
     call create_epidemic(process%epidemic, graph%n_nodes, model, iand(needs, infection_log) > 0, status)
     if (failed(status)) return
@@ -103,20 +105,31 @@ contains
     integer(lk), intent(in) :: seed, run
     type(status_t), intent(inout) :: status
 
-    real(dp) :: turnover
     integer(ik) :: k
 
     call disengage(process)
     associate (epidemic => process%epidemic)
       call begin_epidemic(epidemic, initial, seed, run)
-      process%on_clock = allocated(process%clock)
-      call note_outlook(epidemic, process%model)
       do k = 1, merge(epidemic%n_infected + epidemic%n_others, 0_ik, allocated(epidemic%log) .or. epidemic%n_compartments > 2)
         associate (node => epidemic%infected(k), compartment => int(epidemic%state(epidemic%infected(k)), ik))
           if (epidemic%is_infected(compartment) > 0) call note_infected(epidemic, node)
           if (btest(process%model%seeds, compartment)) call log_infection(epidemic, node, -compartment, 0_ik, 0_ik)
         end associate
       end do
+    end associate
+    call launch(process, status)
+  end subroutine start_run
+
+  !> Hands a new state to the engine that should suit it. None may be engaged.
+  subroutine launch(process, status)
+    type(process_t), intent(inout) :: process
+    type(status_t), intent(inout) :: status
+
+    real(dp) :: turnover
+
+    associate (epidemic => process%epidemic)
+      call note_outlook(epidemic, process%model)
+      process%on_clock = allocated(process%clock)
       if (process%on_clock .and. allocated(process%list)) then
         process%list_events = 1
         process%list_work = process%list%work_per_event
@@ -125,7 +138,7 @@ contains
       end if
     end associate
     call engage(process, status)
-  end subroutine start_run
+  end subroutine launch
 
   !> Lets an extinct run go on: by undoing its last event, or by infecting a random node.
   subroutine revive(process, undo)
@@ -248,7 +261,7 @@ contains
       other_work = event_work + process%clock%expected_work(duration, real_events)
     end if
     process%regret = max(0.0_dp, process%regret + work - other_work)
-    if (died) return
+    if (died .or. is_beyond(process%epidemic)) return
     if (process%regret <= process%clock%graph%n_nodes + process%epidemic%n_infected*per_event/2) return
 
     call disengage(process)

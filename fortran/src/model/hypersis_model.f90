@@ -18,12 +18,12 @@ module hypersis_model
   integer, parameter, public :: discrete_time = 1, continuous_time = 2, rewiring = 4, more_compartments = 8, &
                                 neighbour_rates = 16, edge_weights = 32, node_factors = 64, infection_log = 128, &
                                 imports = 256, sparks = 512, healing = 1024, infection_by_health = 2048, &
-                                rate_tables = 4096
+                                rate_tables = 4096, bounds = 8192
   character(len=*), parameter, public :: need_names(0:*) = [character(len=44) :: &
     "discrete time", "continuous time", "rewiring", "immunity, or any third compartment,", "node-based rates", "weights", &
     "rates that differ by node", "a log of infections", "a Transition into infection", &
     "a contagion with nobody infected", "healing", &
-    "infection with nobody infected", "a table of rates"]
+    "infection with nobody infected", "a table of rates", "bounds on the number infected"]
 
   type :: model_t
     integer(ik) :: n_compartments = 2

@@ -12,9 +12,9 @@ module hypersis_clock
   use hypersis_clock_plan, only: clock_plan_t, create_plan, expected_work
   use hypersis_tick_sampler, only: batch, draw_ticks
   use hypersis_engine, only: engine_t
-  use hypersis_epidemic, only: epidemic_t, list_infected
+  use hypersis_epidemic, only: epidemic_t, list_infected, ticks_at_once
   use hypersis_kinds, only: ik, lk, dp
-  use hypersis_model, only: continuous_time, healing, infection_by_health, rate_tables, sparks
+  use hypersis_model, only: bounds, continuous_time, healing, infection_by_health, rate_tables, sparks
   use hypersis_random, only: fill_bits, lanes
   use hypersis_samplers, only: order_statistic, poisson
   use hypersis_status, only: status_t, check_allocation, failed
@@ -45,7 +45,7 @@ module hypersis_clock
 contains
 
   pure integer function abilities()
-    abilities = continuous_time + rate_tables + sparks + healing + infection_by_health
+    abilities = continuous_time + rate_tables + sparks + healing + infection_by_health + bounds
   end function abilities
 
   pure subroutine make_plan(self)
@@ -118,7 +118,7 @@ contains
     type(ticks_t) :: ticks
     real(dp) :: leg_end, duration, gap
     integer(lk) :: n_ticks, done, changes
-    integer(ik) :: before, sentinel
+    integer(ik) :: before, low
     integer :: n
 
     associate (plan => self%plan, rate => self%plan%sampler%rate)
@@ -129,26 +129,27 @@ contains
 
       ! The times of the ticks are never drawn. A time average needs only the mean gap between them.
       gap = duration/real(n_ticks + 1, dp)
-      sentinel = merge(0_ik, 1_ik, epidemic%can_die)  ! counted as infected, so that the ticks go on when nobody is
+      low = max(epidemic%low, merge(0_ik, -1_ik, epidemic%can_die))
       done = 0
       changes = 0
-      do while (done < n_ticks .and. epidemic%n_infected + sentinel > 0)
-        n = int(min(n_ticks - done, int(batch, lk)))
+      do while (done < n_ticks .and. epidemic%n_infected > low .and. epidemic%n_infected < epidemic%high)
+        n = int(min(n_ticks - done, int(ticks_at_once(epidemic, batch), lk)))
         call draw_ticks(plan%sampler, epidemic%rng, n, ticks%entry, ticks%address)
         if (plan%tabled) call fill_bits(epidemic%rng%state, (n + lanes - 1)/lanes, ticks%draw)
         call fetch(plan, self%graph%members, self%counts, n, ticks)
         if (size(self%incidence%packed) > most_cached) call prefetch(plan, self%incidence, epidemic%state, self%counts, n, ticks)
         before = epidemic%n_infected
-        epidemic%n_infected = before + sentinel
-        call apply(plan, self%incidence, ticks, n, epidemic%state, self%counts, epidemic%n_infected, changes)
-        epidemic%n_infected = epidemic%n_infected - sentinel
+        epidemic%n_infected = before - low
+        call apply(plan, self%incidence, ticks, n, epidemic%state, self%counts, epidemic%n_infected, &
+                   int(epidemic%high, lk) - low, changes)
+        epidemic%n_infected = epidemic%n_infected + low
         if (epidemic%tally%on) call tally_ticks(plan, ticks, n, before, gap, epidemic%tally)
         if (epidemic%n_infected == 0) epidemic%last_cured = ticks%nodes(plan%member(ticks%entry(n)), n)
         done = done + n
       end do
     end associate
 
-    if (epidemic%n_infected + sentinel == 0) then
+    if (epidemic%n_infected == low .or. epidemic%n_infected == epidemic%high) then
       duration = duration*order_statistic(epidemic%rng, done, n_ticks)
       leg_end = min(epidemic%time + duration, leg_end)
     else if (epidemic%tally%on) then

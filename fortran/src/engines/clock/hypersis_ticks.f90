@@ -144,8 +144,8 @@ contains
     ticks%sink = total
   end subroutine prefetch
 
-  !> Applies up to `n` ticks, and stops after one that ends the epidemic.
-  pure subroutine apply(plan, incidence, ticks, n, state, counts, n_infected, changes)
+  !> Applies up to `n` ticks, and stops after one that takes `n_infected` to 0 or to `top`.
+  pure subroutine apply(plan, incidence, ticks, n, state, counts, n_infected, top, changes)
     type(clock_plan_t), intent(in) :: plan
     type(incidence_t), intent(in) :: incidence
     type(ticks_t), intent(inout) :: ticks
@@ -153,6 +153,7 @@ contains
     integer(i1), intent(inout), contiguous :: state(0:)
     integer(ik), intent(inout), contiguous :: counts(0:)
     integer(ik), intent(inout) :: n_infected
+    integer(lk), value :: top
     integer(lk), intent(inout) :: changes
 
     integer(lk) :: counter, k
@@ -161,12 +162,12 @@ contains
 
     counter = n_infected
     if (plan%counts_per_node <= 0) then
-      call run_small(plan%width, plan%member, plan%change, ticks, n, state, counter)
+      call run_small(plan%width, plan%member, plan%change, ticks, n, state, counter, top)
     else
       k = 1
       do
         call run_counting(plan%width, plan%tabled, plan%member, plan%change, plan%chances, incidence%packed, ticks, k, n, state, &
-                          counts, counter, predicted)
+                          counts, counter, top, predicted)
         if (k > n) exit
         if (.not. predicted) then
           ticks%entry(k) = ieor(ticks%entry(k), 1_ik)
@@ -174,7 +175,7 @@ contains
         end if
         node = ticks%nodes(plan%member(ticks%entry(k)), k)
         call change_counts(incidence, node, 2_ik*state(node) - 1_ik, counts)
-        if (ibits(counter, 0, 32) == 0) n = int(k)
+        if (is_out(counter, top)) n = int(k)
         k = k + 1
       end do
     end if
@@ -183,7 +184,7 @@ contains
   end subroutine apply
 
   !> The arrays come as arguments of their own so that the compiler knows that they do not overlap.
-  pure subroutine run_small(width, member, change, ticks, n, state, counter)
+  pure subroutine run_small(width, member, change, ticks, n, state, counter, top)
     integer, value :: width
     integer(i1), intent(in), contiguous :: member(0:)
     integer(lk), intent(in), contiguous :: change(0:)
@@ -191,6 +192,7 @@ contains
     integer, intent(inout) :: n
     integer(i1), intent(inout), contiguous :: state(0:)
     integer(lk), intent(inout) :: counter  !! the number infected, plus 2**32 for each change
+    integer(lk), value :: top
 
     integer(lk) :: k, last, entry, node, total
 
@@ -202,7 +204,7 @@ contains
       node = ticks%nodes(member(entry), k)
       total = total + change(entry)
       state(node) = int(state(node) + step_of(change(entry)), i1)
-      if (ibits(total, 0, 32) == 0) then
+      if (is_out(total, top)) then
         n = int(k)
         exit
       end if
@@ -211,8 +213,9 @@ contains
   end subroutine run_small
 
   !> From `first` on. It stops at a tick that was wrongly predicted, before applying it. It also stops at one that
-  !> ended the epidemic or changed a node with a negative word, and leaves the counts of that one to the caller.
-  pure subroutine run_counting(width, tabled, member, change, chances, packed, ticks, first, n, state, counts, counter, predicted)
+  !> reached a bound or changed a node with a negative word, and leaves the counts of that one to the caller.
+  pure subroutine run_counting(width, tabled, member, change, chances, packed, ticks, first, n, state, counts, counter, top, &
+                               predicted)
     integer, value :: width
     logical, value :: tabled
     integer(i1), intent(in), contiguous :: member(0:)
@@ -223,6 +226,7 @@ contains
     integer(i1), intent(inout), contiguous :: state(0:)
     integer(ik), intent(inout), contiguous :: counts(0:)
     integer(lk), intent(inout) :: counter
+    integer(lk), value :: top
     logical, intent(out) :: predicted
 
     integer(lk) :: k, last, entry, node, step, word, total
@@ -242,7 +246,7 @@ contains
       step = step_of(change(entry))
       state(node) = int(state(node) + step, i1)
       word = packed(iand(node, -iand(step, 1_lk)))
-      if (word < 0 .or. ibits(total, 0, 32) == 0) exit
+      if (word < 0 .or. is_out(total, top)) exit
       counts(ibits(word, 0, field_bits)) = counts(ibits(word, 0, field_bits)) + int(step, ik)
       counts(ibits(word, field_bits, field_bits)) = counts(ibits(word, field_bits, field_bits)) + int(step, ik)
       counts(shiftr(word, 2*field_bits)) = counts(shiftr(word, 2*field_bits)) + int(step, ik)
@@ -250,6 +254,13 @@ contains
     first = k
     counter = total
   end subroutine run_counting
+
+  !> With one comparison, since 0 wraps round.
+  pure logical function is_out(counter, top)
+    integer(lk), value :: counter, top
+
+    is_out = ibits(counter - 1, 0, 32) >= top - 1
+  end function is_out
 
   pure integer(lk) function pattern(width, state, nodes)
     integer, value :: width

@@ -7,7 +7,7 @@ module hypersis_general
   use hypersis_bins, only: add_up, draw
   use hypersis_books, only: books_t, build, edge_rate, largest_summed, node_rate, note_move, note_state, sum_of_factors
   use hypersis_engine, only: event_work, leg_work, visit_work
-  use hypersis_epidemic, only: epidemic_t, add_node, is_extinct, list_infected, log_infection, note_outlook, set_state
+  use hypersis_epidemic, only: epidemic_t, add_node, is_beyond, is_extinct, list_infected, log_infection, note_outlook, set_state
   use hypersis_epidemic, only: wait_for_event
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_members, only: place_t, count_in, pick
@@ -94,7 +94,7 @@ contains
 
     leg_end = epidemic%work + leg_work
     was_extinct = is_extinct(epidemic)
-    do while (epidemic%work < leg_end)
+    do while (epidemic%work < leg_end .and. .not. is_beyond(epidemic))
       epidemic%work = epidemic%work + event_work
       total = total_rate(self, epidemic)
       if (is_extinct(epidemic) .neqv. was_extinct) return

@@ -1,7 +1,8 @@
 !> The event loop of `hypersis_proposer`, as the fixed clock and as the roster.
 !>
 !> Time passes in *windows*, in each of which the rate of ticking is constant, so their number is one Poisson draw. A
-!> window ends early if the roster outgrows its slots, or when a change leaves nobody infected. Those are stopping times.
+!> window ends early if the roster outgrows its slots, when a change leaves nobody infected, or at a bound. Those are
+!> stopping times.
 !>
 !> Ticks are applied in *stretches*, and their moves followed afterwards. Whatever came after a wrong count or the end
 !> of the window is undone. So the run is the same as if the ticks were taken one at a time.
@@ -9,7 +10,7 @@ module hypersis_any_clock
   use hypersis_banks, only: draw_from_banks, plan_banks
   use hypersis_chunks, only: plan_chunks
   use hypersis_engine, only: leg_work
-  use hypersis_epidemic, only: epidemic_t, is_extinct, note_moves, note_outlook, pass_time
+  use hypersis_epidemic, only: epidemic_t, is_beyond, is_extinct, note_moves, note_outlook, pass_time, ticks_at_once
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_model, only: discrete_time, neighbour_rates, rewiring, sparks
   use hypersis_proposals, only: apply, find_moves, undo
@@ -125,6 +126,7 @@ contains
         if (.not. epidemic%can_die) epidemic%can_die = self%is_frozen(epidemic)
       end if
       if ((is_extinct(epidemic) .neqv. was_extinct) .or. epidemic%work >= leg_end .or. epidemic%time >= t_end) return
+      if (is_beyond(epidemic)) return
       call run_window(self, epidemic, t_end, .not. was_extinct, changed)
     end do
   end subroutine advance
@@ -163,7 +165,7 @@ contains
     events = epidemic%real_events
     done = 0
     do while (done < n_ticks .and. .not. stopped)
-      n = int(min(n_ticks - done, int(batch, lk)))
+      n = int(min(n_ticks - done, int(ticks_at_once(epidemic, batch), lk)))
       if (self%layout%on_roster) then
         call draw_from_slots(self%slots, self%chunks, self%layout, self%graph%members, n, epidemic%rng, self%ticks)
       else
@@ -215,7 +217,7 @@ contains
         call apply(self%layout, self%rules, epidemic%state, self%counts, first, last, ticks)
         call find_moves(self%layout, self%rules, ticks, first, last, moves)
         if (moves%n == 0) cycle
-        call follow(self, epidemic, watchful, kept, stopped)
+        call follow(self, epidemic, .true., watchful, kept, stopped)
         call undo(moves, kept, epidemic%state)
         if (stopped) then
           last = moves%tick(kept)

@@ -179,31 +179,34 @@ contains
     self%moves%place(:self%moves%n) = 0
     self%moves%seen(:self%moves%n) = 0
     self%slots%lists%limit = huge(1_ik)
-    call follow(self, epidemic, .false., kept, stopped)
+    call follow(self, epidemic, .false., .false., kept, stopped)
   end subroutine follow_freely
 
   !> Follows the moves in order. It ends before one that rests on a wrong count, and after one that ends the window.
-  pure subroutine follow(self, epidemic, watchful, kept, stopped)
+  pure subroutine follow(self, epidemic, ticked, watchful, kept, stopped)
     class(proposer_t), intent(inout) :: self
     type(epidemic_t), intent(inout) :: epidemic
+    logical, value :: ticked    !! whether they are those of a window
     logical, value :: watchful  !! whether the window ends when a change leaves nobody infected
     integer(ik), intent(out) :: kept
     logical, intent(out) :: stopped
 
     integer(lk) :: words(batch), i
-    integer(ik) :: unusual(batch), n_infected
+    integer(ik) :: unusual(batch), n_infected, low, high
     logical :: doubted
 
     associate (moves => self%moves, layout => self%layout, slots => self%slots)
       call look_ahead(moves, self%incidence%packed, slots%flags, slots%list_of, size(self%counts) > 1, layout%on_roster, words, &
                       unusual)
       n_infected = epidemic%n_infected
+      low = merge(max(epidemic%low, merge(0_ik, -1_ik, watchful)), -huge(1_ik), ticked)
+      high = merge(epidemic%high, huge(1_ik), ticked)
       stopped = .false.
       i = 0
       do while (i < moves%n .and. .not. stopped)
         call follow_usual(moves, words, unusual, self%rules%counted, size(layout%counting), layout%n_places, &
                           self%counts, layout%on_roster, slots%list_of, slots%lists, slots%chunks, slots%flags, &
-                          epidemic%is_infected, merge(1_ik, -huge(1_ik), watchful), n_infected, i, doubted)
+                          epidemic%is_infected, low, high, n_infected, i, doubted)
         if (doubted) then
           moves%seen(i + 1) = self%counts(moves%place(i + 1))
           if (is_misjudged(self%rules, self%ticks, moves%tick(i + 1), moves%seen(i + 1))) exit
@@ -211,7 +214,7 @@ contains
         end if
         if (unusual(i) /= 0) call follow_unusual(self, moves%node(i), moves%old(i), moves%new(i), epidemic%work)
         stopped = any(slots%lists(0:slots%last)%next > slots%lists(0:slots%last)%limit) .or. &
-                  (watchful .and. n_infected == 0 .and. moves%new(i) /= moves%old(i))
+                  ((n_infected <= low .or. n_infected >= high) .and. moves%new(i) /= moves%old(i))
       end do
     end associate
     kept = int(i, ik)
@@ -246,13 +249,13 @@ contains
 
   !> From the move after i on. It returns before a move whose count is in doubt, or after one that needs a closer look.
   pure subroutine follow_usual(moves, words, unusual, counted, n_counting, n_places, counts, on_roster, list_of, lists, &
-                               chunks, flags, is_infected, floor, n_infected, i, doubted)
+                               chunks, flags, is_infected, low, high, n_infected, i, doubted)
     type(moves_t), intent(in) :: moves
     integer(lk), intent(in) :: words(batch)
     integer(ik), intent(inout) :: unusual(batch)
     integer(ik), intent(in), contiguous :: counted(0:, :), list_of(0:), is_infected(0:)
     integer, value :: n_counting
-    integer(ik), value :: n_places, floor
+    integer(ik), value :: n_places, low, high
     integer(ik), intent(inout), contiguous :: counts(0:), chunks(0:)
     integer(ik), intent(inout) :: n_infected
     logical, value :: on_roster
@@ -294,7 +297,7 @@ contains
         end associate
       end if
       infected = infected + is_infected(new) - is_infected(old)
-      if (alarm < 0 .or. unusual(j) /= 0 .or. infected < floor) exit
+      if (alarm < 0 .or. unusual(j) /= 0 .or. infected <= low .or. infected >= high) exit
     end do
     i = merge(j - 1, min(j, int(moves%n, lk)), doubted)
     n_infected = infected

@@ -1,0 +1,230 @@
+"""`lifetime`: the mean time to reach a prevalence, however long."""
+
+from __future__ import annotations
+
+import math
+import sys
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from pyhypersis import plot
+from pyhypersis._base import _checks
+from pyhypersis._base._arguments import Seed
+from pyhypersis._base._atomic import AnyPath
+from pyhypersis._base._errors import InputError, warn
+from pyhypersis._engines._compile import compile_model
+from pyhypersis._engines._initial import initial_state
+from pyhypersis._engines._tables import ON_ITS_OWN, Tables, reach
+from pyhypersis._models import Model
+from pyhypersis._runs._provenance import provenance
+from pyhypersis._runs._rare._life_job import FIRST_REPEATS, LifeJob, effort, plan_from
+from pyhypersis._runs._rare._passage import estimate
+from pyhypersis._runs._rare._visits import Plan
+from pyhypersis._runs._rare._walkers import Array, OverBudgetError, StoppedError
+from pyhypersis._runs._store import Saved
+from pyhypersis._runs._summary import summarize
+from pyhypersis._work import Execution, Outcome, Task
+from pyhypersis.io._coerce import as_hypergraph
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+BUDGET = 900.0
+_FEWEST_REPEATS = 6
+_HIDDEN = (
+    "runs that nearly leave the state with {:,} infected do not come back to it whole. A part of the hypergraph, "
+    "such as a community or a hub, can be lost on its own, which the number infected does not show. So the mean may "
+    "be far too long, and has no error. Ask for the lifetime of each part"
+)
+_WORK_A_SECOND = 3e8  # as the engines count it, on a typical core
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LifetimeResult(Saved):
+    """The outcome of `lifetime`.
+
+    Attributes
+    ----------
+    mean, sem
+        The mean time, and its standard error. Infinite if some runs never arrive, or beyond 1e308; NaN if unknown.
+    log10, relative_error
+        The logarithm of the mean, and the error as a share of the mean. They hold at any size.
+    reason
+        Why the mean is infinite or unknown, or less precise than was asked; otherwise None.
+    profile
+        By number infected, the logarithm of the share of the time that is spent there on the way.
+    info
+        The parameters, seed and versions; the ``repeats``; and the numbers infected at the ``wells`` that were found,
+        and at their ``barriers``.
+    """
+
+    mean: float
+    sem: float
+    log10: float
+    relative_error: float
+    reason: str | None
+    profile: pd.Series[float]
+    info: dict[str, Any]
+
+    def summary(self) -> pd.DataFrame:
+        """The single values, as a table of one row."""
+        return pd.DataFrame({name: [getattr(self, name)] for name in ("mean", "sem", "log10", "relative_error")})
+
+    def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
+        """Draw the wells and the barriers."""
+        return plot.landscape(self, ax, **style)
+
+    def __repr__(self) -> str:
+        lines = [f"<LifetimeResult: seed {self.info['seed']}>", self.summary().to_string(index=False), self.reason]
+        return "\n".join(filter(None, lines))
+
+
+def lifetime(
+    graph: Any,
+    model: Model,
+    *,
+    initial: Any = None,
+    n_initial: int | None = None,
+    until: float = 0.0,
+    rtol: float = 0.1,
+    budget: float = BUDGET,
+    seed: Seed = None,
+    jobs: int | None = None,
+    progress: bool | None = None,
+    executor: Any = None,
+    checkpoint: AnyPath | None = None,
+) -> LifetimeResult:
+    """Find the mean time for a run to first reach the prevalence `until`, from above or from below.
+
+    Parameters
+    ----------
+    rtol
+        The standard error to aim for, as a share of the mean.
+    budget
+        The most work, roughly in seconds of one core. It is counted and not timed, so a seed always repeats.
+    graph, model, initial, n_initial, seed, jobs, progress, executor, checkpoint
+        As for `simulate`. Time must be continuous.
+
+    Examples
+    --------
+    >>> from pyhypersis import SIS
+    >>> life = lifetime([range(12)], SIS(3.0), rtol=0.2, seed=1)
+    >>> round(life.log10)
+    6
+    """
+    until, rtol, most_work = check_settings(until, rtol, budget)
+    execution = Execution(jobs, progress, executor, checkpoint)
+    seed, graph = execution.seed(seed), as_hypergraph(graph)
+    tables, start = compile_model(model, graph, None), initial_state(graph, model, initial, n_initial)
+    if tables.in_steps:
+        raise InputError("a lifetime needs continuous time")
+    described, exact = start.describe(graph, model), round(until * graph.n_nodes, 6)
+    first = described["n_initial"]
+    goal = math.floor(exact) if exact < first else math.ceil(exact)
+    job = LifeJob(graph, tables, start, first, goal, seed, most_work)
+    info = provenance(graph, seed, 0) | described | {"until": until, "rtol": rtol, "model": summarize(tables)}
+    try:
+        _check_goal(tables, graph.n_nodes, first, goal)
+        plan, log_times, error, n_repeats, reason = _measure(job, rtol, execution)
+    except StoppedError as stop:
+        value, reason = stop.args
+        if math.isnan(value):
+            warn(f"the lifetime is unknown: {reason}")
+        error, info = math.nan if math.isnan(value) else 0.0, info | {"repeats": 0, "wells": [], "barriers": []}
+        return LifetimeResult(value, error, value or -math.inf, error, reason, _profile([], []), info)
+
+    ladder, log = plan.ladder, float(np.logaddexp.reduce(log_times))
+    if reason:
+        warn(reason)
+    profile = _profile(ladder.rungs, (log_times - log - np.log(np.abs(np.gradient(ladder.rungs)))) / math.log(10))
+    wells = {
+        "wells": ladder.rungs[ladder.wells].tolist(),
+        "barriers": [int(ladder.rungs[ladder.barrier(well)]) for well in ladder.wells],
+    }
+    mean = math.exp(log) if log < math.log(sys.float_info.max) else math.inf
+    if math.isinf(mean):
+        reason = "; ".join(filter(None, ["the mean is beyond the range of a float, so read log10", reason]))
+    info |= {"runs": n_repeats, "repeats": n_repeats, **wells}
+    return LifetimeResult(mean, mean * error, log / math.log(10), error, reason, profile, info)
+
+
+def check_settings(until: Any, rtol: Any, budget: Any) -> tuple[float, float, float]:
+    """The budget becomes work."""
+    checked = _checks.real("until", until, high=1), _checks.positive("rtol", rtol)
+    return *checked, _WORK_A_SECOND * _checks.positive("budget", budget)
+
+
+def _profile(counts: Any, shares: Any) -> pd.Series[float]:
+    profile = pd.Series(
+        np.asarray(shares, float), pd.Index(np.asarray(counts, int), name="n_infected"), name="log10_share"
+    )
+    return profile.where(np.isfinite(profile)).dropna().sort_index()
+
+
+def _check_goal(tables: Tables, n_nodes: int, first: int, goal: int) -> None:
+    """A trap makes the mean infinite, even if it is too rare for any walker to find."""
+    if goal == first:
+        raise StoppedError(0.0, None)
+    certain = [(row.source, row.target) for row in tables.changes if row.kind == ON_ITS_OWN and row.rate_range[0] > 0]
+    active, quiet = tables.infected | tables.latent, ~tables.infected & ~tables.latent & (2 ** len(tables.names) - 1)
+    drains = all(reach(certain, 1 << number) & quiet for number in range(len(tables.names)) if active >> number & 1)
+    if 0 < first < goal and drains and not tables.can_infect(quiet):
+        raise StoppedError(
+            math.inf,
+            "some runs die out first, and never get there. For a finite mean, let nodes be infected on their own, "
+            'with a Transition such as ("S", "I")',
+        )
+    movable = np.zeros(n_nodes, bool)
+    for row in tables.changes:
+        if tables.is_infected[row.source] and not tables.is_infected[row.target] and any(row.possible):
+            movable |= True if row.factors is None else row.factors > 0
+    if (fixed := first - int(movable.sum())) > goal:
+        raise StoppedError(math.inf, f"at least {fixed:,} of the infected can never recover")
+
+
+def _measure(job: LifeJob, rtol: float, execution: Execution) -> tuple[Plan, Array, float, int, str | None]:
+    """The plan, the logarithms of the times by rung, the relative error of their sum, the repeats, and any doubt."""
+
+    def run(job: LifeJob, runs: range) -> list[Outcome]:
+        found: dict[int, Outcome] = {}
+        step = -(-len(runs) // 128)
+        tasks = [Task(0, (0,), runs[k : k + step]) for k in range(0, len(runs), step)]
+
+        def collect(task: Task, outcome: Outcome) -> None:
+            if task.runs.start in runs:  # a checkpoint hands back the earlier ones too
+                found[task.runs.start] = outcome
+
+        execution.run(job, tasks, collect, job)
+        return list(found.values())
+
+    try:
+        [planned] = run(job, range(1))
+    except OverBudgetError:
+        raise StoppedError(math.nan, "the budget ran out while the way to the goal was sought") from None
+    plan, allowed, unit = plan_from(planned), job.most_work - float(planned["work"]), float(planned["expected"])
+    doubt = None if planned["hidden"] < 0 else _HIDDEN.format(planned["hidden"])
+    left = allowed = min(allowed, 4 * FIRST_REPEATS * unit) if doubt else allowed
+    pieces: list[Outcome] = []
+    n, done, wanted, error = 0, 0.0, float(FIRST_REPEATS), math.inf  # the middle two are sums of efforts
+    while error > rtol:
+        stop, total = n, done
+        while total < wanted and (total + effort(stop + 1) - done) * unit <= left:
+            stop, total = stop + 1, total + effort(stop + 1)
+        if stop < max(n + 1, _FEWEST_REPEATS):
+            break
+        try:
+            fresh = run(replace(job, plan=plan, most_work=left * min(10 / (stop - n), 1)), range(n + 1, stop + 1))
+        except OverBudgetError:
+            break
+        pieces, n, done = pieces + fresh, stop, total
+        repeats = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+        log_times, error = estimate(plan, repeats)
+        left, unit = allowed - repeats["work"].sum(), repeats["work"].sum() / done
+        wanted = done if doubt else done * min(1.2 * (error / rtol) ** 2, 4)
+    if not math.isfinite(error):
+        raise StoppedError(math.nan, doubt or "the budget ran out before enough repeats had got there")
+    short = f"the budget ran out at a relative error of {error:.2g}, after {n:,} repeats" if error > rtol else None
+    return plan, log_times, math.inf if doubt else error, n, doubt or short
