@@ -8,6 +8,19 @@ from numpy.typing import NDArray
 
 
 @dataclass(frozen=True, eq=False)
+class Timeline:
+    """Contact k is hyperedge ``edges[k]``, from ``starts[k]`` until just before ``ends[k]``.
+
+    The starts are sorted and not negative. With a `period`, no contact ends after it, and all recur for ever.
+    """
+
+    starts: NDArray[np.float64]
+    ends: NDArray[np.float64]
+    edges: NDArray[np.int32]
+    period: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Arrays:
     """Hyperedge e holds the nodes ``members[offsets[e]:offsets[e + 1]]``, which are numbered from 0.
 
@@ -18,6 +31,7 @@ class Arrays:
     offsets: NDArray[np.int64]
     members: NDArray[np.int32]
     weights: NDArray[np.float64] | None = None
+    timeline: Timeline | None = None  # without one, every hyperedge always acts
 
     @property
     def n_edges(self) -> int:
