@@ -26,6 +26,12 @@ class Listed(NamedTuple):
 
 def listed(given: Any, merge: bool, bipartite: Any) -> Listed | None:
     """None if it belongs to none of the libraries. A view of edges has only the nodes in them."""
+    if is_temporal(given):
+        ours = "contacts" if hasattr(given, "_is_temporal") else "TemporalHypergraph(it)"
+        raise InputTypeError(
+            "a TemporalHypergraph is not one static hypergraph, which is needed here: only simulate and sweep follow "
+            f"contacts in time. {ours}.aggregate() gives a static one, whose weights act in a model with weighted=True."
+        )
     if _is(given, "networkx", "Graph"):
         _require_undirected(given.is_directed(), merge)
         if bipartite:
@@ -52,6 +58,11 @@ def listed(given: Any, merge: bool, bipartite: Any) -> Listed | None:
         _require_undirected(kind.startswith(("In", "Out")), merge)
         return _from_links(links)
     raise InputTypeError(f"a {kind} does not hold hyperedges. Pass the graph or hypergraph that it comes from.")
+
+
+def is_temporal(given: object) -> bool:
+    """Whether it is a `TemporalHypergraph`: ours, or that of hypergraphx."""
+    return hasattr(type(given), "_is_temporal") or _is(given, "hypergraphx", "TemporalHypergraph")
 
 
 def is_view(given: object) -> bool:
