@@ -5,6 +5,7 @@ import argparse
 import re
 from pathlib import Path
 
+import contacts
 import critical_seeds
 import doubts
 import engines
@@ -37,6 +38,7 @@ TABLES = {
     "log": memory.log_table,
     "features": features.ratios_table,
     "loading": loading.table,
+    "contacts": contacts.table,
     "doubts": doubts.table,
 }
 

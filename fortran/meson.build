@@ -70,6 +70,7 @@ library_sources = files(
   'src/graph/hypersis_groups.f90',
   'src/graph/hypersis_cleaning.f90',
 
+  'src/io/hypersis_cliques.f90',
   'src/io/hypersis_dataset.f90',
   'src/io/hypersis_faces.f90',
   'src/io/hypersis_growth.f90',

@@ -89,6 +89,10 @@ def from_snapshots(
     return table(map(by_label.get, labels.tolist())), table(edges)
 
 
+def of_nodes_alone(nodes: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    return nodes, pd.DataFrame()
+
+
 def records(frame: pd.DataFrame) -> list[dict[Any, Any]]:
     """The attributes of each row, without those that are missing."""
     rows: list[dict[Any, Any]] = [{} for _ in range(len(frame))]

@@ -221,3 +221,13 @@ def _from_hypergraphx(graph: Any, merge: bool) -> Listed:
         snapshot(enumerate(map(graph.get_edge_metadata, edges))),
         _order.Sorting(_order.of_graph(nodes).nodes),  # it sorts the members itself
     )
+
+
+def of_temporal_hypergraphx(graph: Any) -> tuple[list[Any], Listed]:
+    """The time of each hyperedge, and the hyperedges."""
+    edges, nodes = graph.get_edges(), graph.get_nodes(metadata=True)
+    weights = _unless_ones(graph.get_weight(members, time) for time, members in edges)
+    found = Listed(
+        [members for _, members in edges], _order.of_graph(nodes).nodes or nodes, weights, snapshot(nodes.items())
+    )
+    return [time for time, _ in edges], found

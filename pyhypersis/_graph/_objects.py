@@ -23,14 +23,9 @@ from pyhypersis._graph._cleaning import Unpacked
 
 def unpack(given: Any, nodes: Any, merge: bool, bipartite: Any, weights: Any) -> Unpacked:
     """`nodes` come first, `merge` lets a directed object pass, and `weights` replace its own."""
-    first = [] if nodes is None else _listed_nodes(nodes)
+    first = [] if nodes is None else listed_nodes(nodes)
     if found := _libraries.listed(given, merge, bipartite):
-        result = _from_collections(found.edges, [*first, *found.nodes])
-        if found.node_records or found.edge_records:
-            load = partial(from_snapshots, result.nodes, found.node_records or {}, found.edge_records or {})
-            result = replace(result, attributes=load)
-        if weights is None:
-            result = replace(result, weights=_weights.of_object(found.weights))
+        result = of_listed(found if weights is None else found._replace(weights=()), first)
     else:
         result = _from_plain(given, nodes, first, own_weights=weights is None)
     if weights is not None:  # before any sorting, since they may go by position
@@ -41,6 +36,14 @@ def unpack(given: Any, nodes: Any, merge: bool, bipartite: Any, weights: Any) ->
         sorting = _order.Sorting(sorted(result.nodes.tolist(), key=_order.sort_key), edges=True)
         return replace(_order.rearranged(result, first, sorting), edge_ids=None, former_order=None)
     return result
+
+
+def of_listed(found: _libraries.Listed, first: list[Any]) -> Unpacked:
+    result = from_collections(found.edges, [*first, *found.nodes])
+    if found.node_records or found.edge_records:
+        load = partial(from_snapshots, result.nodes, found.node_records or {}, found.edge_records or {})
+        result = replace(result, attributes=load)
+    return replace(result, weights=_weights.of_object(found.weights))
 
 
 def _from_plain(given: Any, nodes: Any, first: list[Any], own_weights: bool) -> Unpacked:
@@ -59,12 +62,12 @@ def _from_plain(given: Any, nodes: Any, first: list[Any], own_weights: bool) -> 
             "an array of zeros and ones looks like an incidence matrix. "
             "Pass it as scipy.sparse.csc_array(matrix), with a row for each node."
         )
-    result = _from_collections(given, first)
+    result = from_collections(given, first)
     _refuse_weights_as_members(result)
     return result
 
 
-def _listed_nodes(nodes: Any) -> list[Any]:
+def listed_nodes(nodes: Any) -> list[Any]:
     if not is_collection(nodes):
         raise InputTypeError(f"nodes must be a collection of labels, not {nodes!r}")
     _labelled.refuse_table("nodes", nodes)
@@ -75,7 +78,7 @@ def _listed_nodes(nodes: Any) -> list[Any]:
     return _order.steady(_within_memory(nodes, "nodes"))
 
 
-def _from_collections(edges: Any, nodes: list[Any]) -> Unpacked:
+def from_collections(edges: Any, nodes: list[Any]) -> Unpacked:
     if not is_collection(edges):
         raise InputTypeError(
             f"edges must be a collection of hyperedges, not a {type(edges).__name__}. For a file, use read()."

@@ -28,7 +28,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     save = _graph_output.writer(args)
-    graph = _input.hypergraph(args)
+    if args.min_order == 1 and args.max_order is None and not (args.closure or args.largest_component):
+        save(_input.hypergraph(args))
+        return
+    graph = _input.static_hypergraph(args, "preparation by order, closure or component")
     if args.min_order != 1 or args.max_order is not None:
         graph = graph.restrict_orders(min_order=args.min_order, max_order=args.max_order)
     if args.closure:

@@ -42,7 +42,7 @@ def run(args: argparse.Namespace) -> None:
         raise InputError("--save-runs cannot go with --values")
     options = _runs.execution(args) | {"t_max": args.t_max, "reach": args.reach}
     outputs = _output.Outputs(args, "save_runs")
-    graph = _input.hypergraph(args)
+    graph = _input.static_hypergraph(args, NAME)
     chosen.fit(graph, *varied)
     if args.order:
         options["order"] = list(nodes_written_as("--order", args.order, graph).values())

@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-from pyhypersis import Hypergraph, generators
+from pyhypersis import Hypergraph, TemporalHypergraph, generators
 from pyhypersis._base import _arguments
 from pyhypersis._base._errors import InputError
 from pyhypersis.cli import _graph_output
@@ -49,7 +49,9 @@ _BY_ORDER = (_pairs, "DEGREES", "by order, as in 1=20,2=6")
 _WEIGHTS = (_pairs, "WEIGHTS", "by value, as in 2=0.7,5=0.3")
 
 # Flags follow the generator's parameters, and take a number unless listed here.
-_FAMILIES: dict[Callable[..., Hypergraph], dict[str, tuple[Callable[[str], Any], str, str | None]]] = {
+_FAMILIES: dict[
+    Callable[..., Hypergraph | TemporalHypergraph], dict[str, tuple[Callable[[str], Any], str, str | None]]
+] = {
     generators.bipartite_configuration: {"degrees": _LIST, "sizes": _LIST},
     generators.power_law: {},
     generators.from_distributions: {"degrees": _WEIGHTS, "sizes": _WEIGHTS},
@@ -59,6 +61,7 @@ _FAMILIES: dict[Callable[..., Hypergraph], dict[str, tuple[Callable[[str], Any],
     generators.hyperstar: {},
     generators.random_simplicial_complex: {"mean_degrees": _BY_ORDER},
     generators.links_and_triangles: {"degrees": _LIST},
+    generators.persistent_groups: {"mean_degrees": _BY_ORDER},
 }
 
 

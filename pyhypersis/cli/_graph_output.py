@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from functools import partial
 
-from pyhypersis import Hypergraph, write
+from pyhypersis import Hypergraph, TemporalHypergraph, write
 from pyhypersis.cli._output import Outputs
 from pyhypersis.io._write import FORMATS, format_for
 
@@ -15,9 +15,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--to", choices=FORMATS, help="the format to write (default: from the name)")
 
 
-def writer(args: argparse.Namespace) -> Callable[[Hypergraph], None]:
+def writer(args: argparse.Namespace) -> Callable[[Hypergraph | TemporalHypergraph], None]:
     """Checks the output now, and returns the function that writes it."""
     Outputs(args)
     if args.output == "-":
-        return partial(write, path="/dev/stdout", format=args.to or "edgelist")
+        return lambda graph: write(
+            graph, "/dev/stdout", args.to or ("edgelist" if isinstance(graph, Hypergraph) else "hif")
+        )
     return partial(write, path=args.output, format=format_for(args.output, args.to)[0])

@@ -5,7 +5,7 @@ import argparse
 import numpy as np
 import pandas as pd
 
-from pyhypersis import Hypergraph
+from pyhypersis import Hypergraph, TemporalHypergraph
 from pyhypersis.cli import _input, _output
 from pyhypersis.cli._terminal import layout
 
@@ -29,13 +29,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     outputs = _output.Outputs(args)
+    if args.by == "node":
+        static = _input.static_hypergraph(args, "--by node")
+        outputs.write({"output": lambda: static.degrees().add_prefix("order_").reset_index()})
+        return
     graph = _input.hypergraph(args)
     if args.by == "order":
         outputs.write({"output": lambda: graph.summary().reset_index()})
-    elif args.by == "node":
-        outputs.write({"output": lambda: graph.degrees().add_prefix("order_").reset_index()})
     else:
-        totals = _totals(graph)
+        totals = _totals(graph) if isinstance(graph, Hypergraph) else _temporal_totals(graph)
         outputs.write({"output": lambda: totals}, on_terminal=lambda: _overview(totals, graph))
 
 
@@ -60,7 +62,24 @@ def _totals(graph: Hypergraph) -> pd.DataFrame:
     )
 
 
-def _overview(totals: pd.DataFrame, graph: Hypergraph) -> str:
+def _temporal_totals(contacts: TemporalHypergraph) -> pd.DataFrame:
+    orders, cleaning = contacts.summary(), contacts._graph.cleaning
+    return _output.quantities(
+        {
+            **_input.source(contacts),
+            "nodes": contacts.n_nodes,
+            "contacts": contacts.n_contacts,
+            "hyperedges": int(orders["n_edges"].sum()),
+            "duration" if contacts.period is None else "period": contacts.duration,
+            "mean_degree": float(orders["mean_degree"].sum(skipna=False)),
+            "singletons_dropped": cleaning["singletons"],
+            "empty_dropped": cleaning["empty"],
+            "with_repeated_members": cleaning["repeated_members"],
+        }
+    )
+
+
+def _overview(totals: pd.DataFrame, graph: Hypergraph | TemporalHypergraph) -> str:
     orders = graph.summary().reset_index()
     text = layout(totals, header=False) + "\n" + layout(orders.head(_ORDERS_SHOWN))
     if len(orders) > _ORDERS_SHOWN:

@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> None:
     check_settings(args.until, args.rtol, args.budget)
     options = _runs.options(args) | {"until": args.until, "rtol": args.rtol, "budget": args.budget}
     outputs = _output.Outputs(args, "save_profile")
-    graph = _input.hypergraph(args)
+    graph = _input.static_hypergraph(args, NAME)
     chosen.fit(graph)
     model = chosen.model()
     result = lifetime(graph, model, **_runs.initial(args, graph, model, chosen.initial), **options)

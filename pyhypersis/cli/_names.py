@@ -2,14 +2,15 @@
 
 from collections.abc import Collection, Hashable, Iterable
 
-from pyhypersis import Hypergraph
+from pyhypersis import Hypergraph, TemporalHypergraph
 from pyhypersis._base._errors import InputError, warn
+from pyhypersis.io._coerce import as_hypergraph
 
 ELSE = "else"  # stands for every order, or node, that a table leaves out
 
 
-def check_orders(name: str, given: Collection[int | str], graph: Hypergraph) -> None:
-    orders = graph._arrays.orders.tolist()
+def check_orders(name: str, given: Collection[int | str], graph: Hypergraph | TemporalHypergraph) -> None:
+    orders = as_hypergraph(graph, timed=True)._arrays.orders.tolist()
     if ELSE not in given:
         if missing := [order for order in orders if order not in given]:
             raise InputError(
@@ -26,7 +27,7 @@ def _listed(orders: list[int]) -> str:
     return f"order{'s' * (len(orders) > 1)} {', '.join(map(str, orders[:10]))}{more}"
 
 
-def nodes_written_as(name: str, words: Iterable[str], graph: Hypergraph) -> dict[str, Hashable]:
+def nodes_written_as(name: str, words: Iterable[str], graph: Hypergraph | TemporalHypergraph) -> dict[str, Hashable]:
     """There is only text here, so each word is matched with the label that is written that way."""
     found: dict[str, list[Hashable]] = {word: [] for word in words}
     for label in graph.nodes.tolist():

@@ -31,7 +31,7 @@ def run(args: argparse.Namespace) -> None:
     chosen.model()  # checked before a large hypergraph is read
     options = _window.options(args) | _runs.options(args)
     outputs = _output.Outputs(args, "save_distribution", "save_activity")
-    graph = _input.hypergraph(args)
+    graph = _input.static_hypergraph(args, NAME)
     chosen.fit(graph)
     model = chosen.model()
     options |= _runs.initial(args, graph, model, chosen.initial)

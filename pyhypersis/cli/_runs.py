@@ -4,7 +4,7 @@ import argparse
 import csv
 from typing import Any
 
-from pyhypersis import Hypergraph, Model
+from pyhypersis import Hypergraph, Model, TemporalHypergraph
 from pyhypersis._base import _arguments, _checks
 from pyhypersis._base._errors import InputError
 from pyhypersis._engines._handles import check_algorithm
@@ -76,7 +76,9 @@ def execution(args: argparse.Namespace) -> dict[str, Any]:
     }
 
 
-def initial(args: argparse.Namespace, graph: Hypergraph, model: Model, table: dict[str, Any]) -> dict[str, Any]:
+def initial(
+    args: argparse.Namespace, graph: Hypergraph | TemporalHypergraph, model: Model, table: dict[str, Any]
+) -> dict[str, Any]:
     """The keywords that say how nodes start. In a file's `table`, the flags set the first infected compartment."""
 
     def with_seeds(seeds: Any) -> Any:

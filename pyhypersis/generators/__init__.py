@@ -3,6 +3,7 @@
 from pyhypersis.generators._complexes import random_simplicial_complex
 from pyhypersis.generators._configuration import bipartite_configuration, degrees_by_order, regular
 from pyhypersis.generators._distributions import from_distributions, power_law
+from pyhypersis.generators._persistent import persistent_groups
 from pyhypersis.generators._structured import hyperblob, hyperstar, links_and_triangles
 
 __all__ = [
@@ -12,6 +13,7 @@ __all__ = [
     "hyperblob",
     "hyperstar",
     "links_and_triangles",
+    "persistent_groups",
     "power_law",
     "random_simplicial_complex",
     "regular",

@@ -10,7 +10,10 @@ import numpy as np
 from pyhypersis._base import _checks
 from pyhypersis._base._errors import InputError
 from pyhypersis._base._labels import from_text
+from pyhypersis._graph._attributes import table
+from pyhypersis._graph._timed import stamps_of
 from pyhypersis.io._parse import Parsed
+from pyhypersis.io._records import names_a_time
 from pyhypersis.io._request import Request
 
 MARK = re.compile(rb'\s*\{[^\r\n]{0,4096}?"_?format-version"[^\r\n]*\}[ \t]*[\r\n]\s*[^\s}]')
@@ -26,7 +29,7 @@ def read(text: bytes, request: Request) -> Parsed:
 
     numbers: dict[str, int] = {}
     members: list[int] = []
-    offsets, weights = [0], []
+    offsets, weights, records = [0], [], {}
     for number, ids, attributes in lines:
         nodes = [numbers.setdefault(label, len(numbers)) for label in ids]
         if len(nodes) == 1 and not members:
@@ -37,11 +40,17 @@ def read(text: bytes, request: Request) -> Parsed:
         members += nodes
         offsets.append(len(members))
         weights.append(weight)
+        records[number] = attributes
     if not members and any(" " in label or ";" in label or "\t" in label for label in numbers):
         raise InputError(f"{request.path}: no line has a comma, which is what parts the members in AHORN")
     known = np.array([1.0 if w is None else w for w in weights]) if set(weights) - {None} else None
     labels = from_text(list(numbers))
-    return Parsed(labels, np.array(offsets), np.array(members, np.int32), weights=known, chose={"format": "ahorn"})
+    stamps, has_times = None, names_a_time(set().union(*records.values()))
+    if has_times and request.options.with_times:
+        by_line = table(records.values()).reindex(range(len(records))).set_axis(list(records))
+        stamps = stamps_of(by_line, f"{request.path}, ", "line")
+    arrays = (np.array(offsets), np.array(members, np.int32))
+    return Parsed(labels, *arrays, weights=known, chose={"format": "ahorn"}, stamps=stamps, has_times=has_times)
 
 
 def _networks(text: bytes, path: str) -> list[list[Line]]:

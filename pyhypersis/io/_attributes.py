@@ -18,22 +18,35 @@ from pyhypersis._base._errors import InputError
 from pyhypersis._base._native import call, core
 from pyhypersis._graph._attributes import table
 from pyhypersis.io._parse import Parsed
+from pyhypersis.io._records import names_a_time
 
 # The keys of the two parts, and a sign without which a part has no attributes. A key may be spelled with escapes.
 _PARTS = {
     "hif": (("nodes", "edges"), re.compile(rb'"(?:attrs"|weight"|[a-z]*\\u00[67])')),
     "xgi": (("node-data", "edge-data"), re.compile(rb':\s*\{\s*"')),
 }
+_KEY, _SAMPLE = re.compile(rb'"([A-Za-z][\w .-]{0,20})"\s*:'), 2**16  # so many bytes tell whether hyperedges have times
 
 
 def attached(parsed: Parsed, text: bytes, path: str) -> Parsed:
     keys, sign = _PARTS[format := parsed.chose["format"]]
-    [spans] = call(core.py_json.find_two_values, np.frombuffer(text, np.uint8).ctypes.data, len(text), *keys)
-    nodes, edges = (text[start:stop] if sign.search(text, start, stop) else b"" for start, stop in spans.T)
+    spans = _spans(text, *keys)
+    nodes, edges = (text[start:stop] if sign.search(text, start, stop) else b"" for start, stop in spans)
     if not (nodes or edges):
         return parsed
     ids = pd.RangeIndex(0) if parsed.edge_ids is None else parsed.edge_ids
-    return replace(parsed, attributes=_Unread(path, format, (nodes, parsed.nodes), (edges, ids)))
+    has_times = names_a_time(name.decode() for name in set(_KEY.findall(edges, 0, _SAMPLE)))
+    return replace(parsed, attributes=_Unread(path, format, (nodes, parsed.nodes), (edges, ids)), has_times=has_times)
+
+
+def metadata(text: bytes) -> bytes:
+    """The text of that part of HIF."""
+    start, stop = _spans(text, "metadata", "metadata")[0]
+    return text[start:stop]
+
+
+def _spans(text: bytes, *keys: str) -> Any:
+    return call(core.py_json.find_two_values, np.frombuffer(text, np.uint8).ctypes.data, len(text), *keys)[0].T
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from pyhypersis._base._errors import InputError, MissingFileError
 from pyhypersis._base._labels import from_text
+from pyhypersis._graph._clock import Column, Stamps
 from pyhypersis.io._parse import Parsed
 from pyhypersis.io._request import Request, Rows
 
@@ -42,12 +43,17 @@ def read(text: bytes, request: Request) -> Parsed:
             f"{sizes.path}: the sizes add up to {counts.sum():,}, but {members.path} lists {len(members):,} "
             "members. One of the files is cut short, or from another set."
         )
-    if part("times") and len(times := column("times")) != len(sizes):
-        raise InputError(f"{times.path}: {len(times):,} times, but {sizes.path} lists {len(sizes):,} groups")
+    stamps = None
+    if has_times := bool(part("times")):
+        if len(times := column("times")) != len(sizes):
+            raise InputError(f"{times.path}: {len(times):,} times, but {sizes.path} lists {len(sizes):,} groups")
+        stamps = Stamps(Column(times.labels, times.cells))
 
     nodes, cells = members.labels, members.cells
     if names := part("node-labels"):
         declared = re.findall(r"(?m)^[ \t]*(\d+)(?=\s|$)", names.text()[0].decode().replace("\r", "\n"))
         codes, words = pd.factorize(np.array(declared + list(map(str, nodes)), dtype=object))
         nodes, cells = from_text(list(words)), codes[len(declared) :].astype(np.int32)[cells]
-    return Parsed(nodes, np.append(0, np.cumsum(counts)), cells, chose={"format": "benson"})
+    return Parsed(
+        nodes, np.append(0, np.cumsum(counts)), cells, chose={"format": "benson"}, stamps=stamps, has_times=has_times
+    )

@@ -15,7 +15,7 @@ def parse_any(request: Request) -> Parsed:
     text, encoding = request.text()
     format = request.options.format or announced(request, text)
     if not format and not request.options.columns:
-        if request.window is not None or _contacts.HEADER.search(text[:1000]):
+        if request.window is not None or (_contacts.HEADER.search(text[:1000]) and not request.options.with_times):
             format = "contacts"
         elif request.name.endswith(".bipartite"):
             format = "bipartite"
@@ -42,6 +42,8 @@ def parse_any(request: Request) -> Parsed:
             raise InputError(f'{request.path}: {name}= does not apply to format="{format}"')
     if format in ("hif", "xgi"):
         parsed = _attributes.attached(parsed, text, request.path)
+    if format == "hif" and request.options.with_times:
+        parsed = replace(parsed, metadata=_attributes.metadata(text))
     return replace(parsed, chose={**parsed.chose, "encoding": encoding})
 
 
@@ -51,4 +53,6 @@ def _read_if_plain(text: bytes, request: Request, error: LookalikeError) -> Pars
         return _konect.read(text, request)
     if error.format == "hmetis" and len((parsed := _hmetis.read(text, request)).offsets) > 50:
         return parsed
+    if error.format == "contacts":
+        raise InputError(f"{error} To follow the contacts in time, add temporal=True.") from None
     raise InputError(*error.args) from None

@@ -81,7 +81,8 @@ def announced(request: Request, text: bytes) -> str:
         return "benson"
     if request.name.endswith(".hgr"):
         return "hmetis"
-    return "ahorn" if _ahorn.MARK.match(text) and replace(request.options, merge_directed=False) == Options() else ""
+    plain = replace(request.options, merge_directed=False, with_times=False) == Options()
+    return "ahorn" if plain and _ahorn.MARK.match(text) else ""
 
 
 def _describes_lines(options: Options) -> bool:

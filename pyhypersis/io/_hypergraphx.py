@@ -38,15 +38,16 @@ def read(text: bytes, request: Request) -> Parsed:
                     f"but found {json.dumps(record)[:60]}"
                 )
     kind, about = header.get("hypergraph_type"), header.get("hypergraph_metadata")
-    if kind in ("TemporalHypergraph", "MultiplexHypergraph") and not request.options.format:
+    if kind == "MultiplexHypergraph" and not request.options.format:
         warn(
-            f"{path}: the hyperedges of all times or layers of this {kind} were taken together. "
+            f"{path}: the hyperedges of all layers of this {kind} were taken together. "
             'Pass format="hypergraphx" to confirm that.'
         )
     unweighted = isinstance(about, dict) and about.get("weighted") is False
     weights = None if unweighted else _records.weights_of((data.get("weight") for data in edge_data), path)
     parsed = replace(_records.collected(nodes, edges, "hypergraphx"), weights=weights)
-    return _records.with_attributes(parsed, dict(enumerate(nodes.values())), dict(enumerate(edge_data)))
+    parsed = _records.with_attributes(parsed, dict(enumerate(nodes.values())), dict(enumerate(edge_data)))
+    return replace(parsed, has_times=True) if kind == "TemporalHypergraph" else parsed
 
 
 def _metadata(record: Record) -> Record:

@@ -1,12 +1,14 @@
 """KONECT files: memberships (bip) or links (sym, asym), with both sides numbered from 1."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from pyhypersis._base import _checks
 from pyhypersis._base._errors import InputError, warn
+from pyhypersis._graph._clock import Column, Stamps
 from pyhypersis.io._parse import Parsed
 from pyhypersis.io._request import MOST_DECLARED, Request, Rows
 
@@ -41,6 +43,10 @@ def read(text: bytes, request: Request) -> Parsed:
         raise InputError(f"{path}, line 2: {max(counts[1:]):,} ids are declared, but the limit is {MOST_DECLARED:,}")
     starts, limits = rows.offsets[:-1], [count or 2**62 for count in counts[1:]]
     ids = [rows.integers(starts + k, f"an id from 1 to {limits[k]}", 1, limits[k]) for k in (0, 1)]
+    times, has_times = None, bool((np.diff(rows.offsets) == 4).any())
+    if has_times and request.options.with_times:
+        rows.require_widths(4, 4, "two ids, a weight and a time")
+        times = Column(rows.numbers(starts + 3, "a time"))
 
     if kind != "bip":
         nodes, members = _numbered(np.column_stack(ids).ravel(), max(counts[1:]))
@@ -49,8 +55,14 @@ def read(text: bytes, request: Request) -> Parsed:
             if (total := weights.sum()) > MOST_DECLARED:
                 raise InputError(f"{path}: {total:,.0f} links are declared, but the limit is {MOST_DECLARED:,}")
             _checks.fits_in_memory(_BYTES_PER_LINK * total, f"The links of {path}", "Read a smaller part.")
-            members, weights = members.reshape(-1, 2).repeat(weights.astype(np.int64), axis=0).ravel(), None
-        return Parsed(nodes, np.arange(0, len(members) + 1, 2), members, weights=weights, chose={"format": "konect"})
+            copies = np.arange(len(rows)).repeat(weights.astype(np.int64))
+            members, weights, times = (
+                members.reshape(-1, 2)[copies].ravel(),
+                None,
+                times and replace(times, rows=copies),
+            )
+        links = Parsed(nodes, np.arange(0, len(members) + 1, 2), members, weights=weights, chose={"format": "konect"})
+        return replace(links, stamps=Stamps(times) if times else None, has_times=has_times)
 
     if not roles:
         warn(
@@ -62,7 +74,11 @@ def read(text: bytes, request: Request) -> Parsed:
     edge_ids, owners = _numbered(ids[1 - side], 0)
     offsets = np.append(0, np.cumsum(np.bincount(owners)))
     chose = {"format": "konect", "columns": "edge,node" if side else "node,edge"}
-    return Parsed(nodes, offsets, members[np.argsort(owners, kind="stable")], edge_ids, chose=chose)
+    if times:
+        return Parsed(nodes, np.arange(len(rows) + 1), members, chose=chose, stamps=Stamps(times, ids=owners))
+    return Parsed(
+        nodes, offsets, members[np.argsort(owners, kind="stable")], edge_ids, chose=chose, has_times=has_times
+    )
 
 
 def _third_column(rows: Rows, weighting: str, request: Request) -> np.ndarray | None:

@@ -10,8 +10,10 @@ from pyhypersis._base._errors import InputError, warn
 from pyhypersis._base._labels import extend_ids, label_index
 from pyhypersis._base._native import Handle, check, core
 from pyhypersis._graph._cleaning import Unpacked
+from pyhypersis._graph._clock import Column, Stamps
 
 _INTEGER, _LONG_INTEGER, _STRING = range(3)  # the kinds of label in hypersis_labels
+_NODES, _EDGES, _START, _END, _DURATION, _ID = range(-1, 5)  # the sets of labels in py_read
 
 
 @dataclass(frozen=True)
@@ -27,11 +29,15 @@ class Options:
     merge_directed: bool = False
     skip_labels: tuple[str, ...] | None = None
     padding: str = ""
+    with_times: bool = False
 
 
 @dataclass(frozen=True)
 class Parsed(Unpacked):
     chose: dict[str, Any] = field(kw_only=True)  # the format, and what else the parser settled
+    stamps: Stamps | None = None  # of each hyperedge, if they were asked for and are not among the attributes
+    has_times: bool = False  # whether the file has any, asked for or not
+    metadata: bytes = b""  # of HIF
 
 
 class LookalikeError(InputError):
@@ -57,8 +63,9 @@ def parse(text: bytes, path: str, options: Options) -> Parsed:
         labels,
         -1 if options.skip_labels is None else len(labels),
         options.padding.encode(),
+        options.with_times,
     )
-    address, sizes, format, delimiter, typed, notes = results
+    address, sizes, format, delimiter, typed, has_times, notes = results
     format = format.decode().strip()
     try:
         check(code, message, where=f"{path}, ")
@@ -69,12 +76,10 @@ def parse(text: bytes, path: str, options: Options) -> Parsed:
         lookalike.format = format
         raise lookalike from None
     dataset = Handle(address, core.py_read.free_dataset)
-    n_edges, n_members, n_nodes, node_bytes, n_ids, id_bytes, n_weights = sizes.tolist()
+    n_edges, n_members, n_weights = sizes.tolist()
     offsets, members = core.py_read.copy_edges(dataset.address, n_edges, n_members)
-    nodes = _labels(dataset, False, n_nodes, node_bytes, typed)
-    edge_ids = _labels(dataset, True, n_ids, id_bytes, typed) if n_ids else None
-    if edge_ids is not None and format != "contacts":
-        edge_ids = extend_ids(edge_ids, n_edges)
+    nodes = _labels(dataset, _NODES, typed)
+    edge_ids = extend_ids(_labels(dataset, _EDGES, typed), n_edges) if _count(dataset, _EDGES) else None
     weights = None
     if n_weights:
         weights = np.append(core.py_read.copy_weights(dataset.address, n_weights), np.ones(n_edges - n_weights))
@@ -82,11 +87,40 @@ def parse(text: bytes, path: str, options: Options) -> Parsed:
         if note:
             warn(f"{path}, {note}")
     chose = {"format": format} | ({"delimiter": chr(delimiter)} if delimiter else {})
-    return Parsed(nodes, offsets, members, edge_ids, weights, chose=chose)
+    return Parsed(
+        nodes,
+        offsets,
+        members,
+        edge_ids,
+        weights,
+        chose=chose,
+        stamps=_stamps(dataset, n_edges),
+        has_times=bool(has_times),
+    )
 
 
-def _labels(dataset: Handle, of_edges: bool, count: int, n_bytes: int, typed: bool) -> pd.Index:
-    kinds, values, pool, n_used = core.py_read.copy_labels(dataset.address, of_edges, count, n_bytes)
+def _count(dataset: Handle, which: int) -> int:
+    return int(core.py_read.count_labels(dataset.address, which)[0])
+
+
+def _stamps(dataset: Handle, n_rows: int) -> Stamps | None:
+    def rows(which: int) -> Any:
+        return core.py_read.copy_stamps(dataset.address, which, n_rows) if _count(dataset, which) else None
+
+    def column(which: int) -> Column | None:
+        count, n_bytes = core.py_read.count_labels(dataset.address, which)
+        if not count:
+            return None
+        numbers, are_numbers = core.py_read.copy_numbers(dataset.address, which, count) if n_bytes else (None, False)
+        return Column(numbers if are_numbers else _labels(dataset, which, False), rows(which))
+
+    start = column(_START)
+    return Stamps(start, column(_END), column(_DURATION), rows(_ID)) if start else None
+
+
+def _labels(dataset: Handle, which: int, typed: bool) -> pd.Index:
+    sizes = core.py_read.count_labels(dataset.address, which)
+    kinds, values, pool, n_used = core.py_read.copy_labels(dataset.address, which, *sizes)
     if not n_used:
         return pd.Index(np.asarray(values, np.int64), copy=False)
     texts = pool[: n_used - 1].tobytes().decode("utf-8", "surrogateescape").split("\udcff")

@@ -4,23 +4,34 @@ import os
 import unicodedata
 from collections.abc import Iterable, Sequence
 from types import EllipsisType
-from typing import Any, Literal, get_args
+from typing import Any, Literal, get_args, overload
 
 import numpy as np
 
 from pyhypersis._base import _checks
-from pyhypersis._base._errors import InputError, InputTypeError
+from pyhypersis._base._errors import InputError, InputTypeError, warn
 from pyhypersis._graph._hypergraph import Duplicates, Hypergraph
+from pyhypersis._graph._temporal import TemporalHypergraph
 from pyhypersis.io._detect import parse_any
 from pyhypersis.io._formats import FORMATS
 from pyhypersis.io._parse import Options
 from pyhypersis.io._request import Request
+from pyhypersis.io._temporal import as_temporal
 
 # As in hypersis_read_options.
 _ROLES = {"node": "n", "edge": "e", "weight": "w", "time": "t", "members": "m", None: "-", ...: "*"}
+_ROLES |= {"start": "t", "end": "z", "duration": "d"}
 
 
+@overload
 def read(
+    path: str | os.PathLike[str], format: str | None = None, *, temporal: Literal[True], **options: Any
+) -> TemporalHypergraph: ...
+@overload
+def read(
+    path: str | os.PathLike[str], format: str | None = None, *, temporal: Literal[False] | None = None, **options: Any
+) -> Hypergraph: ...
+def read(  # type: ignore[misc]
     path: str | os.PathLike[str],
     format: str | None = None,
     *,
@@ -37,7 +48,9 @@ def read(
     max_bytes: int | None = None,
     skip_labels: Iterable[str | int] | None = None,
     padding: str | int | None = None,
-) -> Hypergraph:
+    temporal: bool | None = None,
+    resolution: float | None = None,
+) -> Hypergraph | TemporalHypergraph:
     """Read a hypergraph from a file, plain or compressed with gzip, bz2 or xz.
 
     Most files need no option. Where the content is ambiguous, a warning or the error names the option that settles it.
@@ -56,6 +69,7 @@ def read(
     columns
         The role of each column: ``"node"``, ``"edge"``, ``"weight"``, ``"time"``, ``"members"`` (a list in one
         cell), or None to leave it out. ``...`` repeats the role before it, as in ``["node", ..., "weight"]``.
+        An interval is a ``"start"``, and an ``"end"`` or ``"duration"``.
         By default a header tells; a bipartite list without one has the node first.
     delimiter
         The character between labels; ``" "`` is any run of spaces and tabs. By default it is detected
@@ -82,10 +96,17 @@ def read(
         Rows of a table that name one of these, such as the marker -1, are left out.
     padding
         What fills the short rows of a table, such as ``"NA"`` or 0. Those cells count as empty.
+    temporal
+        With True the times are kept, and the result is a `TemporalHypergraph` whose first contact starts at 0. Rates
+        are then per unit of the file's times, or per second if those are dates. With False the hyperedges of all
+        times act at once. So they do by default, with a warning if the file has times.
+    resolution
+        With ``temporal=True``: how long a contact lasts that has only a time. By default the `window`, or else the
+        step of the clock.
 
     Returns
     -------
-    Hypergraph
+    Hypergraph or TemporalHypergraph
         Its nodes are in order of first appearance, declared ones first. Labels from text are integers if
         all are written as plain integers, and otherwise strings; in HIF each keeps its JSON type.
         `Hypergraph.source` records what was detected.
@@ -106,6 +127,15 @@ def read(
     _checks.choice("duplicates", duplicates, get_args(Duplicates))
     if header is not None and not isinstance(header, bool | np.bool_):
         raise InputTypeError(f"header must be True, False or None, not {header!r}. See also skip_lines.")
+    if temporal is not None and not isinstance(temporal, bool | np.bool_):
+        raise InputTypeError(f"temporal must be True, False or None, not {temporal!r}")
+    if resolution is not None and not temporal:
+        raise InputError("resolution= is the length of a contact, and so needs temporal=True")
+    if temporal and duplicates == "merge":
+        raise InputError(
+            'duplicates="merge" does not go with temporal=True, where equal contacts add their rates anyway'
+        )
+    resolution = None if resolution is None else _checks.positive("resolution", resolution)
     options = Options(
         format="" if format is None else _checks.choice("format", format, FORMATS),
         delimiter="\0" if delimiter is None else _delimiter(delimiter),
@@ -116,6 +146,7 @@ def read(
         merge_directed=_checks.merges(directed),
         skip_labels=None if skip_labels is None else _labels(skip_labels),
         padding="" if padding is None else _label("padding", padding),
+        with_times=bool(temporal),
     )
     request = Request(
         name,
@@ -125,7 +156,14 @@ def read(
         network=None if network is None else _checks.whole("network", network),
         max_bytes=None if max_bytes is None else _checks.whole("max_bytes", max_bytes),
     )
+    if temporal:
+        return as_temporal(parse_any(request), name, resolution, duplicates)
     parsed = parse_any(request)
+    if parsed.has_times and temporal is None:
+        warn(
+            f"{name}: the file has times, but was read as a static hypergraph, in which all hyperedges act at once. "
+            "Pass temporal=True to follow the times, or temporal=False to confirm that."
+        )
     return Hypergraph._from_unpacked(parsed, duplicates, {"path": name, **parsed.chose})
 
 
@@ -159,7 +197,8 @@ def _roles(columns: Any) -> str:
         roles = ""
     if not roles:
         raise InputError(
-            f'columns must list "node", "edge", "weight", "time", "members" or None for each column, not {columns!r}'
+            f'columns must list "node", "edge", "weight", "time", "members" or None for each column, not {columns!r}. '
+            'An interval is a "start", and an "end" or "duration".'
         )
     return roles
 

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from pyhypersis._base._errors import HypersisError, InputError, MissingLibraryError, TooLargeError
 from pyhypersis._base._labels import label_index
 from pyhypersis._graph._attributes import table
+from pyhypersis._graph._timed import TIMES, plain_name
 from pyhypersis.io._parse import Parsed
 from pyhypersis.io._request import MOST_DECLARED, Request
 
@@ -115,7 +116,12 @@ def with_attributes(
 ) -> Parsed:
     """The records are by position. They wait as JSON, which is small, until somebody asks for the tables."""
     packed = json.dumps([[item for item in side.items() if item[1]] for side in (nodes, edges)], default=str)
-    return replace(parsed, attributes=partial(_tables, packed, (len(parsed.nodes), len(parsed.offsets) - 1), defaults))
+    load = partial(_tables, packed, (len(parsed.nodes), len(parsed.offsets) - 1), defaults)
+    return replace(parsed, attributes=load, has_times=names_a_time(set().union(*edges.values())))
+
+
+def names_a_time(names: Iterable[Any]) -> bool:
+    return any(plain_name(name) in TIMES for name in names)
 
 
 def _tables(packed: str, counts: tuple[int, int], defaults: Sequence[Record]) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -68,7 +68,9 @@ class Rows:
                     break
                 words = line[:40].decode(errors="replace")
                 warn(f"{request.path}, line {number}: {words!r} was skipped, as a title or header.")
-        options = replace(request.options, format="edgelist", columns="", header=0, skip_lines=skipped)
+        options = replace(
+            request.options, format="edgelist", columns="", header=0, skip_lines=skipped, with_times=False
+        )
         parsed = parse(text, request.path, options)
         return cls(request.path, text, skipped, parsed.nodes, parsed.offsets, parsed.members)
 

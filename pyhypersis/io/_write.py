@@ -12,8 +12,11 @@ from pyhypersis._base import _checks
 from pyhypersis._base._atomic import COMPRESSORS, compressed, write_files
 from pyhypersis._base._errors import InputError
 from pyhypersis._graph._hypergraph import Hypergraph
+from pyhypersis._graph._libraries import is_temporal
+from pyhypersis._graph._temporal import TemporalHypergraph
 from pyhypersis.io._coerce import as_hypergraph
 from pyhypersis.io._read import file_name
+from pyhypersis.io._temporal import as_hif
 from pyhypersis.io._write_attributes import json_members
 from pyhypersis.io._write_table import table_text
 
@@ -31,7 +34,7 @@ def write(graph: Any, path: str | os.PathLike[str], format: str | None = None) -
     Parameters
     ----------
     graph
-        A `Hypergraph`, or whatever stands in for one.
+        A `Hypergraph`, or whatever stands in for one; or a `TemporalHypergraph`, which only HIF can hold.
     path
         A name that ends in ``.gz``, ``.bz2`` or ``.xz`` is compressed. Lists have commas in ``.csv``, tabs
         in ``.tsv``, and otherwise spaces.
@@ -49,8 +52,17 @@ def write(graph: Any, path: str | os.PathLike[str], format: str | None = None) -
     """
     name = file_name(path)
     format, delimiter = format_for(name, format)
-    graph = as_hypergraph(graph)
-    chunks = _hif(graph, name) if format == "hif" else iter([table_text(graph, name, format, delimiter)])
+    if is_temporal(graph):
+        if format != "hif":
+            raise InputError(
+                f"{name}: only HIF can hold the times of a temporal hypergraph. End the name in .hif.json."
+            )
+        chunks = _hif(*as_hif(graph if isinstance(graph, TemporalHypergraph) else TemporalHypergraph(graph)), name)
+    elif format == "hif":
+        graph = as_hypergraph(graph)
+        chunks = _hif(graph, graph.edge_attributes, {}, name)
+    else:
+        chunks = iter([table_text(as_hypergraph(graph), name, format, delimiter)])
 
     def content(file: BinaryIO) -> None:
         with compressed(file, name) as target:
@@ -76,13 +88,16 @@ def format_for(path: str, format: str | None) -> tuple[str, str]:
     return _checks.choice("the format to write", format, FORMATS), _DELIMITERS.get(suffix, " ")
 
 
-def _hif(graph: Hypergraph, path: str) -> Iterator[bytes]:
+def _hif(graph: Hypergraph, edge_attributes: pd.DataFrame, metadata: dict[str, Any], path: str) -> Iterator[bytes]:
     nodes, edges = _json_ids(graph.nodes, path), _json_ids(graph.edge_ids, path)
-    yield b'{\n"network-type": "undirected",\n"metadata": {"hif-schema": "0.1.0"},\n"nodes": [\n'
+    yield (
+        b'{\n"network-type": "undirected",\n"metadata": %s,\n"nodes": [\n'
+        % json.dumps({"hif-schema": "0.1.0"} | metadata).encode()
+    )
     yield _records("node", nodes, graph.node_attributes, None, path)
     yield b'\n],\n"edges": [\n'
     arrays = graph._arrays
-    yield _records("edge", edges, graph.edge_attributes, arrays.weights, path)
+    yield _records("edge", edges, edge_attributes, arrays.weights, path)
     yield b'\n],\n"incidences": [\n'
     owners, step = arrays.owners(), 2**16
     for first in range(0, len(owners), step):

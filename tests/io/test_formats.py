@@ -87,7 +87,7 @@ def test_bensons_set(tmp_path):
     (tmp_path / "x-simplices.txt.gz").write_bytes(gzip.compress(b"5\n9\n2\n9\n2\n70\n"))
     save("times", "99999999999\n1\n1\n")
     save("node-labels", "2 a name\n3 another 4\n")
-    graph = hs.read(tmp_path / "x-times.txt")
+    graph = hs.read(tmp_path / "x-times.txt", temporal=False)
     assert (graph.nodes.tolist(), list(graph.edges())) == ([2, 3, 5, 9, 70], [(5, 9), (9, 2, 70)])
     save("times", "1\n1\n")
     with pytest.raises(hs.HypersisError, match="2 times, but"):

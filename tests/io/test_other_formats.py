@@ -75,8 +75,8 @@ def test_hypergraphx_keeps_isolated_nodes_and_weights(read):
     assert (list(graph.nodes), graph.weights.tolist()) == ([9, 1, 2], [3])
     assert graph.node_attributes["age"].dropna().to_dict() == {9: 4}
     assert read(hypergraphx("Hypergraph", *records, weighted=False)).weights is None
-    with pytest.warns(hs.HypersisWarning, match=r'all times.*format="hypergraphx"'):
-        read(hypergraphx("TemporalHypergraph", *records))
+    with pytest.warns(hs.HypersisWarning, match="temporal=True"):
+        read(hypergraphx("TemporalHypergraph", *records), temporal=None)
     assert edges(read(hypergraphx("TemporalHypergraph", *records), format="hypergraphx")) == ["12"]
 
 

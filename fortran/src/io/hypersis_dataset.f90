@@ -8,21 +8,29 @@ module hypersis_dataset
   use hypersis_growth, only: file_content, reserve
   use hypersis_kinds, only: ik, lk, dp
   use hypersis_labels, only: labels_t, intern_integer, put_declared_first, start_labels
-  use hypersis_read_options, only: format_length
+  use hypersis_read_options, only: format_length, stamp_columns
   use hypersis_status, only: status_t, status_bad_file, check_allocation, decimal, fail, failed
   use hypersis_text, only: lf, fail_at, line_of
   implicit none (type, external)
   private
   public :: dataset_t, start_dataset, add_member, add_integer, number_integers, end_edge, add_membership, finish_dataset
-  public :: add_note, set_weight, close_faces
+  public :: add_note, set_weight, set_stamp, close_faces
 
   integer, parameter, public :: notes_length = 1500
+
+  !> A column of a table whose rows are contacts.
+  type :: stamps_t
+    type(labels_t) :: labels
+    integer(ik), allocatable :: numbers(:)  !! of each row's label; not allocated if there is no such column
+  end type stamps_t
 
   type :: dataset_t
     type(groups_t) :: groups
     type(labels_t) :: nodes
     type(labels_t) :: edges                    !! none if the file gives its hyperedges no ids
     real(dp), allocatable :: weights(:)        !! if the file has any: of the first hyperedges; any others weigh 1
+    type(stamps_t) :: stamps(len(stamp_columns))
+    logical :: has_times = .false.             !! whether a table has a column of times, kept or not
     character(len=format_length) :: format = ""  !! after a failure, the format that the content looks like
     logical :: typed_labels = .false.          !! if not, one label that is a string makes strings of all
     character(len=1) :: delimiter = achar(0)   !! of a table; a space stands for any run of blanks
@@ -190,6 +198,15 @@ contains
     end if
     weights(place) = weight
   end subroutine set_weight
+
+  pure subroutine set_stamp(stamps, row, number, status)
+    type(stamps_t), intent(inout) :: stamps
+    integer(ik), intent(in) :: row, number
+    type(status_t), intent(inout) :: status
+
+    if (row > size(stamps%numbers)) call reserve(stamps%numbers, int(row, lk), status)
+    if (.not. failed(status)) stamps%numbers(row) = number
+  end subroutine set_stamp
 
   !> Adds the faces that a simplicial complex implies. They have no ids.
   pure subroutine close_faces(dataset, text, at, status)

@@ -11,7 +11,9 @@ module hypersis_read_options
 
   !> The roles of columns.
   character(len=*), parameter, public :: node_column = "n", edge_column = "e", ignored_column = "-", weight_column = "w", &
-                                         time_column = "t", list_column = "m"
+                                         time_column = "t", list_column = "m", end_column = "z", duration_column = "d"
+  !> Those that a row keeps beside its members, where it is one contact.
+  character(len=*), parameter, public :: stamp_columns = time_column//end_column//duration_column//edge_column
   !> In place of a role: the one before it serves any number of columns.
   character(len=*), parameter, public :: and_so_on = "*"
 
@@ -26,6 +28,7 @@ module hypersis_read_options
     character(len=:), allocatable :: skip_labels  !! a line for each; the rows that name one are left out
     character(len=:), allocatable :: padding      !! a cell that holds just this is empty
     logical :: with_contacts = .false.            !! whether the caller can make hyperedges of a list of contacts
+    logical :: with_times = .false.               !! whether the caller wants each row of a table with its times
   end type read_options_t
 
 contains
@@ -58,7 +61,7 @@ contains
                                                            //"the reverse, for what its rows and its columns are", status)
       else if (.not. are_usable(roles)) then
         call refuse('columns needs "node" and one "edge", or "node" twice or more, or "members"; one "weight" at most; and ... ' &
-                    //'only once, after "node" or None', status)
+                    //'only once, after "node" or None. One "end" or "duration" may go with a "time"', status)
       else if (options%format == "bipartite" .and. n_edges == 0) then
         call refuse('the columns of a bipartite list must include "edge"', status)
       else if (options%format == "edgelist" .and. n_edges == 1) then
@@ -84,7 +87,8 @@ contains
 
     associate (n_members => count_of(node_column, roles) + 2*count_of(list_column, roles) + 2*index(roles, node_column//and_so_on))
       are_usable = n_members + count_of(edge_column, roles) >= 2 .and. count_of(edge_column, roles) <= 1 .and. &
-                   count_of(weight_column, roles) <= 1 .and. count_of(list_column, roles) + count_of(and_so_on, roles) <= 1
+                   count_of(weight_column, roles) <= 1 .and. count_of(list_column, roles) + count_of(and_so_on, roles) <= 1 .and. &
+                   count_of(end_column, roles) + count_of(duration_column, roles) <= min(index(roles, time_column), 1)
     end associate
     if (index(roles, and_so_on) > 0) are_usable = are_usable .and. &
                                                   index(roles, node_column//and_so_on) + index(roles, ignored_column//and_so_on) > 0
@@ -94,7 +98,7 @@ contains
     character(len=*), intent(in) :: roles
 
     are_contacts = index(roles, time_column) > 0 .and. count_of(node_column, roles) == 2 .and. &
-                   scan(roles, edge_column//list_column) + index(roles, node_column//and_so_on) == 0
+                   scan(roles, edge_column//list_column//end_column//duration_column) + index(roles, node_column//and_so_on) == 0
   end function are_contacts
 
   !> With the columns of one role ignored.
@@ -114,9 +118,10 @@ contains
     character(len=*), intent(in) :: roles
     character(len=400) :: option
 
-    character(len=*), parameter :: letters = node_column//edge_column//weight_column//time_column//list_column//and_so_on
-    character(len=*), parameter :: names(0:*) = [character(len=9) :: "None", '"node"', '"edge"', '"weight"', '"time"', &
-                                                 '"members"', "..."]
+    character(len=*), parameter :: letters = node_column//edge_column//weight_column//time_column//list_column//and_so_on &
+                                   //end_column//duration_column
+    character(len=*), parameter :: names(0:*) = [character(len=10) :: "None", '"node"', '"edge"', '"weight"', '"time"', &
+                                                 '"members"', "...", '"end"', '"duration"']
     integer :: k, last
 
     last = verify(roles, ignored_column, back=.true.)

@@ -1,14 +1,15 @@
 !> From the rows of a table to members, hyperedges and weights, by the roles of its columns.
 !>
-!> A list of contacts gives a link for each row. The times stand in for ids, and a link's weight is the number of its time.
+!> Where times are kept, each row is a hyperedge of its own, and its times and any id are its *stamps*.
 module hypersis_cells
-  use hypersis_dataset, only: dataset_t, add_integer, add_member, add_membership, add_note, end_edge, number_integers, set_weight
+  use hypersis_dataset, only: dataset_t, add_integer, add_member, add_membership, add_note, end_edge, number_integers, &
+                              set_stamp, set_weight
   use hypersis_header, only: layout_t
   use hypersis_kinds, only: ik, lk, dp
   use hypersis_labels, only: labels_t, intern_integer, intern_token, start_labels
   use hypersis_member_lists, only: next_member, separator_of
   use hypersis_read_options, only: read_options_t, and_so_on, edge_column, list_column, node_column, time_column, &
-                                   weight_column, as_option, without
+                                   weight_column, duration_column, end_column, stamp_columns, as_option, without
   use hypersis_rows, only: cell_t, dialect_t, row_t, add_room, is_empty, next_row
   use hypersis_status, only: status_t, status_ok, decimal
   use hypersis_text, only: tab, fail_at, is_number, line_end, quoted
@@ -73,16 +74,23 @@ contains
     character(len=:), allocatable :: roles
     character(len=1) :: separator
     type(row_t) :: row, members
-    type(cell_t) :: group, weighing
+    type(cell_t) :: stamps(len(stamp_columns)), group, weighing
     type(labels_t) :: skipped  ! those of the option first
     real(dp) :: weight
     integer(lk) :: at, k, first_zero, n_zeros, first_gap, first_uneven
-    integer(ik) :: node, edge, moment, n_known, n_skipped
-    logical :: timed, grouped, weighted, stretched, usable, skip, gaps(2)
+    integer(ik) :: node, edge, n_known, n_skipped
+    logical :: timed, stamped, has_id, grouped, weighted, stretched, usable, skip, gaps(2)
 
     allocate (roles, source=layout%roles)
     timed = dataset%format == "contacts"
-    grouped = index(roles, edge_column) > 0
+    stamped = timed .or. options%with_times .and. index(roles, time_column) > 0
+    has_id = index(roles, edge_column) > 0
+    grouped = has_id .and. .not. stamped
+    do k = 1, len(stamp_columns)
+      if (.not. stamped .or. index(roles, stamp_columns(k:k)) == 0) cycle
+      allocate (dataset%stamps(k)%numbers(64))
+      call start_labels(dataset%stamps(k)%labels, len(text, lk)/2 + 1000, status)
+    end do
     stretched = index(roles, and_so_on) > 0 .or. roles == ""
     weighted = index(roles, weight_column) > 0
     separator = achar(0)
@@ -102,10 +110,11 @@ contains
       if (stretched) call check_gaps(text, layout%roles, row, gaps, status)
       if (stretched) call stretch_roles(layout%roles, timed, row, roles)
       if (row%n_cells /= len(roles, lk)) call fit_row(text, roles, timed, row, status)
-      if (status%code == status_ok) call sort_cells(text, roles, separator, timed, row, members, group, weighing, status)
+      if (status%code == status_ok) call sort_cells(text, roles, separator, timed, row, members, stamps, weighing, status)
       if (status%code /= status_ok) exit
+      group = stamps(index(stamp_columns, edge_column))
       if (n_skipped > 0) then
-        call look_for(text, [members%cells(:members%n_cells), pack([group], grouped)], skipped, n_skipped, skip, status)
+        call look_for(text, [members%cells(:members%n_cells), pack([group], has_id)], skipped, n_skipped, skip, status)
         if (skip) cycle
       end if
 
@@ -125,15 +134,14 @@ contains
         n_zeros = n_zeros + 1
         if (n_zeros == 1) first_zero = row%start
         edge = 0
-      else if (grouped) then
+      else if (has_id .and. is_empty(group)) then
         edge = 0
-        if (.not. is_empty(group)) call intern_cell(text, group, dataset%edges, edge, status)
-      else if (timed) then
-        call intern_cell(text, group, dataset%edges, moment, status)
-        if (moment > n_known) call check_time(text, group, status)
-        call set_weight(dataset%weights, edge, real(moment, dp), status)
+      else if (grouped) then
+        call intern_cell(text, group, dataset%edges, edge, status)
+      else if (stamped) then
+        call keep_stamps(text, row, stamps, edge, dataset, status)
       end if
-      if (edge > 0 .and. .not. timed .and. weighing%last >= weighing%first) then
+      if (edge > 0 .and. weighing%last >= weighing%first) then
         if (edge <= n_known .and. grouped .and. allocated(dataset%weights) .and. first_uneven == 0) then
           if (edge > size(dataset%weights)) call set_weight(dataset%weights, edge, 1.0_dp, status)
           if (abs(dataset%weights(edge) - weight) > 0) first_uneven = row%start
@@ -271,21 +279,21 @@ contains
     end if
   end subroutine fit_row
 
-  pure subroutine sort_cells(text, roles, separator, timed, row, members, group, weighing, status)
+  pure subroutine sort_cells(text, roles, separator, timed, row, members, stamps, weighing, status)
     character(len=*), intent(in) :: text, roles
     character(len=1), intent(in) :: separator
     logical, intent(in) :: timed
     type(row_t), intent(in) :: row
     type(row_t), intent(inout) :: members
-    type(cell_t), intent(out) :: group, weighing  !! the first is the hyperedge's id, or the time
+    type(cell_t), intent(out) :: stamps(len(stamp_columns)), weighing
     type(status_t), intent(inout) :: status
 
     type(cell_t) :: list, member
     integer(lk) :: k
 
     members%n_cells = 0
-    group = cell_t(1, 0, -1, " ")
-    weighing = group
+    weighing = cell_t(1, 0, -1, " ")
+    stamps = weighing
     if (.not. allocated(members%cells)) call add_room(members, status)
     if (status%code /= status_ok) return
     do k = 1, row%n_cells
@@ -299,22 +307,23 @@ contains
             call next_member(text, separator, list, member)
             call add(members, member, status)
           end do
-        case (iachar(edge_column))
-          group = cell
         case (iachar(weight_column))
           weighing = cell
-        case (iachar(time_column))
-          if (.not. timed) cycle
-          if (is_empty(group)) then
-            group = cell
-          else if (group%last >= row%cells(k - 1)%last) then  ! a date, and the time of day beside it
-            if (is_date(text(group%first:group%last)) .and. is_time_of_day(text(cell%first:cell%last))) group%last = cell%last
-          end if
+        case (iachar(edge_column))
+          stamps(index(stamp_columns, edge_column)) = cell
+        case (iachar(time_column), iachar(end_column), iachar(duration_column))
+          associate (stamp => stamps(index(stamp_columns, roles(k:k))))
+            if (is_empty(stamp)) then
+              stamp = cell
+            else if (stamp%last >= row%cells(k - 1)%last) then  ! a date, and the time of day beside it
+              if (is_date(text(stamp%first:stamp%last)) .and. is_time_of_day(text(cell%first:cell%last))) stamp%last = cell%last
+            end if
+          end associate
         case default
         end select
       end associate
     end do
-    if (timed .and. (members%n_cells /= 2 .or. is_empty(group))) then
+    if (timed .and. (members%n_cells /= 2 .or. is_empty(stamps(1)))) then
       call fail_at(text, row%start, "expected a time and two nodes, but found "//decimal(row%n_filled)//" fields.", status)
     end if
 
@@ -370,6 +379,30 @@ contains
       if (found) return
     end do
   end subroutine look_for
+
+  pure subroutine keep_stamps(text, row, cells, edge, dataset, status)
+    character(len=*), intent(in) :: text
+    type(row_t), intent(in) :: row
+    type(cell_t), intent(in) :: cells(:)
+    integer(ik), intent(in) :: edge
+    type(dataset_t), intent(inout) :: dataset
+    type(status_t), intent(inout) :: status
+
+    integer(ik) :: number, n_known
+    integer :: k
+
+    do k = 1, size(cells)
+      if (.not. allocated(dataset%stamps(k)%numbers)) cycle
+      if (is_empty(cells(k))) then
+        call fail_at(text, row%start, "a time is missing from this row.", status)
+        return
+      end if
+      n_known = dataset%stamps(k)%labels%count
+      call intern_cell(text, cells(k), dataset%stamps(k)%labels, number, status)
+      if (number > n_known .and. stamp_columns(k:k) /= edge_column) call check_time(text, cells(k), status)
+      call set_stamp(dataset%stamps(k), edge, number, status)
+    end do
+  end subroutine keep_stamps
 
   pure subroutine check_time(text, cell, status)
     character(len=*), intent(in) :: text

@@ -2,13 +2,14 @@
 module hypersis_column_names
   use hypersis_growth, only: file_content
   use hypersis_kinds, only: lk
-  use hypersis_read_options, only: edge_column, ignored_column, node_column, time_column, weight_column, count_of, without
+  use hypersis_read_options, only: edge_column, ignored_column, node_column, time_column, weight_column, count_of, without, &
+                                   duration_column, end_column
   use hypersis_rows, only: row_t, is_empty
   use hypersis_status, only: status_t, check_allocation
   use hypersis_text, only: is_digit
   implicit none (type, external)
   private
-  public :: meanings_of, names_columns, names_any, names_roles, roles_of
+  public :: meanings_of, names_columns, names_any, names_roles, roles_of, name_intervals
 
   !> A name means one of the roles, or one of these.
   character(len=*), parameter, public :: unknown_name = "?"
@@ -62,6 +63,28 @@ contains
       if (is_empty(rows(own)%cells(k))) meanings(k:k) = no_name
     end do
   end subroutine meanings_of
+
+  !> Adds the meanings that only a table of contacts has: elsewhere "start" and "end" may be the two nodes of a link.
+  pure subroutine name_intervals(text, row, meanings)
+    character(len=*), intent(in) :: text
+    type(row_t), intent(in) :: row
+    character(len=row%n_cells), intent(inout) :: meanings
+
+    character(len=*), parameter :: starts = " start begin onset starttime begintime startdate tstart timestart ", &
+                                   ends = " end stop terminus endtime stoptime enddate tend timeend "
+    character(len=:), allocatable :: word
+    integer(lk) :: k, at
+
+    do k = 1, min(row%n_cells, enough)
+      word = " "
+      do at = row%cells(k)%first, min(row%cells(k)%last, row%cells(k)%first + 32)
+        if (scan(text(at:at), " _-.") == 0) word = word//achar(ior(iand(ichar(text(at:at)), 127), 32))
+      end do
+      if (index(starts, word//" ") > 0) meanings(k:k) = time_column
+      if (index(ends, word//" ") > 0) meanings(k:k) = end_column
+      if (word == " duration") meanings(k:k) = duration_column
+    end do
+  end subroutine name_intervals
 
   !> Case, punctuation, a plural, and an ending such as "id" or "2" play no part.
   pure subroutine look_up(name, meaning, weak)

@@ -1,11 +1,12 @@
 !> Where the data of a table starts, below any titles and header, and what its columns mean.
 module hypersis_header
-  use hypersis_column_names, only: unknown_name, meanings_of, names_columns, roles_of
+  use hypersis_column_names, only: unknown_name, meanings_of, name_intervals, names_columns, roles_of
   use hypersis_dataset, only: dataset_t, add_note
   use hypersis_kinds, only: lk
   use hypersis_pandas_marks, only: pandas_t, find_pandas
   use hypersis_read_options, only: read_options_t, edge_column, header_absent, header_present, ignored_column, node_column, &
-                                   time_column, weight_column, are_contacts, as_option, count_of, without
+                                   time_column, weight_column, are_contacts, as_option, count_of, without, duration_column, &
+                                   end_column, list_column
   use hypersis_rows, only: dialect_t, row_t, is_empty, next_row
   use hypersis_status, only: status_t, decimal, failed
   use hypersis_text, only: fail_at, is_number, line_end, line_of, line_text, quoted
@@ -23,6 +24,7 @@ module hypersis_header
     logical :: doubted = .false.            !! whether a note says that some of its members may be none
     logical :: unclear = .false.            !! whether that row names some columns that are no nodes, and not which are
     logical :: assumed = .false.            !! whether unknown names were taken for those of members
+    logical :: has_times = .false.          !! whether a column seems to hold times, be it among the roles or not
   end type layout_t
 
   integer, parameter :: most_above = 6  !! rows of titles and header
@@ -72,15 +74,17 @@ contains
     end if
     header = 0
     do k = 1, min(n_rows, most_above)
-      if (options%format == "contacts" .and. .not. digits(k)) then  ! no contact, whatever the labels below it
-        call meanings_of(text, rows(k:k), 1, meanings, status)
+      if ((options%format == "contacts" .or. options%with_times) .and. .not. digits(k)) then
+        call meanings_of(text, rows(k:k), 1, meanings, status)  ! no contact, whatever the labels below it
       else
         call meanings_of(text, rows, k, meanings, status)
       end if
       if (failed(status)) return
+      if (options%with_times) call name_intervals(text, rows(k), meanings)
       layout%named = options%header == header_present .or. heads_index(text, rows(k), rows(k + 1))
       if (n_numbers(k) == 0 .and. n_filled(k) > 1) then
         layout%named = layout%named .or. names_columns(meanings, rows(k + 1)%n_cells)
+        if (options%with_times .and. index(meanings, time_column) > 0) layout%named = .true.
       end if
       if (layout%named) header = k
       if (layout%named .or. n_numbers(k) == n_filled(k)) exit
@@ -221,11 +225,24 @@ contains
     integer(lk) :: n_nodes, n_edges, k
 
     if (row%n_filled == 1) return
+    roles = meanings
+    call name_intervals(text, row, roles)
+    layout%has_times = index(roles, time_column) > 0 .and. scan(roles, node_column//edge_column) > 0
     roles = roles_of(meanings)
     n_nodes = count_of(node_column, roles)
     n_edges = count_of(edge_column, roles)
     header = "the header "//line_text(text, row%start)
-    if (options%format == "bipartite" .and. n_edges == 0 .and. n_nodes == 2) then
+    if (options%with_times .and. index(roles, time_column) > 0 .and. n_nodes == 1 .and. n_edges == 0) then
+      k = index(roles, node_column)
+      roles(k:k) = list_column
+    else if (options%with_times .and. (count_of(end_column, roles) + count_of(duration_column, roles) > 1 .or. &
+                                       index(roles, time_column, back=.true.) > index(roles, time_column) + 1)) then
+      call fail_at(text, row%start, header//" has several columns of times. Pass the role of each column, such as " &
+                   //'columns=["time", "end", "node", "node", None].', status)
+    else if (options%with_times .and. options%format == "contacts" .and. scan(roles, end_column//duration_column) > 0) then
+      call fail_at(text, row%start, header//" marks intervals, which are read as they stand and form no cliques. Leave out " &
+                   //'format="contacts" and window=.', status)
+    else if (options%format == "bipartite" .and. n_edges == 0 .and. n_nodes == 2) then
       k = index(roles, node_column, back=.true.)
       roles(k:k) = edge_column
     else if (options%format == "edgelist" .and. n_edges == 1 .and. n_nodes > 1) then
@@ -237,19 +254,20 @@ contains
     else if (n_edges > 1 .or. n_nodes + n_edges < 2 .or. (options%format == "bipartite" .and. n_edges == 0)) then
       call fail_at(text, row%start, header//" does not tell the nodes from the hyperedges. Pass the role of each column, " &
                    //'such as columns=["node", "edge", None], or header=False if the line is data.', status)
-    else if (options%format == "" .and. are_contacts(roles)) then
+    else if (options%format == "" .and. are_contacts(roles) .and. .not. options%with_times) then
       call add_note(dataset, text, row%start, header//" marks a list of contacts, so hyperedges are the maximal cliques at " &
                     //'each time. Pass format="contacts" to confirm that, or format="edgelist" to read each contact as a link.')
     else if (options%format == "contacts" .and. .not. are_contacts(roles)) then
       return  ! the columns must tell
-    else if (options%format /= "contacts") then
+    else if (options%format /= "contacts" .and. .not. options%with_times) then
       roles = without(roles, time_column)
     end if
     ! Rows may be longer than a header whose names are unknown, since it may be a title.
     if (verify(meanings, unknown_name) > 0 .or. options%format == "bipartite") layout%roles = roles
     k = index(meanings, unknown_name, kind=lk)
     if (k > 0) layout%assumed = roles(k:k) == node_column
-    if (layout%assumed .and. n_edges == 1 .and. n_nodes > 1 .and. options%format == "") then
+    if (layout%assumed .and. (n_edges == 1 .and. n_nodes > 1 .or. options%with_times .and. n_nodes > 2) .and. &
+        options%format == "") then
       call add_note(dataset, text, row%start, "the column "//quoted(text(row%cells(k)%first:row%cells(k)%last))//" was taken " &
                     //"for members, as was any other with an unknown name. Pass "//as_option(roles)//" to confirm that.")
     end if
@@ -258,7 +276,7 @@ contains
       if (row%cells(k)%last == row%cells(k)%first) call add_note(dataset, text, row%start, "the column 'w' was read as " &
                                                                  //"weights. Pass "//as_option(roles)//" to confirm that.")
     end if
-    if (are_contacts(roles)) return
+    if (are_contacts(roles) .and. (options%format == "contacts" .or. .not. options%with_times)) return
     do k = 1, row%n_cells
       if (roles(k:k) /= ignored_column .or. is_empty(row%cells(k))) cycle
       call add_note(dataset, text, row%start, "the column "//quoted(text(row%cells(k)%first:row%cells(k)%last)) &

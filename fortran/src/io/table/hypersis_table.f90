@@ -47,7 +47,9 @@ contains
     if (guessing .or. options%format == "incidence") call try_grid(text, start, dialect, options, dataset, status)
     if (failed(status) .or. dataset%format == "incidence") return
     call find_layout(text, start, dialect, options, layout, dataset, status)
-    if (guessing .and. .not. failed(status)) call look_for_lists(text, dialect, layout, dataset)
+    if (guessing .and. .not. failed(status)) then
+      if (index(layout%roles, list_column) == 0) call look_for_lists(text, dialect, layout, dataset)
+    end if
     call fill(text, dialect, layout, options, dataset, snags, status)
     if (failed(status)) return
 
@@ -79,9 +81,10 @@ contains
     end if
     if (failed(status)) return
     if (dataset%format == "edgelist" .and. index(layout%roles, list_column) == 0 .and. options%format /= "edgelist" .and. &
-        .not. allocated(options%columns)) then
+        .not. allocated(options%columns) .and. .not. (options%with_times .and. layout%roles /= "" .and. options%format == "")) then
       call question(text, start, dialect, layout, options, dataset, status)
     end if
+    dataset%has_times = layout%has_times .or. index(layout%roles, time_column) > 0
     if (dataset%format == "contacts" .and. .not. options%with_contacts) call fail_at(text, start, "a list of contacts", status)
     if (failed(status)) return
     call note_markers(text, layout%start, dialect, options%format /= "edgelist" .and. .not. (layout%doubted .or. &
@@ -165,8 +168,9 @@ contains
     if (layout%title_at > 0) before = "skip_lines="//decimal(line_of(text, layout%title_at))//", "
     call find_roles(profile, verdict, layout%roles, likely)
     call explain(profile, verdict, layout%roles, likely, before, doubt)
+    layout%has_times = layout%has_times .or. index(likely, time_column) > 0
 
-    if (options%format == "contacts") then
+    if (options%format == "contacts" .or. options%with_times) then
       if (.not. are_contacts(roles)) then
         roles = time_column//node_column//node_column//ignored_column//and_so_on
         if (are_contacts(likely) .and. index(likely, roles(:3)) /= 1 .and. .not. profile%ragged) then
@@ -178,6 +182,7 @@ contains
                           //as_option(without(likely, weight_column))//" for what they look like.")
           end if
         end if
+        if (options%format == "" .and. index(roles, and_so_on) > 0) call check_contacts(text, at, profile, verdict, dataset, status)
       end if
       layout%roles = without(roles, weight_column)
       call fill(text, dialect, layout, options, dataset, snags, status)
@@ -216,6 +221,25 @@ contains
     layout%roles = roles
     call fill(text, dialect, layout, options, dataset, snags, status)
   end subroutine question
+
+  !> A bare table that is to have times is taken for t i j only if it cannot well be anything else.
+  pure subroutine check_contacts(text, at, profile, verdict, dataset, status)
+    character(len=*), intent(in) :: text
+    integer(lk), intent(in) :: at
+    type(profile_t), intent(in) :: profile
+    type(verdict_t), intent(in) :: verdict
+    type(dataset_t), intent(inout) :: dataset
+    type(status_t), intent(inout) :: status
+
+    if (profile%ragged .or. profile%n < 3 .or. any(verdict%holds(4:profile%n) == nodes)) then
+      call fail_at(text, at, "the rows are not plainly a time and two nodes. Pass the role of each column, such as " &
+                   //'columns=["time", "node", ...] or columns=["time", "end", "node", "node"]. If they start with a time and ' &
+                   //'two nodes, and the rest is to be left out, pass format="contacts".', status)
+    else if (profile%columns(3)%sorted .and. .not. profile%columns(1)%sorted) then
+      call add_note(dataset, text, at, "the first column was taken for the time, though only the third rises. Pass " &
+                    //'format="contacts" to confirm that, or columns=["node", "node", "time"].')
+    end if
+  end subroutine check_contacts
 
   pure subroutine try_grid(text, start, dialect, options, dataset, status)
     character(len=*), intent(in) :: text
