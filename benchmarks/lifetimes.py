@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 import timing
@@ -10,19 +9,20 @@ import timing
 import pyhypersis as hs
 
 
-def simple(x: Any) -> Any:
-    return 1.5 * x
+def simple(size: int, count: int) -> float:
+    return 1.5 * count / size
 
 
-def bistable(x: Any) -> Any:
-    return 0.75 * x + 2.5 * x**2
+def bistable(size: int, count: int) -> float:
+    """All links and triangles, so x² is the share of the pairs of others."""
+    return count / (size - 1) * (0.75 + 2.5 * (count - 1) / (size - 2))
 
 
-def exact_log10(n: int, rate: Callable[[Any], Any]) -> float:
+def exact_log10(n: int, rate: Callable[[int, int], float]) -> float:
     """Of the chain of births and deaths, from the top."""
     step = total = -np.inf
     for count in range(n, 0, -1):
-        births = np.log((n - count) * rate(count / n)) + step if count < n else -np.inf
+        births = np.log((n - count) * rate(n, count)) + step if count < n else -np.inf
         step = np.logaddexp(0, births) - np.log(count)
         total = np.logaddexp(total, step)
     return float(total / np.log(10))
@@ -44,7 +44,7 @@ def _row(name: str, graph: hs.Hypergraph, model: hs.Model, rtol: float, exact: s
 def table() -> str:
     rows = []
     for words, rate, sizes in [("1.5 x", simple, (250, 500, 1000)), ("0.75 x + 2.5 x²", bistable, (2000, 5000))]:
-        model = hs.SIS.from_rate(lambda size, count, rate=rate: rate(count / size))
+        model = hs.SIS.from_rate(rate)
         for n in sizes:
             name = f"One hyperedge of {n:,}, rate {words}"
             rows.append(_row(name, hs.Hypergraph([range(n)]), model, 0.1, f"{10 ** exact_log10(n, rate):.3g}"))

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from pyhypersis._runs._rare._visits import Plan, Route
+from pyhypersis._runs._rare._visits import MARGIN, Plan, Route
 from pyhypersis._runs._rare._walkers import BACK, HOME, ON, Array, Origin, Walkers
 
 _RETURNS, _LOOKS = 3, 48
@@ -34,7 +34,7 @@ def _is_alike(walkers: Walkers, plan: Plan, home: int, settled: Origin) -> bool:
         return True
     usual = _shares(walkers, route, rungs[end : back + 1], home - end, settled)
     patience = _PATIENCE * (walkers.work - before) * 5 / _LOOKS
-    units = 1.3 * route.log_units[top - end :]
+    units = route.with_margin(MARGIN)[top - end :]
     for _ in range(_RETURNS):
         options: dict[str, Any] = {"n_trips": 1, "log_units": units, "crowd": 1, "worth": (1, 0)}
         out = walkers.walk(settled, rungs[top : back + 1], home - top, 2 * route.n_roots, **options)

@@ -42,6 +42,19 @@ class Ladder:
         """From a rung to each of the others as far as `end`, in that order."""
         return np.logaddexp.accumulate(self.resistance[end:rung][::-1] if end < rung else self.resistance[rung:end])
 
+    def thrift(self, rung: int, end: int) -> Array:
+        """How much heavier walkers should be at those rungs: more where steps are dear, or decide little."""
+        if abs(end - rung) < 4 or end == len(self.rungs) - 1:
+            return np.zeros(abs(end - rung))
+        way = 1 if end > rung else -1
+        on, back, time = self.tally[:, rung + way : end : way] + [[0.5], [0.5], [0]]
+        cost = self.rungs[rung + way : end : way] * (time / (on + back) + 0.02) + 10
+        gaps = self.resistance[min(rung, end) : max(rung, end)][::way]
+        spread = np.logaddexp(gaps[:-1], gaps[1:]) - self.resistances(rung, end)[:-1] + np.log(on * back / (on + back) ** 2) / 2
+        best = np.log(cost) / 2 - spread
+        best = np.convolve(np.pad(np.clip(best - np.quantile(best, 0.25), 0, 2), (2, 3), "edge"), np.ones(5) / 5, "valid")
+        return np.asarray(best)
+
     def escape(self, rung: int, end: int) -> float:
         """The chance that a trip from a rung reaches `end` before it comes back."""
         return float(-self.resistances(rung, end)[-1] - self.visits[rung])

@@ -23,6 +23,7 @@ from pyhypersis._runs._rare._walkers import BACK, ENDLESS, HOME, ON, Array, Orig
 _ROOTS, _ROOTS_BY_ODDS = 8, 4  # of a visit; and for the odds against each step of a way out
 _FEWEST_PLAIN, _MOST_PLAIN = 20, 3000  # trips
 _FIRST_MARK = 0.2  # as a share of the distance to the second
+MARGIN = 2.0
 _NEGLIGIBLE = math.log(1e-6)
 _REHEARSALS, _MOST_REHEARSALS = 4, 30
 
@@ -39,6 +40,10 @@ class Route(NamedTuple):
     n_roots: int
     n_plain: int  # trips before splitting begins; 0 outside a deep well
     escape: float  # the logarithm of the chance that a trip leaves
+
+    def with_margin(self, margin: float) -> Array:
+        """Units that split so much more, as a logarithm, on the longer way out."""
+        return self.log_units * (1 + min(margin / max(-self.log_units.min(), 1), 1))
 
 
 @dataclass(frozen=True)
@@ -77,8 +82,9 @@ class Plan:
         wanted = [way for way in (ON, BACK) if matters[way] and (deep or escapes[way] < escapes[1 - way])]
         sums = [ladder.resistances(home, end) for end in ends]
         on, back = ((each[0] - each if way in wanted else np.zeros(len(each))) for way, each in enumerate(sums))
-        log_units = np.concatenate([on[::-1], [0.0], back])
         n_roots = round(_ROOTS + _ROOTS_BY_ODDS * max(np.expm1(-np.diff(each)).sum() for each in (on, back)))
+        on, back = (each + ladder.thrift(home, ends[way]) * (way in wanted) for way, each in enumerate((on, back)))
+        log_units = np.concatenate([on[::-1], [0.0], back])
         shares = np.exp(np.minimum(ladder.visits - ladder.visits[home], 0))
         trip = (shares * tally[2] / tally[:2].sum(0).clip(1))[ends[ON] + 1 : ends[BACK]].sum()
         n_plain = int(np.clip(10 * self.memory / trip, _FEWEST_PLAIN, _MOST_PLAIN)) if deep else 0
@@ -95,15 +101,15 @@ class Visit(NamedTuple):
 
 def rehearse(walkers: Walkers, plan: Plan) -> tuple[Plan, float, dict[int, Origin]]:
     """A plan that some small repeats have mended, the work to expect of a whole one, and a state in each well."""
-    passed = 0
+    passed, margin = 0, MARGIN
     for _ in range(_MOST_REHEARSALS):
         before, seen, tally = walkers.work, dict(plan.seen), plan.ladder.tally
-        visits = _visit_all(walkers, plan, 0.25, rehearsing=True)
+        visits = _visit_all(walkers, plan, 0.25, margin)
         for entry, visit in visits.items():
             seen[entry.rung], tally = seen.get(entry.rung, 0) + visit.tally, tally + visit.tally
-        passed += all(
-            visit.chances[plan.routes[each.rung].wanted].min(initial=0) > -np.inf for each, visit in visits.items()
-        )
+        ways = (visit.chances[plan.routes[each.rung].wanted] for each, visit in visits.items())
+        through = all(np.isfinite(chances).all() for chances in ways)
+        passed, margin = passed + through, MARGIN if through else 2 * margin
         earlier, plan = plan, Plan(replace(plan.ladder, tally=tally), seen, plan.memory)
         if passed >= _REHEARSALS and plan.entries == earlier.entries:
             break
@@ -113,7 +119,7 @@ def rehearse(walkers: Walkers, plan: Plan) -> tuple[Plan, float, dict[int, Origi
 
 def run_repeat(walkers: Walkers, plan: Plan, effort: float) -> dict[str, Array]:
     """Logarithms, by entry: the `weights` of the visits, their `chances` of each way out, and their `times` by rung."""
-    visits, n = _visit_all(walkers, plan, effort, rehearsing=False), len(plan.entries)
+    visits, n = _visit_all(walkers, plan, effort, 0), len(plan.entries)
     shapes = {"weights": n, "chances": (n, 2), "times": (n, len(plan.ladder.rungs))}
     found = {name: np.full(shape, -np.inf) for name, shape in shapes.items()}
     found["weights"][0] = math.log(effort)
@@ -134,22 +140,22 @@ def _onward(plan: Plan, number: int) -> list[tuple[int, int]]:
     return [(way, plan.entries.index(entry)) for way, entry in enumerate(reached) if entry in plan.entries]
 
 
-def _visit_all(walkers: Walkers, plan: Plan, effort: float, rehearsing: bool) -> dict[Entry, Visit]:
+def _visit_all(walkers: Walkers, plan: Plan, effort: float, margin: float) -> dict[Entry, Visit]:
     origins: dict[int, Origin] = {0: None}
     found = {}
     for number, entry in enumerate(plan.entries):
         if number in origins:
-            visit = found[entry] = _visit(walkers, plan, entry.rung, origins.pop(number), effort, rehearsing)
+            visit = found[entry] = _visit(walkers, plan, entry.rung, origins.pop(number), effort, margin)
             origins |= {later: visit.origins[way] for way, later in _onward(plan, number) if visit.origins[way]}
     return found
 
 
-def _visit(walkers: Walkers, plan: Plan, home: int, origin: Origin, effort: float, rehearsing: bool) -> Visit:
+def _visit(walkers: Walkers, plan: Plan, home: int, origin: Origin, effort: float, margin: float) -> Visit:
+    """A rehearsal has a `margin`, so as to get through where the plan is too hopeful, and is curbed sooner."""
     route = plan.routes[home]
     span = slice(route.ends[ON], route.ends[BACK] + 1)
     walk = partial(walkers.walk, rungs=plan.ladder.rungs[span], home=home - span.start)
-    # A rehearsal splits too much, so as to get through where the plan is too hopeful, and is curbed sooner.
-    units, crowd = (1.3 * route.log_units, 1.5) if rehearsing else (route.log_units, 100)
+    rehearsing, units, crowd = margin > 0, route.with_margin(margin), 1.5 if margin else 100
     split = partial(walk, log_units=units, crowd=crowd)
     if not route.n_plain:
         whole = split(origin, n_roots=round(effort * route.n_roots))
