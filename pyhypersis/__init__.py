@@ -13,7 +13,19 @@ from pyhypersis import generators, plot, theory
 from pyhypersis._base._errors import HypersisError, HypersisWarning
 from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis._graph._temporal import TemporalHypergraph
-from pyhypersis._models import SEIR, SIR, SIRS, SIS, Contagion, DiscreteSIR, DiscreteSIS, Model, Rewiring, Transition
+from pyhypersis._models import (
+    SEIR,
+    SIR,
+    SIRS,
+    SIS,
+    Contagion,
+    DiscreteSIR,
+    DiscreteSIS,
+    Model,
+    Rewiring,
+    Schedule,
+    Transition,
+)
 from pyhypersis._runs import _probe  # noqa: F401  (tells checkpoints how to know the random stream)
 from pyhypersis._runs._rare import CriticalSeedResult, LifetimeResult, critical_seed, lifetime, unstable_branch
 from pyhypersis._runs._series import SimulationResult, simulate
@@ -45,6 +57,7 @@ __all__ = [
     "Model",
     "QuasistationaryResult",
     "Rewiring",
+    "Schedule",
     "SimulationResult",
     "TemporalHypergraph",
     "Transition",

@@ -11,7 +11,18 @@ from chains import Chain
 import pyhypersis as hs
 from pyhypersis import Contagion, Transition
 
-KERNELS = ["auto", "uniformized", "roster", "outward", "hb-oga", "hb-ioga", "nb-oga", "nb-ioga", "rate-classes"]
+KERNELS = [
+    "auto",
+    "uniformized",
+    "roster",
+    "outward",
+    "hb-oga",
+    "hb-ioga",
+    "nb-oga",
+    "nb-ioga",
+    "rate-classes",
+    "timed",
+]
 ALGORITHMS = [*KERNELS, "ga"]
 
 

@@ -2,13 +2,13 @@
 module py_graph
   use, intrinsic :: iso_c_binding, only: c_loc, c_f_pointer
   use hypersis_cleaning, only: cleaning_t, clean
-  use hypersis_graph, only: graph_t, build_graph, index_nodes
+  use hypersis_graph, only: graph_t, add_contacts, build_graph, index_nodes
   use hypersis_kinds, only: dp, i1, ik, lk
   use hypersis_status, only: status_t, failed
   use py_support, only: report, handle_of, address_of
   implicit none (type, external)
   private
-  public :: clean_edges, new_graph, index_graph, free_graph
+  public :: clean_edges, new_graph, set_contacts, index_graph, free_graph
 
 contains
 
@@ -61,6 +61,22 @@ contains
   end subroutine new_graph
 
   !> One thread at a time. Engines that need no index may go on running meanwhile.
+  subroutine set_contacts(handle, starts, n_starts, ends, n_ends, edges, n_edges, positions, n_positions, period, code, message)
+    !f2py threadsafe
+    integer(lk), intent(in) :: handle
+    integer(ik), intent(in) :: n_starts, n_ends, n_edges, n_positions, edges(n_edges), positions(n_positions)
+    real(dp), intent(in) :: starts(n_starts), ends(n_ends), period
+    integer(ik), intent(out) :: code
+    character(len=600), intent(out) :: message
+
+    type(graph_t), pointer :: graph
+    type(status_t) :: status
+
+    call c_f_pointer(address_of(handle), graph)
+    call add_contacts(graph, starts, ends, edges, positions, period, status)
+    call report(status, code, message)
+  end subroutine set_contacts
+
   subroutine index_graph(handle, code, message)
     !f2py threadsafe
     integer(lk), intent(in) :: handle

@@ -8,40 +8,54 @@ module py_model
 
 contains
 
-  subroutine new_model(n_transitions, n_compartments, infected, seeds, in_steps, max_size, scale, accuracy, handle)
+  subroutine new_model(n_transitions, n_compartments, infected, seeds, in_steps, max_size, scale, accuracy, temporal, starts, &
+                       n_steps, period, handle)
     use, intrinsic :: iso_c_binding, only: c_loc
     use hypersis_model, only: model_t
     use py_support, only: handle_of
-    integer(ik), intent(in) :: n_transitions, n_compartments, max_size, scale
+    integer(ik), intent(in) :: n_transitions, n_compartments, max_size, scale, n_steps
     integer(lk), intent(in) :: infected, seeds
-    logical, intent(in) :: in_steps
-    real(dp), intent(in) :: accuracy
+    logical, intent(in) :: in_steps, temporal
+    real(dp), intent(in) :: accuracy, starts(n_steps), period
     integer(lk), intent(out) :: handle
 
     type(model_t), pointer :: model
+    integer(ik) :: k
 
     allocate (model, source=model_t(n_compartments, infected, seeds, in_steps=in_steps, max_size=max_size, scale=scale, &
-                                    accuracy=accuracy))
+                                    accuracy=accuracy, temporal=temporal))
     allocate (model%transitions(n_transitions))
+    if (n_steps > 0) allocate (model%schedule%steps(n_steps))
+    do k = 1, n_steps
+      model%schedule%steps(k)%start = starts(k)
+      allocate (model%schedule%steps(k)%transitions(n_transitions))
+    end do
+    model%schedule%period = period
     handle = handle_of(c_loc(model))
   end subroutine new_model
 
-  subroutine set_transition(handle, number, source, destination, kind, rate, by, weighted, logged, faced, n_faced, counts, &
-                            n_counts, rates, n_rates, factors, n_factors)
+  !> Of a step of the schedule; or with 0, of the table itself.
+  subroutine set_transition(handle, step, number, source, destination, kind, rate, by, weighted, logged, law, parameters, &
+                            faced, n_faced, counts, n_counts, rates, n_rates, factors, n_factors)
+    use hypersis_durations, only: duration_t
     use hypersis_model, only: model_t
     use hypersis_transition, only: transition_t
     use py_support, only: model_at
     integer(lk), intent(in) :: handle, by
-    integer(ik), intent(in) :: number, source, destination, kind, n_faced, n_counts, n_rates, n_factors
+    integer(ik), intent(in) :: step, number, source, destination, kind, law, n_faced, n_counts, n_rates, n_factors
     integer(ik), intent(in) :: faced(n_faced), counts(n_counts)
-    real(dp), intent(in) :: rate, rates(n_rates), factors(n_factors)
+    real(dp), intent(in) :: rate, parameters(3), rates(n_rates), factors(n_factors)
     logical, intent(in) :: weighted, logged
 
     type(model_t), pointer :: model
+    type(transition_t) :: row
 
     model => model_at(handle)
-    model%transitions(number) = transition_t(source, destination, kind, rate, by, faced, counts, rates, weighted, logged=logged)
-    if (n_factors > 0) model%transitions(number)%factors = factors
+    row = transition_t(source, destination, kind, rate, by, faced, counts, rates, weighted, logged=logged, &
+                       duration=duration_t(law, parameters(1), parameters(2), parameters(3)))
+    if (n_factors > 0) row%factors = factors
+    if (step == 0) model%transitions(number) = row
+    if (step > 0) model%schedule%steps(step)%transitions(number) = row
   end subroutine set_transition
 
   subroutine finish_model(handle, sizes, n_sizes)

@@ -22,6 +22,7 @@ ALGORITHMS = (
     "nb-oga",
     "nb-ioga",
     "rate-classes",
+    "timed",
     "ga",
 )
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from pyhypersis._base import _checks
 from pyhypersis._base._errors import InputError, InputTypeError
 from pyhypersis._base._labels import label_index
+from pyhypersis._engines._envelope import align, greatest
 from pyhypersis._engines._tables import (
     BY_HYPEREDGE,
     BY_NEIGHBOURS,
@@ -21,11 +22,12 @@ from pyhypersis._engines._tables import (
     Row,
     Steps,
     Tables,
+    Timetable,
     reach,
 )
 from pyhypersis._graph._arrays import Arrays
 from pyhypersis._graph._hypergraph import Hypergraph
-from pyhypersis._models import Classic, Contagion, Model, Rewiring, Transition
+from pyhypersis._models import Classic, Contagion, Model, Rewiring, Schedule, Transition
 from pyhypersis._models._rules import GREATEST_RATE
 from pyhypersis._models._transitions import ByNeighbours
 
@@ -44,7 +46,12 @@ def compile_model(model: Any, graph: Hypergraph, rewiring: Any = None) -> Tables
     names = tuple(dict.fromkeys([healthy, model.infected[0], *model.compartments]))
     infected, start = _bits(names, model.infected), _bits(names, model.compartments[:1])
 
-    rows = [_row(each, names, graph, rewiring) for each in model.transitions]
+    models = model.steps.values() if isinstance(model, Schedule) else [model]
+    steps = [[_row(arrow, names, graph, rewiring) for arrow in each.transitions] for each in models]
+    rows = steps[0]
+    if isinstance(model, Schedule):
+        steps = align(steps)
+        rows = [greatest(versions) for versions in zip(*steps, strict=True)]
     own = [
         (row.target, row.source)
         for row in rows
@@ -59,15 +66,31 @@ def compile_model(model: Any, graph: Hypergraph, rewiring: Any = None) -> Tables
 
     rows = [replace(row, logged=_is_infection(row, infected, infected | latent)) for row in rows]
     rows += _moves(rewiring, graph._arrays, infected, start, len(names)) if rewiring else []
-    kept = tuple(row for row in rows if row is rows[0] or row.possible[1])
+    kept = [k for k, row in enumerate(rows) if k == 0 or row.possible[1]]
     others = {name: getattr(model, name) for name in ("waning", "incubation") if hasattr(model, name)}
     classic = (
         ({"waning": 0.0} if len(names) > 2 else {}) | others if isinstance(model, Classic) or model._IN_STEPS else None
     )
-    orders = graph._arrays.orders
-    return Tables(
-        names, model.compartments, infected, latent, kept, orders, model._IN_STEPS, rewiring, lasting, classic
-    )
+    orders, temporal = graph._arrays.orders, graph._arrays.timeline is not None
+    table = (names, model.compartments, infected, latent, tuple(rows[k] for k in kept), orders)
+    tables = Tables(*table, model._IN_STEPS, rewiring, lasting, classic, temporal=temporal)
+    if isinstance(model, Schedule):
+        _check_timing(tables, "a Schedule")
+        by_step = tuple(tuple(replace(step[k], factors=None, logged=rows[k].logged) for k in kept) for step in steps)
+        return replace(tables, schedule=Timetable(tuple(model.steps), by_step, model.period))
+    _check_timing(tables, tables.timing)
+    return tables
+
+
+def _check_timing(tables: Tables, timing: str | None) -> None:
+    by_node = any(row.kind == BY_NEIGHBOURS for row in tables.rows)
+    for words, holds in {
+        "rewiring": tables.rewiring,
+        "discrete time": tables.in_steps,
+        "node-based rates": by_node,
+    }.items():
+        if timing and holds:
+            raise InputError(f"{words} cannot go with {timing}: no engine runs the two together")
 
 
 def _bits(names: tuple[str, ...], chosen: Iterable[str]) -> int:
@@ -87,6 +110,8 @@ def _row(given: Contagion | Transition, names: tuple[str, ...], graph: Hypergrap
         names.index(given.target),
         f"from {given.source!r} to {given.target!r}",
     )
+    if isinstance(given, Transition) and given.duration:
+        return Row(source, target, ON_ITS_OWN, 1 / given.duration.typical, duration=given.duration)
     if isinstance(given, Transition):
         rate, factors = _by_node(f"the rate {arrow}", given.rate, graph, None)
         return Row(source, target, ON_ITS_OWN, rate, factors=factors)
@@ -107,7 +132,7 @@ def _steps(given: Contagion, faced: NDArray[np.int64]) -> Steps:
     faced = faced[len(lone) :]
     rows: list[tuple[int, Any, Any]]
     if given.rate is None:
-        betas, thetas = given._thresholds(faced).to_numpy().T
+        _, betas, thetas = given._thresholds(faced.tolist()).values()
         rows = [(n, [0, int(theta)], [0.0, beta]) for n, beta, theta in zip(faced, betas, thetas, strict=True)]
     elif (entries := int((faced + 1).sum())) > _MOST_ENTRIES:
         raise InputError(

@@ -4,6 +4,7 @@ import threading
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import astuple
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from pyhypersis._engines._initial import Initial
 from pyhypersis._engines._tables import Tables
 from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis._models import Rewiring
+from pyhypersis._models._durations import LAWS
 
 BUDGET = 3e7  # of counted work, roughly nanoseconds, after which a kernel returns to Python
 EVENT_COUNTS = (
@@ -57,6 +59,7 @@ def ask_engines(tables: Tables, algorithm: str = "auto", logged: bool = False) -
 
 def _model_handle(tables: Tables) -> Handle:
     moves, sets = tables.rewiring or Rewiring(0), (_word(tables.infected), _word(tables.seeds))
+    starts, steps, period = tables.schedule or ((), (), None)
     head = (
         len(tables.rows),
         len(tables.names),
@@ -65,13 +68,17 @@ def _model_handle(tables: Tables) -> Handle:
         moves.max_size or 0,
         moves.scale,
         moves.accuracy,
+        tables.temporal,
+        starts,
+        period or 0,
     )
     model = Handle(core.py_model.new_model(*head), core.py_model.free_model)
-    for number, row in enumerate(tables.rows, 1):
-        single = (row.source, row.target, row.kind, row.rate, _word(row.by), row.weighted, row.logged)
-        core.py_model.set_transition(
-            model.address, number, *single, *row.steps, [] if row.factors is None else row.factors
-        )
+    for step, rows in enumerate([tables.rows, *steps]):
+        for number, row in enumerate(rows, 1):
+            single = (row.source, row.target, row.kind, row.rate, _word(row.by), row.weighted, row.logged)
+            law, *parameters = astuple(row.duration) if row.duration else (None, 0, 0, 0)
+            arrays = (parameters, *row.steps, () if row.factors is None else row.factors)
+            core.py_model.set_transition(model.address, step, number, *single, (None, *LAWS).index(law), *arrays)
     core.py_model.finish_model(model.address, tables.orders + 1)
     return model
 
@@ -95,7 +102,11 @@ def graph_handle(graph: Hypergraph, indexed: bool = False) -> Handle:
     with _graphs_lock:
         if graph not in _graphs:
             [address] = call(core.py_graph.new_graph, graph.n_nodes, graph._arrays.offsets, graph._arrays.members)
-            _graphs[graph] = Handle(address, core.py_graph.free_graph)
+            handle = Handle(address, core.py_graph.free_graph)
+            if line := graph._arrays.timeline:
+                contacts = (line.starts, line.ends, line.edges, graph._arrays.by_size[1:], line.period or 0)
+                call(core.py_graph.set_contacts, address, *contacts)
+            _graphs[graph] = handle
         if indexed:
             call(core.py_graph.index_graph, _graphs[graph].address)
         return _graphs[graph]

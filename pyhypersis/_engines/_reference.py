@@ -34,8 +34,8 @@ class Process:
         while True:
             yield state
             if self.reactivate and self.is_extinct(state):
-                yield (state := self._reactivated(state, rng))
-            events = self._events(state)
+                yield (state := self.reactivated(state, rng))
+            events = self.events(state)
             if not any(self._can_happen(state, event) for event in events):
                 return
             time = state.time + rng.expovariate(math.fsum(event.rate for event in events))
@@ -43,24 +43,24 @@ class Process:
             if (target := self.tables.rows[event.row].target) == ELSEWHERE:
                 state = State(time, state.nodes, self._moved(state, event, rng))
             else:
-                state = State(time, _with(state.nodes, {event.node: target}), state.edges, event)
+                state = State(time, changed(state.nodes, {event.node: target}), state.edges, event)
 
     def in_steps(self, state: State, rng: random.Random) -> Iterator[State]:
         """The same in discrete time, where the rates are chances."""
         while True:
             yield state
             if self.reactivate and self.is_extinct(state):
-                yield (state := self._reactivated(state, rng))
-            if not (events := self._events(state)):
+                yield (state := self.reactivated(state, rng))
+            if not (events := self.events(state)):
                 return
             changes = {event.node: self.tables.rows[event.row].target for event in events if rng.random() < event.rate}
-            state = State(state.time + 1, _with(state.nodes, changes), state.edges)
+            state = State(state.time + 1, changed(state.nodes, changes), state.edges)
 
     def is_extinct(self, state: State) -> bool:
         occupied = sum(1 << compartment for compartment in set(state.nodes))
-        return not occupied & self.tables.infected and not (self.tables.can_infect(occupied) and self._events(state))
+        return not occupied & self.tables.infected and not (self.tables.can_infect(occupied) and self.events(state))
 
-    def _events(self, state: State) -> list[Event]:
+    def events(self, state: State) -> list[Event]:
         """Everything that has a rate."""
         events = []
         for number, row in enumerate(self.tables.rows):
@@ -94,8 +94,8 @@ class Process:
         if not pool or event.node in state.edges[target := rng.choice(pool)]:
             return state.edges
         left = tuple(node for node in state.edges[event.edge] if node != event.node)
-        changed = {event.edge: left, target: (*state.edges[target], event.node)}
-        return tuple(changed.get(edge, members) for edge, members in enumerate(state.edges))
+        moved = {event.edge: left, target: (*state.edges[target], event.node)}
+        return tuple(moved.get(edge, members) for edge, members in enumerate(state.edges))
 
     def _targets(self, state: State, calm: bool) -> list[int]:
         moves = self.tables.rewiring
@@ -104,9 +104,9 @@ class Process:
         pool = [edge for edge, members in enumerate(state.edges) if len(members) != moves.max_size]
         return [edge for edge in pool if not calm or infected[edge] < moves.scale]
 
-    def _reactivated(self, state: State, rng: random.Random) -> State:
-        return State(state.time, _with(state.nodes, {rng.randrange(len(state.nodes)): 1}), state.edges)
+    def reactivated(self, state: State, rng: random.Random) -> State:
+        return State(state.time, changed(state.nodes, {rng.randrange(len(state.nodes)): 1}), state.edges)
 
 
-def _with(nodes: tuple[int, ...], changes: dict[int, int]) -> tuple[int, ...]:
+def changed(nodes: tuple[int, ...], changes: dict[int, int]) -> tuple[int, ...]:
     return tuple(changes.get(node, compartment) for node, compartment in enumerate(nodes))

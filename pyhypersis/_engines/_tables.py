@@ -4,7 +4,7 @@ It is that of `hypersis_model` in the core. Compartment 0 is never infected and 
 compartments is a number with a bit for each.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -12,7 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyhypersis._base._digest import digest
+from pyhypersis._base._errors import InputError
 from pyhypersis._models import Rewiring
+from pyhypersis._models._durations import Duration
 
 Array = NDArray[np.float64]
 
@@ -52,6 +54,7 @@ class Row:
     weighted: bool = False
     factors: Array | None = None  # by node
     logged: bool = False  # whether it is an infection
+    duration: Duration | None = None  # in place of the rate, which then gives only its rough speed
 
     @cached_property
     def possible(self) -> tuple[bool, ...]:
@@ -73,6 +76,14 @@ class Row:
         return float(rates.min() * factors.min()), float(rates.max() * factors.max())
 
 
+class Timetable(NamedTuple):
+    """A schedule. Each step has every row of the table, with rates and durations of its own."""
+
+    starts: tuple[float, ...]
+    rows: tuple[tuple[Row, ...], ...]  # by step, without the factors, which are those of the table
+    period: float | None
+
+
 @dataclass(frozen=True)
 class Tables:
     names: tuple[str, ...]  # of the compartments, by number
@@ -85,6 +96,22 @@ class Tables:
     rewiring: Rewiring | None  # with its max_size
     lasting: bool  # whether a node that leaves the infected for another compartment than 0 can never return
     classic: dict[str, Any] | None  # of a model written the short way: its rates other than those of SIS
+    schedule: Timetable | None = None  # with one, `rows` has the greatest rates of all its steps
+    temporal: bool = False  # whether the hyperedges act only during their contacts
+
+    @property
+    def timing(self) -> str | None:
+        """In words, what makes the process depend on time or on its past."""
+        durations = any(row.duration for row in self.rows)
+        kinds = {"a temporal hypergraph": self.temporal, "a Schedule": self.schedule, "a duration": durations}
+        return next((words for words, holds in kinds.items() if holds), None)
+
+    def require_memoryless(self, question: str) -> None:
+        if self.timing:
+            raise InputError(
+                f"{question} needs a process whose future depends on nothing but the nodes' compartments, and "
+                f"{self.timing} makes it depend on time too. Use simulate, or a plain sweep."
+            )
 
     @cached_property
     def digest(self) -> str:
@@ -143,14 +170,25 @@ class Tables:
     @cached_property
     def always_ends(self) -> bool:
         """Whether immunity lasts, and every run comes to be extinct or frozen."""
+        if self.schedule and self.schedule.period is None:  # the engines cannot tell that its last step is frozen
+            rows = (
+                replace(last, factors=row.factors) for last, row in zip(self.schedule.rows[-1], self.rows, strict=True)
+            )
+            return self.lasting and not self.spontaneous and replace(self, rows=tuple(rows))._drains(self._cyclic)
+        return self.lasting and (self._drains(self._cyclic) or not (self._cyclic or len(self.changes) < len(self.rows)))
+
+    @property
+    def _cyclic(self) -> int:
         arrows = [(row.source, row.target) for row in self.changes]
-        cyclic = sum(reach(arrows, 1 << number) & 1 << number for number in range(len(self.names)))
+        return sum(reach(arrows, 1 << number) & 1 << number for number in range(len(self.names)))
+
+    def _drains(self, cyclic: int) -> bool:
+        """Whether the compartments that can lead to infection all empty for good."""
         active = self.infected | self.latent
         for row in self.changes:
             active |= row.by
         leaking = sum({1 << row.source for row in self.changes if row.rate_range[0] > 0})
-        drains = not (active & cyclic or active & ~leaking or (cyclic and self.spontaneous))
-        return self.lasting and (drains or not (cyclic or len(self.changes) < len(self.rows)))
+        return not (active & cyclic or active & ~leaking or (cyclic and self.spontaneous))
 
     @cached_property
     def short_time(self) -> float:
@@ -161,7 +199,12 @@ class Tables:
     def thresholds(self) -> NDArray[np.int32] | None:
         """For each order, the number infected from which a hyperedge infects; None if there is no such thing."""
         rows = [row for row in self.rows if row.logged and row.kind != ON_ITS_OWN]
-        if self.rewiring or [(row.kind, row.by) for row in rows] != [(BY_HYPEREDGE, self.infected)]:
+        if (
+            self.rewiring
+            or self.schedule
+            or self.temporal
+            or [(row.kind, row.by) for row in rows] != [(BY_HYPEREDGE, self.infected)]
+        ):
             return None
         faced, counts, rates = rows[0].steps
         if ((rates == 0) & (counts > 0) & (np.roll(rates, 1) > 0)).any():

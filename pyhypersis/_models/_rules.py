@@ -15,6 +15,9 @@ from pyhypersis._base._errors import InputError, InputTypeError, warn
 
 GREATEST_RATE = 1e100  # greatest_rate in hypersis_model
 
+_TIMES = {"t", "time"}
+_USE_A_SCHEDULE = "For rates that change with time, use Schedule({0: one_model, 0.5: another})."
+
 Rate = Callable[[int, int], float]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -114,15 +117,23 @@ def _evaluate(name: str, given: Any, orders: list[int], check: Callable[[str, An
     return [given] * len(orders)
 
 
-def table(orders: Iterable[int], name: str, given: Any, check: Callable[[str, Any], Any], theta: Any) -> pd.DataFrame:
+def columns(
+    orders: Iterable[int], name: str, given: Any, check: Callable[[str, Any], Any], theta: Any
+) -> dict[str, NDArray[Any]]:
     wanted = [_checks.whole("an order", order, 1) for order in orders]
     thresholds = _evaluate("theta", theta, wanted, threshold)
     named = [{"any": 1, "all": m}.get(value, value) for m, value in zip(wanted, thresholds, strict=True)]
-    columns = {
+    return {
+        "order": np.array(wanted, dtype=np.int64),
         name: np.array(_evaluate(name, given, wanted, check), dtype=np.float64),
         "theta": np.array([min(value, 2**31 - 1) for value in named], dtype=np.int64),
     }
-    return pd.DataFrame(columns, index=pd.Index(wanted, dtype=np.int64, name="order"))
+
+
+def table(orders: Iterable[int], name: str, given: Any, check: Callable[[str, Any], Any], theta: Any) -> pd.DataFrame:
+    found = columns(orders, name, given, check, theta)
+    index = pd.Index(found.pop("order"), name="order")
+    return pd.DataFrame(found, index)
 
 
 def check_function(name: str, function: Function, arguments: str, advice: str = "") -> Function:
@@ -133,10 +144,14 @@ def check_function(name: str, function: Function, arguments: str, advice: str = 
         names = list(signature.bind(*wanted).arguments)
     except TypeError:
         found = f"of {inspect.signature(function)}" if callable(function) else repr(function)
+        if callable(function) and _TIMES & set(inspect.signature(function).parameters):
+            advice = f" {_USE_A_SCHEDULE}"
         raise InputTypeError(f"{name} must be a function of ({arguments}), not {found}.{advice}") from None
     except ValueError:  # a built-in function may have no signature
         return function
-    if {names[0], wanted[0]} == {"order", "size"} or (names != wanted and names[::-1] == wanted):
+    if (times := _TIMES & set(names)) and wanted != ["value"]:
+        warn(f"{name} is called with ({arguments}), so its argument {min(times)} is not the time. {_USE_A_SCHEDULE}")
+    elif {names[0], wanted[0]} == {"order", "size"} or (names != wanted and names[::-1] == wanted):
         warn(
             f"{name} is called with ({arguments}), but names its arguments ({', '.join(names)}). "
             "They are passed by position, and the order of a hyperedge is its size - 1."

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from pyhypersis._base import _checks, _labelled
 from pyhypersis._base._errors import InputError, InputTypeError
 from pyhypersis._models import _rules
+from pyhypersis._models._durations import Duration
 from pyhypersis._models._rules import ByOrder, Rate, Threshold
 
 
@@ -53,21 +54,40 @@ class Arrow:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Transition(Arrow):
-    """Each node in `source` moves to `target` at a `rate` of its own, whatever the others do.
+    """Each node in `source` moves to `target` on its own, whatever the others do.
 
-    The rate is a number, or a mapping or Series with a number for every node's label.
+    Parameters
+    ----------
+    rate
+        A number, or a mapping or Series with a number for every node's label.
+    duration
+        In its place, the time from entering `source` to this move: a number, or a frozen ``gamma``, ``weibull_min``,
+        ``lognorm``, ``uniform`` or ``expon`` of `scipy.stats`. It starts at 0 for those who begin there, and is void if
+        the node leaves another way.
 
     Examples
     --------
     >>> Transition("I", "R", rate=0.5)
     Transition('I', 'R', rate=0.5)
+    >>> from scipy import stats
+    >>> Transition("I", "R", duration=stats.gamma(3, scale=2))
+    Transition('I', 'R', duration=gamma(3, scale=2))
     """
 
-    rate: float | Mapping[Any, float] | pd.Series[float]
+    rate: float | Mapping[Any, float] | pd.Series[float] | None = None
+    _: KW_ONLY
+    duration: Any = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._set("rate", _by_node("rate", self.rate))
+        if (self.rate is None) == (self.duration is None):
+            raise InputError("a Transition needs either a rate or a duration=")
+        if self.rate is None:
+            self._set("duration", Duration.of(self.duration))
+        elif hasattr(self.rate, "rvs"):
+            raise InputTypeError("a distribution is no rate. Give it as duration=.")
+        else:
+            self._set("rate", _by_node("rate", self.rate))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -130,9 +150,9 @@ class Contagion(Arrow):
     def _by(self) -> tuple[str, ...]:
         return compartments("by", self.by)
 
-    def _thresholds(self, orders: Iterable[int]) -> pd.DataFrame:
+    def _thresholds(self, orders: Iterable[int]) -> dict[str, NDArray[Any]]:
         """Beta and theta at each order, where they were given."""
-        return _rules.table(orders, self._CALLED[0], self.beta, _rules.rate, self.theta)
+        return _rules.columns(orders, self._CALLED[0], self.beta, _rules.rate, self.theta)
 
     def _row(self, faced: int) -> NDArray[np.float64]:
         """The values of `rate` for a node that faces this many others, by how many of them count."""
@@ -185,7 +205,10 @@ def _by_node(name: str, given: Any) -> float | pd.Series[float]:
         given = _labelled.as_series(given)
     elif not isinstance(given, pd.Series):
         if callable(given) or _labelled.is_collection(given):
-            raise InputTypeError(f"{name} must be a number, or go by label: pandas.Series(values, graph.nodes)")
+            advice = " For a rate that changes with time, use a Schedule." * callable(given)
+            raise InputTypeError(
+                f"{name} must be a number, or go by label: pandas.Series(values, graph.nodes).{advice}"
+            )
         return _rules.rate(name, given)
     if (index := _labelled.index_role(given)) not in (None, "node"):
         raise InputError(f"{name} goes by node, but this Series is indexed by {index}")

@@ -1,6 +1,7 @@
 """What the user gave, as plain data. Checkpoints know a job by this alone, so its form must outlast every refactoring.
 
-hypergraph  ``n_nodes``, ``offsets`` (int64), ``members`` (int32) and, if a model uses them, ``weights``.
+hypergraph  ``n_nodes``, ``offsets`` (int64), ``members`` (int32) and, if a model uses them, ``weights``. A temporal
+            one has ``contacts``: their ``starts``, ``ends``, ``edges`` and ``period``.
 models      For each: its ``compartments``, the ``infected`` ones, its ``transitions``, ``in_steps`` and ``rewiring``.
             Unless they are those of SIS or SIR, ``order`` has the compartments by number, and that of the start.
             Transitions that cannot happen are left out, but for the first. Any may have ``factors`` by node.
@@ -8,6 +9,8 @@ models      For each: its ``compartments``, the ``infected`` ones, its ``transit
             counts those in ``by`` among a ``"hyperedge"`` or among all of a node's ``"neighbours"``, and may be
             ``weighted``. The steps are three arrays: a node that faces so many others has, from this count of them
             on, this rate. Each row starts at the count 0, and goes on only where the rate changes.
+            A ``duration`` (``law``, ``shape``, ``loc``, ``scale``) may stand in place of a rate. A ``schedule`` has
+            ``starts``, a ``period``, and the ``transitions`` of each step; those of the model are then their greatest.
 settings    The ``call``, its options, and the ``initial`` conditions, each from a compartment to a number of random
             nodes or to the positions of named ones.
 seed
@@ -39,7 +42,8 @@ def describe(
         for each in initials
     ]
     return {
-        "hypergraph": structure | {"weights": graph._arrays.weights if weighted else None},
+        "hypergraph": structure
+        | {"weights": graph._arrays.weights if weighted else None, "contacts": graph._arrays.timeline},
         "models": [_model(each) for each in models],
         "settings": settings | {"initial": initial},
         "seed": seed,
@@ -56,6 +60,12 @@ def _model(tables: Tables) -> dict[str, Any]:
         "transitions": [_transition(tables, row) for row in tables.changes],
         "in_steps": tables.in_steps or None,
         "rewiring": tables.rewiring and asdict(tables.rewiring),
+        "schedule": tables.schedule
+        and {
+            "starts": tables.schedule.starts,
+            "period": tables.schedule.period,
+            "transitions": [[_transition(tables, row) for row in rows] for rows in tables.schedule.rows],
+        },
     }
 
 
@@ -66,7 +76,7 @@ def _transition(tables: Tables, row: Row) -> dict[str, Any]:
         "factors": row.factors,
     }
     if row.kind == ON_ITS_OWN:
-        return told | {"rate": row.rate}
+        return told | ({"duration": row.duration} if row.duration else {"rate": row.rate})
     among = "neighbours" if row.kind == BY_NEIGHBOURS else "hyperedge"
     return told | {
         "steps": list(row.steps.tidy()),

@@ -17,6 +17,7 @@ def provenance(graph: Hypergraph, seed: int, runs: int) -> dict[str, Any]:
         "runs": runs,
         "n_nodes": graph.n_nodes,
         "n_edges": graph.n_edges,
+        **({"n_contacts": len(line.starts), "period": line.period} if (line := graph._arrays.timeline) else {}),
         "source": {key: value for key, value in graph.source.items() if isinstance(value, str | int | float)},
         "versions": dict(_versions()),
     }

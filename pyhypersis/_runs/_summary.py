@@ -12,18 +12,30 @@ def summarize(tables: Tables) -> dict[str, Any]:
     moves = {"rewiring": asdict(tables.rewiring)} if tables.rewiring else {}
     if tables.classic is not None:
         return _classic(tables) | tables.classic | moves
-    transitions = [_transition(tables, row) for row in tables.changes]
-    infected = tables.names_in(tables.infected)
-    return {"compartments": list(tables.compartments), "infected": infected, "transitions": transitions} | moves
+    told: dict[str, Any] = {"compartments": list(tables.compartments), "infected": tables.names_in(tables.infected)}
+    if not tables.schedule:
+        return told | {"transitions": [_transition(tables, row, _spread(row)) for row in tables.changes]} | moves
+    starts, steps, period = tables.schedule
+    spreads = list(map(_spread, tables.rows))
+    by_time = {
+        start: [_transition(tables, *pair) for pair in zip(rows, spreads, strict=True)]
+        for start, rows in zip(starts, steps, strict=True)
+    }
+    return told | {"transitions_by_time": by_time, "period": period}
 
 
-def _transition(tables: Tables, row: Row) -> dict[str, Any]:
-    told: dict[str, Any] = {"source": tables.names[row.source], "target": tables.names[row.target]}
-    spread = (
+def _spread(row: Row) -> dict[str, float] | None:
+    return (
         None if row.factors is None else {name: float(getattr(row.factors, name)()) for name in ("min", "mean", "max")}
     )
+
+
+def _transition(tables: Tables, row: Row, spread: dict[str, float] | None) -> dict[str, Any]:
+    told: dict[str, Any] = {"source": tables.names[row.source], "target": tables.names[row.target]}
+    if row.duration:
+        return told | {"duration": asdict(row.duration)}
     if row.kind == ON_ITS_OWN:
-        return told | {"rate": spread or row.rate}
+        return told | {"rate": (row.rate and spread) or row.rate}
     rule = _thresholds(row) or {"rate_by_order_and_count": {n: each.tolist() for n, each in row.steps.spread().items()}}
     more = {"weighted": row.weighted, "susceptibility": spread}
     return told | {"by": tables.names_in(row.by)} | rule | {name: value for name, value in more.items() if value}

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pyhypersis._base._errors import InputError, InputTypeError
-from pyhypersis._models import SIS, Contagion, DiscreteSIS, Model, Transition
+from pyhypersis._models import SIS, Contagion, DiscreteSIS, Model, Schedule, Transition
 from pyhypersis._models._rules import GroupRate, NodeRates, Rate
 from pyhypersis._models._transitions import ByNeighbours
 from pyhypersis.theory._flow import Array
@@ -39,6 +39,8 @@ def in_steps(model: Any) -> DiscreteSIS:
 def _check_shape(model: Any, theory: str) -> None:
     if not isinstance(model, Model):
         raise InputTypeError(f"{theory} needs an SIS model, not {model!r}")
+    if isinstance(model, Schedule) or any(getattr(arrow, "duration", None) for arrow in model.transitions):
+        raise InputTypeError(f"{theory} needs constant rates. A Schedule or a duration can only be simulated.")
     if len(model.compartments) > 2:
         raise InputTypeError(
             f"{theory} needs an SIS model, with two compartments, in which the recovered can be infected again. "
@@ -85,7 +87,7 @@ def _summed(contagions: list[Contagion], infected: str) -> Rate:
         total, ill = np.zeros(faced + 1), np.arange(faced + 1)
         for each in contagions:
             if each.rate is None:
-                [(beta, theta)] = each._thresholds([faced]).to_numpy()
+                _, [beta], [theta] = each._thresholds([faced]).values()
                 rates = beta * (ill >= theta)
             else:
                 rates = each._row(faced)

@@ -5,7 +5,7 @@ module hypersis_engine
   use hypersis_graph, only: graph_t, n_incidences
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_model, only: model_t
-  use hypersis_status, only: status_t
+  use hypersis_status, only: status_t, fail, status_bad_argument
   use hypersis_transition, only: transition_t, by_hyperedge, rates_by_count
   implicit none (type, external)
   private
@@ -22,6 +22,7 @@ module hypersis_engine
     logical :: logged = .false.                 !! whether every infection is written down
     real(dp) :: work_per_event = 0              !! a guess, for each real event
     logical :: reads_index = .true.             !! from the nodes to their hyperedges
+    integer(ik) :: step = 0                     !! of the schedule, whose rates it has
   contains
     !> The needs of `hypersis_model` that it meets exactly.
     procedure(abilities_interface), deferred, nopass :: abilities
@@ -36,6 +37,7 @@ module hypersis_engine
     !> Runs a leg: until `t_end`, until extinction, or for a bounded amount of work, whichever is first.
     !> Legs depend on the run alone, so pausing between two of them cannot change it.
     procedure(advance_interface), deferred :: advance
+    procedure :: retune
     procedure :: admit
     procedure :: is_frozen
   end type engine_t
@@ -76,6 +78,14 @@ contains
 
     self%work_per_event = 2*(event_work + visit_work*real(n_incidences(self%graph), dp)/self%graph%n_nodes)
   end subroutine make_plan
+
+  !> Takes the rates of its `step`, at a cost that does not grow with the hypergraph.
+  subroutine retune(self, status)
+    class(engine_t), intent(inout) :: self
+    type(status_t), intent(inout) :: status
+
+    call fail(status, status_bad_argument, "algorithm '"//self%algorithm//"' cannot follow a schedule")
+  end subroutine retune
 
   !> Puts one node of an extinct epidemic into a compartment. With two compartments, that is the infected one.
   subroutine admit(self, epidemic, node, compartment)

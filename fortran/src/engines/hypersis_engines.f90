@@ -2,14 +2,16 @@
 module hypersis_engines
   use hypersis_any_clock, only: any_clock_t, any_roster_t
   use hypersis_clock, only: clock_t
+  use hypersis_contacts, only: contacts_t
   use hypersis_edge_based, only: edge_based_t
   use hypersis_engine, only: engine_t
   use hypersis_general, only: general_t
   use hypersis_general_stepper, only: general_stepper_t
-  use hypersis_model, only: need_names
+  use hypersis_model, only: contact_times, need_names
   use hypersis_node_based, only: node_based_t
   use hypersis_outward, only: outward_t
   use hypersis_roster, only: roster_t
+  use hypersis_static, only: static_t
   use hypersis_status, only: status_t, fail, status_bad_argument
   use hypersis_stepper, only: stepper_t
   implicit none (type, external)
@@ -19,10 +21,10 @@ module hypersis_engines
   integer, parameter, public :: name_length = 13
   !> Those that can be asked for by name, in the order in which a message offers them.
   character(len=*), parameter :: named(*) = [character(len=name_length) :: &
-    "uniformized", "roster", "outward", "hb-oga", "hb-ioga", "nb-oga", "nb-ioga", "rate-classes"]
+    "uniformized", "roster", "outward", "hb-oga", "hb-ioga", "nb-oga", "nb-ioga", "rate-classes", "timed"]
   !> `auto` moves between the fixed clock and the cheapest of these.
   character(len=*), parameter, public :: lists(*) = [character(len=name_length) :: &
-    "outward", "steps", "general-steps", "rate-classes", "roster"]
+    "outward", "steps", "general-steps", "rate-classes", "timed", "roster"]
 
 contains
 
@@ -52,6 +54,9 @@ contains
       allocate (stepper_t :: engine)
     case ("general-steps")
       allocate (general_stepper_t :: engine)
+    case ("timed")
+      if (iand(needs, contact_times) == 0) allocate (static_t :: engine)
+      if (.not. allocated(engine)) allocate (contacts_t :: engine)
     case default
       allocate (general_t :: engine)
     end select
@@ -87,7 +92,7 @@ contains
     if (algorithm == "auto") return
     if (all(named /= algorithm)) then
       call fail(status, status_bad_argument, "unknown algorithm '"//trim(algorithm)// &
-                "'; use auto, uniformized, roster, outward, hb-oga, hb-ioga, nb-oga, nb-ioga or rate-classes")
+                "'; use auto, uniformized, roster, outward, hb-oga, hb-ioga, nb-oga, nb-ioga, rate-classes or timed")
     else if (.not. can_run(algorithm, needs)) then
       others = "'auto'"
       do k = 1, size(named)

@@ -12,7 +12,7 @@ module hypersis_epidemic
   private
   public :: epidemic_t, infection_t, create_epidemic, is_beyond, is_extinct, note_outlook, ticks_at_once
   public :: list_infected, cure_all, add_infected, cure_listed, add_node, set_state, population_of
-  public :: loosen_list, tighten_list, note_infected, note_moves, forget_infections
+  public :: loosen_list, tighten_list, note_infected, note_move, note_moves, forget_infections
   public :: pass_time, wait_for_event, count_change, log_infection, note_leg
 
   type :: infection_t
@@ -193,6 +193,20 @@ contains
     epidemic%n_ever_infected = epidemic%n_ever_infected + min(abs(epidemic%last_infected(node) - epidemic%run_mark), 1_ik)
     epidemic%last_infected(node) = int(epidemic%run_mark, i1)
   end subroutine note_infected
+
+  !> Changes a node's compartment, and keeps the counts and a loose list.
+  pure subroutine note_move(epidemic, node, new)
+    type(epidemic_t), intent(inout) :: epidemic
+    integer(ik), value :: node
+    integer(i1), value :: new
+
+    call set_state(epidemic, node, new)
+    if (epidemic%is_infected(new) > 0) call note_infected(epidemic, node)
+    epidemic%infected(epidemic%n_marked + 1) = node
+    epidemic%n_marked = epidemic%n_marked + 1_ik - epidemic%marked(node)
+    epidemic%marked(node) = 1
+    epidemic%listed = .false.
+  end subroutine note_move
 
   !> Keeps the counts and a loose list in step with at most 256 changes that were made to `state`.
   pure subroutine note_moves(epidemic, nodes, old, new)

@@ -13,6 +13,7 @@ module hypersis_process
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_model, only: model_t, bounds, infection_log
   use hypersis_random, only: one_of
+  use hypersis_schedule, only: moment_t, moment_at
   use hypersis_status, only: status_t, fail, failed, status_bad_argument, status_needs_index
   implicit none (type, external)
   private
@@ -223,7 +224,15 @@ contains
     subroutine run_leg(engine)
       class(engine_t), intent(inout) :: engine
 
-      call engine%advance(process%epidemic, t_end)
+      type(moment_t) :: moment
+
+      moment = moment_at(process%model%schedule, time)
+      if (allocated(process%model%schedule%steps) .and. engine%step /= moment%step) then
+        engine%step = moment%step
+        call engine%retune(status)
+        if (failed(status)) return
+      end if
+      call engine%advance(process%epidemic, min(t_end, moment%until))
       call note_leg(process%epidemic, real_events, work, n_incidences(engine%graph), due)
       if (due) process%epidemic%frozen = engine%is_frozen(process%epidemic)
     end subroutine run_leg

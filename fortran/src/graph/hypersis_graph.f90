@@ -1,15 +1,21 @@
 !> The hypergraph as the engines read it: hyperedges grouped into classes of one size, and each node's hyperedges.
 module hypersis_graph
   use, intrinsic :: iso_c_binding, only: c_loc
-  use hypersis_kinds, only: ik, lk
+  use hypersis_kinds, only: ik, lk, dp
   use hypersis_platform, only: prefer_huge_pages
   use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
   implicit none (type, external)
   private
-  public :: graph_t, build_graph, index_nodes, n_incidences, row_of
+  public :: graph_t, contact_t, build_graph, add_contacts, index_nodes, n_incidences, row_of
 
   !> The fixed clock reads this many members of any hyperedge whatever its size, so `members` has zeros at both ends.
   integer, parameter, public :: overhang = 8
+
+  !> A hyperedge acts from `start` until just before `until`.
+  type :: contact_t
+    real(dp) :: start, until
+    integer(ik) :: edge, size_class
+  end type contact_t
 
   !> Hyperedges are numbered by rising size, and within a size in the order given.
   type :: graph_t
@@ -24,6 +30,8 @@ module hypersis_graph
     integer(ik), allocatable :: class_of(:)       !! of each hyperedge
     integer(lk), allocatable :: last_incident(:)  !! from 0: where each node's hyperedges end in `incident`
     integer(ik), allocatable :: incident(:)       !! rising for each node
+    type(contact_t), allocatable :: contacts(:)   !! by their starts; without them, every hyperedge always acts
+    real(dp) :: period = 0                        !! after which they recur, if above 0
   end type graph_t
 
 contains
@@ -127,6 +135,32 @@ contains
     end subroutine check_input
 
   end subroutine build_graph
+
+  !> `positions` has that of each hyperedge among those given, from 0, and `edges` refers to them.
+  pure subroutine add_contacts(graph, starts, ends, edges, positions, period, status)
+    type(graph_t), intent(inout), target :: graph
+    real(dp), intent(in) :: starts(:), ends(:), period
+    integer(ik), intent(in) :: edges(:), positions(:)
+    type(status_t), intent(inout) :: status
+
+    integer(ik), allocatable :: numbers(:, :)
+    integer(ik) :: c, k
+    integer :: stat
+
+    allocate (graph%contacts(size(edges)), numbers(2, 0:graph%n_edges - 1), stat=stat)
+    call check_allocation(stat, "the contacts", status)
+    if (failed(status)) return
+    if (size(edges) > 0) call prefer_huge_pages(c_loc(graph%contacts), storage_size(graph%contacts, lk)/8*size(edges))
+    do c = 1, graph%n_classes
+      do k = graph%edges_before(c) + 1_ik, graph%edges_before(c + 1)
+        numbers(:, positions(k)) = [k, c]
+      end do
+    end do
+    do k = 1, size(edges, kind=ik)
+      graph%contacts(k) = contact_t(starts(k), ends(k), numbers(1, edges(k)), numbers(2, edges(k)))
+    end do
+    graph%period = period
+  end subroutine add_contacts
 
   pure integer(lk) function n_incidences(graph)
     type(graph_t), intent(in) :: graph

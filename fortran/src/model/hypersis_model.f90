@@ -2,8 +2,10 @@
 !>
 !> Compartment 0 is never infected, and compartment 1 always is.
 module hypersis_model
+  use hypersis_durations, only: no_law
   use hypersis_graph, only: graph_t
   use hypersis_kinds, only: ik, lk, dp
+  use hypersis_schedule, only: schedule_t, unevenness
   use hypersis_transition, only: transition_t, by_hyperedge, by_neighbours, elsewhere, is_possible, note_when_possible
   use hypersis_transition, only: rates_by_count
   implicit none (type, external)
@@ -18,12 +20,16 @@ module hypersis_model
   integer, parameter, public :: discrete_time = 1, continuous_time = 2, rewiring = 4, more_compartments = 8, &
                                 neighbour_rates = 16, edge_weights = 32, node_factors = 64, infection_log = 128, &
                                 imports = 256, sparks = 512, healing = 1024, infection_by_health = 2048, &
-                                rate_tables = 4096, bounds = 8192
+                                rate_tables = 4096, bounds = 8192, scheduled = 2**14, bursts = 2**15, durations = 2**16, &
+                                contact_times = 2**17
   character(len=*), parameter, public :: need_names(0:*) = [character(len=44) :: &
     "discrete time", "continuous time", "rewiring", "immunity, or any third compartment,", "node-based rates", "weights", &
     "rates that differ by node", "a log of infections", "a Transition into infection", &
     "a contagion with nobody infected", "healing", &
-    "infection with nobody infected", "a table of rates", "bounds on the number infected"]
+    "infection with nobody infected", "a table of rates", "bounds on the number infected", "a schedule", &
+    "a schedule with bursts", "durations", "a temporal hypergraph"]
+  integer, parameter, public :: timing = scheduled + bursts + durations + contact_times
+  real(dp), parameter :: most_uneven = 20  !! for a schedule without bursts
 
   type :: model_t
     integer(ik) :: n_compartments = 2
@@ -36,6 +42,8 @@ module hypersis_model
     !> `accuracy`, it joins one with fewer than `scale` infected.
     integer(ik) :: max_size = 0, scale = 1
     real(dp) :: accuracy = 0
+    type(schedule_t) :: schedule = schedule_t()  !! with one, `transitions` has the greatest rates of all its steps
+    logical :: temporal = .false.        !! whether the hypergraph has contacts
 
     ! `complete_model` draws the rest from the table.
     integer :: needs = 0
@@ -56,7 +64,11 @@ contains
     integer :: t, c
 
     model%needs = merge(discrete_time, continuous_time, model%in_steps) + merge(rewiring, 0, model%max_size > 0) &
-                  + merge(more_compartments, 0, model%n_compartments > 2)
+                  + merge(more_compartments, 0, model%n_compartments > 2) + merge(contact_times, 0, model%temporal) &
+                  + merge(durations, 0, any(model%transitions%duration%law /= no_law))
+    if (allocated(model%schedule%steps)) then
+      model%needs = model%needs + scheduled + merge(bursts, 0, unevenness(model%schedule, model%transitions) > most_uneven)
+    end if
     do t = 1, size(model%transitions)
       associate (each => model%transitions(t))
         each%rate = as_rate(each%rate)

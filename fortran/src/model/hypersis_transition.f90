@@ -3,6 +3,7 @@
 !> Compartments are numbered from 0, and a set of them is a word with a bit for each. A node *faces* the other members
 !> of a hyperedge, or those of all its hyperedges together, and *counts* those of them that are in `by`.
 module hypersis_transition
+  use hypersis_durations, only: duration_t
   use hypersis_kinds, only: ik, lk, dp
   implicit none (type, external)
   private
@@ -24,6 +25,7 @@ module hypersis_transition
     real(dp), allocatable :: factors(:)  !! as these do, by node, if allocated
     logical :: logged = .false.          !! whether it is an infection
     logical :: possible(3) = .false.     !! whether it can happen where nobody counts, where some do, and where all do
+    type(duration_t) :: duration = duration_t()  !! on its own, in place of the rate, which then gives only its rough speed
   end type transition_t
 
 contains

@@ -4,7 +4,7 @@ module hypersis_samplers
   use hypersis_random, only: rng_t, uniform
   implicit none (type, external)
   private
-  public :: exponential, poisson, erlang, order_statistic
+  public :: exponential, normal, poisson, erlang, gamma_variate, order_statistic
 
 contains
 
@@ -61,33 +61,49 @@ contains
     order_statistic = before/(before + after)
   end function order_statistic
 
-  !> The sum of `stages` exponentials: a product of uniform numbers if they are few, or else by the gamma
-  !> method of Marsaglia and Tsang (2000).
+  real(dp) function normal(rng)
+    type(rng_t), intent(inout) :: rng
+
+    real(dp), parameter :: pi = acos(-1.0_dp)
+
+    normal = sqrt(2*exponential(rng))
+    normal = normal*cos(2*pi*uniform(rng))
+  end function normal
+
+  !> The sum of `stages` exponentials.
   real(dp) function erlang(rng, stages)
     type(rng_t), intent(inout) :: rng
     integer(lk), intent(in) :: stages
 
-    real(dp), parameter :: pi = acos(-1.0_dp)
-    real(dp) :: d, normal, cube
-    integer(lk) :: k
+    erlang = gamma_variate(rng, real(stages, dp))
+  end function erlang
 
-    if (stages <= 16) then  ! so few that the product cannot underflow
-      cube = 1
-      do k = 1, stages
-        cube = cube*(1 - uniform(rng))
+  !> With scale 1: from a product of uniform numbers if the shape is small and whole, or else by the method of
+  !> Marsaglia and Tsang (2000).
+  real(dp) function gamma_variate(rng, shape) result(x)
+    type(rng_t), intent(inout) :: rng
+    real(dp), intent(in) :: shape
+
+    real(dp) :: d, z, cube
+    integer :: k
+
+    if (shape <= 16 .and. shape <= aint(shape)) then  ! so few that the product cannot underflow
+      x = 1
+      do k = 1, int(shape)
+        x = x*(1 - uniform(rng))
       end do
-      erlang = -log(cube)
+      x = -log(x)
       return
     end if
-    d = real(stages, dp) - 1/3.0_dp
+    d = shape + merge(1, 0, shape < 1) - 1/3.0_dp
     do
-      normal = sqrt(2*exponential(rng))
-      normal = normal*cos(2*pi*uniform(rng))
-      cube = (1 + normal/sqrt(9*d))**3
+      z = normal(rng)
+      cube = (1 + z/sqrt(9*d))**3
       if (cube <= 0) cycle
-      if (-exponential(rng) < normal**2/2 + d*(1 - cube + log(cube))) exit
+      if (-exponential(rng) < z**2/2 + d*(1 - cube + log(cube))) exit
     end do
-    erlang = d*cube
-  end function erlang
+    x = d*cube
+    if (shape < 1) x = x*exp(-exponential(rng)/shape)
+  end function gamma_variate
 
 end module hypersis_samplers

@@ -179,6 +179,7 @@ def _least_seeds(
     reach = _checks.real("reach", _checks.positive("reach", reach), high=1)
     _checks.fits_in_memory(32 * runs * len(models), "These runs", "Ask for fewer.")
     for tables in models:
+        tables.require_memoryless("a critical seed")
         if not (coupling := Coupling.of([tables])):
             raise InputError(
                 "a critical seed needs a monotone model, in which more seeds never leave fewer infected: SIS in "

@@ -50,9 +50,15 @@ class Ladder:
         on, back, time = self.tally[:, rung + way : end : way] + [[0.5], [0.5], [0]]
         cost = self.rungs[rung + way : end : way] * (time / (on + back) + 0.02) + 10
         gaps = self.resistance[min(rung, end) : max(rung, end)][::way]
-        spread = np.logaddexp(gaps[:-1], gaps[1:]) - self.resistances(rung, end)[:-1] + np.log(on * back / (on + back) ** 2) / 2
+        spread = (
+            np.logaddexp(gaps[:-1], gaps[1:])
+            - self.resistances(rung, end)[:-1]
+            + np.log(on * back / (on + back) ** 2) / 2
+        )
         best = np.log(cost) / 2 - spread
-        best = np.convolve(np.pad(np.clip(best - np.quantile(best, 0.25), 0, 2), (2, 3), "edge"), np.ones(5) / 5, "valid")
+        best = np.convolve(
+            np.pad(np.clip(best - np.quantile(best, 0.25), 0, 2), (2, 3), "edge"), np.ones(5) / 5, "valid"
+        )
         return np.asarray(best)
 
     def escape(self, rung: int, end: int) -> float:

@@ -119,6 +119,7 @@ def lifetime(
     execution = Execution(jobs, progress, executor, checkpoint)
     seed, graph = execution.seed(seed), as_hypergraph(graph)
     tables, start = compile_model(model, graph, None), initial_state(graph, model, initial, n_initial)
+    tables.require_memoryless("lifetime")
     if tables.in_steps:
         raise InputError("a lifetime needs continuous time")
     described, exact = start.describe(graph, model), round(until * graph.n_nodes, 6)

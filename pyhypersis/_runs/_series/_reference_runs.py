@@ -10,6 +10,7 @@ import numpy as np
 
 from pyhypersis._engines._handles import EVENT_COUNTS
 from pyhypersis._engines._reference import Process, State
+from pyhypersis._engines._timed_reference import TimedProcess
 from pyhypersis._runs._series._job import SeriesJob
 from pyhypersis._runs._series._log import INFECTION, Recorder
 from pyhypersis._work import Outcome, Report, Task, Worker
@@ -22,7 +23,8 @@ class ReferenceJob(SeriesJob):
 
     def _run_reference(self, task: Task, report: Report) -> Outcome:
         tables, arrays, found = self.tables, self.graph._arrays, self.blank(task.runs)
-        process = Process(tables, [] if arrays.weights is None else arrays.weights.tolist(), self.reactivate)
+        given = (tables, [] if arrays.weights is None else arrays.weights.tolist(), self.reactivate)
+        process = TimedProcess(*given, arrays.timeline) if tables.timing else Process(*given)
         members, offsets = arrays.members.tolist(), arrays.offsets.tolist()
         edges = tuple(tuple(members[start:stop]) for start, stop in itertools.pairwise(offsets))
         times = [*self.times.tolist(), math.inf if tables.always_ends else self.times[-1]]
@@ -37,7 +39,9 @@ class ReferenceJob(SeriesJob):
             for column, time in enumerate(times):
                 while following and following.time <= time and (time < math.inf or np.isnan(found["extinction"][row])):
                     changed = [node for node, now in enumerate(following.nodes) if now != state.nodes[node]]
-                    events[0] += (len(changed) + (following.edges != state.edges)) * (following.time > state.time)
+                    events[0] += (len(changed) + (following.edges != state.edges)) * (
+                        following.time > state.time or following.cause is not None
+                    )
                     state, following = following, next(history, None)
                     ever.update(node for node in changed if infected[state.nodes[node]])
                     if self.record_infections:

@@ -52,9 +52,9 @@ def simulate(
     Parameters
     ----------
     graph
-        A `Hypergraph`, the path of a file, or a list of hyperedges.
+        A `Hypergraph` or `TemporalHypergraph`, the path of a file, or a list of hyperedges.
     model
-        A `Model`, such as `SIS` or `SEIR`. For `DiscreteSIS` and `DiscreteSIR`, times are whole steps.
+        A `Model`, such as `SIS` or `SEIR`, or a `Schedule`. For `DiscreteSIS` and `DiscreteSIR`, times are whole steps.
     times
         The output times, strictly increasing. Every run starts at time 0, whatever the first of them is.
     t_max, n_times, grid
@@ -72,7 +72,7 @@ def simulate(
         From 0 to 2**63 - 1, or a NumPy generator to draw one from. By default a fresh one; ``result.info`` has it.
     algorithm
         ``"auto"``, ``"uniformized"``, ``"outward"``, ``"hb-oga"``, ``"hb-ioga"``, ``"nb-oga"``,
-        ``"nb-ioga"``, ``"rate-classes"`` or ``"ga"``. All have the same law, and differ in speed. One that
+        ``"nb-ioga"``, ``"rate-classes"``, ``"timed"`` or ``"ga"``. All have the same law, and differ in speed. One that
         cannot run the model says which can.
     reactivate
         Whenever a run is extinct, infect a random one at once, so that no run dies out.
@@ -104,7 +104,7 @@ def simulate(
     runs = _checks.whole("runs", runs, 1)
     execution = Execution(jobs, progress, executor, checkpoint)
     algorithm, seed = check_algorithm(algorithm), execution.seed(seed)
-    graph = as_hypergraph(graph)
+    graph = as_hypergraph(graph, timed=True)
     tables = compile_model(model, graph, rewiring)
     ask_engines(tables, algorithm, record_infections)
     if reactivate and tables.never_dies:

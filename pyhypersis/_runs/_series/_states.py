@@ -47,7 +47,8 @@ class States(Stored):
     def active_edges(self) -> pd.DataFrame:
         if self.theta is None:
             raise InputError(
-                "active_edges needs a fixed hypergraph whose hyperedges infect from some threshold upwards"
+                "active_edges needs a fixed hypergraph whose hyperedges infect from some threshold upwards, "
+                "and no Schedule"
             )
         graph = self.graph
         theta = self.theta[np.searchsorted(graph._arrays.orders, graph._arrays.sizes() - 1)]

@@ -128,6 +128,7 @@ def quasistationary(
     execution = Execution(jobs, progress, executor, checkpoint)
     seed, graph = execution.seed(seed), as_hypergraph(graph)
     tables, start = compile_model(model, graph, rewiring), _initial.initial_state(graph, model, initial, n_initial)
+    tables.require_memoryless("a quasistationary state")
     window = Window.of(t_relax, t_average, method, n_states, graph)
     job = WindowJob(graph, (tables,), algorithm, (start,), window, seed, detail=True, by_node=bool(activity))
 

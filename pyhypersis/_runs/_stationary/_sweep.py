@@ -1,5 +1,6 @@
 """`sweep`: the mean prevalence at many values of a parameter."""
 
+import itertools
 import json
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict
@@ -105,7 +106,7 @@ def sweep(
     runs, algorithm = _checks.whole("runs", runs, 1, 2**31), kernel_algorithm(algorithm)
     points = listed_values(values, continuation)
     execution = Execution(jobs, progress, executor, checkpoint)
-    seed, graph = execution.seed(seed), as_hypergraph(graph)
+    seed, graph = execution.seed(seed), as_hypergraph(graph, timed=True)
     window = Window.of(t_relax, t_average, method, n_states, graph)
     tables = compiled_at(model, rewiring, points, graph)
     initial = 0.01 if continuation and initial is n_initial is None else initial
@@ -113,6 +114,9 @@ def sweep(
     _checks.fits_in_memory(3 * RECORD.itemsize * runs * len(starts) * len(points), "This sweep", "Ask for fewer runs.")
     if continuation and rewiring:
         raise InputError("a continuation does not carry the hypergraph along, and cannot go with rewiring")
+    asked = {"a quasistationary method": method, "a continuation": continuation, "coupled=True": coupled}
+    for question, each in itertools.product(filter(asked.get, asked), tables):
+        each.require_memoryless(question)
     if continuation:
         points, tables = points + points[::-1], tables + tables[::-1]
 

@@ -11,7 +11,7 @@ module hypersis_general
   use hypersis_epidemic, only: wait_for_event
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_members, only: place_t, count_in, pick
-  use hypersis_model, only: discrete_time
+  use hypersis_model, only: discrete_time, timing
   use hypersis_random, only: one_of, uniform
   use hypersis_targets, only: calm, draw_target, open
   use hypersis_transition, only: elsewhere
@@ -37,7 +37,7 @@ module hypersis_general
 contains
 
   pure integer function abilities()
-    abilities = not(discrete_time)
+    abilities = not(discrete_time + timing)
   end function abilities
 
   subroutine take_over(self, epidemic)

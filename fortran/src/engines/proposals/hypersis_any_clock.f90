@@ -12,7 +12,7 @@ module hypersis_any_clock
   use hypersis_engine, only: leg_work
   use hypersis_epidemic, only: epidemic_t, is_beyond, is_extinct, note_moves, note_outlook, pass_time, ticks_at_once
   use hypersis_kinds, only: i1, ik, lk, dp
-  use hypersis_model, only: discrete_time, neighbour_rates, rewiring, sparks
+  use hypersis_model, only: discrete_time, neighbour_rates, rewiring, scheduled, sparks, timing
   use hypersis_proposals, only: apply, find_moves, undo
   use hypersis_proposer, only: proposer_t, follow
   use hypersis_tags, only: plan_layout
@@ -48,7 +48,7 @@ module hypersis_any_clock
 contains
 
   pure integer function abilities()
-    abilities = not(discrete_time + rewiring + neighbour_rates)
+    abilities = not(discrete_time + rewiring + neighbour_rates + timing - scheduled)
   end function abilities
 
   !> A contagion that needs nobody has nobody to send it.

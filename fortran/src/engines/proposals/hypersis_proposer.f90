@@ -11,6 +11,7 @@ module hypersis_proposer
   use hypersis_epidemic, only: epidemic_t, loosen_list, note_moves, note_outlook, tighten_list
   use hypersis_incidence, only: incidence_t, blank, build_incidence, change_counts, field_bits, n_fields
   use hypersis_kinds, only: i1, ik, lk, dp
+  use hypersis_model, only: model_t
   use hypersis_proposals, only: moves_t, proposals_t, is_misjudged
   use hypersis_rules, only: rules_t, fill_rules
   use hypersis_slots, only: list_t, slots_t, create_slots, empty_slots, give_chunks, has_further
@@ -24,6 +25,7 @@ module hypersis_proposer
   type, abstract, extends(engine_t) :: proposer_t
     type(layout_t) :: layout
     type(rules_t) :: rules
+    real(dp), allocatable :: proposed(:)   !! as `fill_rules` takes them
     type(banks_t) :: banks                 !! as the fixed clock
     type(chunks_t) :: chunks               !! as the roster,
     type(slots_t) :: slots                 !! and this
@@ -36,6 +38,7 @@ module hypersis_proposer
     type(moves_t) :: moves
   contains
     procedure :: prepare
+    procedure :: retune
     procedure :: take_over
     procedure :: release
     procedure :: admit
@@ -47,29 +50,39 @@ contains
     class(proposer_t), intent(inout) :: self
     type(status_t), intent(inout) :: status
 
-    real(dp), allocatable :: proposed(:)
     integer :: stat
 
     if (.not. (self%layout%fits .and. self%chunks%fits)) then
       call fail(status, status_bad_argument, "this model has too many clocks on this hypergraph; use rate-classes")
       return
     end if
-    allocate (proposed(size(self%layout%tags)))
-    proposed(:) = self%layout%tags%top
+    allocate (self%proposed(size(self%layout%tags)))
+    self%proposed(:) = self%layout%tags%top
     if (self%layout%on_roster) then
-      call fill_chunks(self%chunks, self%layout, self%graph, self%model, proposed, status)
+      call fill_chunks(self%chunks, self%layout, self%graph, self%model, self%proposed, status)
       if (.not. failed(status)) call create_slots(self%slots, self%layout, self%chunks, self%graph%n_nodes, status)
     else
-      call fill_banks(self%banks, self%layout, self%graph, self%model, proposed, status)
+      call fill_banks(self%banks, self%layout, self%graph, self%model, self%proposed, status)
       allocate (self%slots%chunks(0:0), self%slots%flags(0:0))
     end if
-    if (.not. failed(status)) call fill_rules(self%rules, self%layout, self%model, proposed, status)
+    if (.not. failed(status)) call fill_rules(self%rules, self%layout, self%model, self%proposed, status)
     if (failed(status)) return
     call build_incidence(self%incidence, self%graph, self%layout%first_large, status)
     allocate (self%counts(0:size(self%layout%counting)*self%layout%n_places), stat=stat)
     call check_allocation(stat, "the engine", status)
     if (.not. failed(status)) call reset_counts(self)
   end subroutine prepare
+
+  !> The clocks tick at the greatest rates of all steps, so only the chances of acceptance change.
+  subroutine retune(self, status)
+    class(proposer_t), intent(inout) :: self
+    type(status_t), intent(inout) :: status
+
+    type(model_t) :: step
+
+    step%transitions = self%model%schedule%steps(self%step)%transitions
+    call fill_rules(self%rules, self%layout, step, self%proposed, status)
+  end subroutine retune
 
   !> As with every node in compartment 0.
   pure subroutine reset_counts(self)

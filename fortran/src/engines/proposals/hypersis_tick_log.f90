@@ -9,7 +9,7 @@ module hypersis_tick_log
   use hypersis_tick_sampler, only: batch
   implicit none (type, external)
   private
-  public :: write_down, time_the_log
+  public :: write_down, time_the_log, large_source
 
 contains
 
