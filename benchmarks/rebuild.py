@@ -10,6 +10,7 @@ import critical_seeds
 import doubts
 import engines
 import features
+import in_time
 import lifetimes
 import loading
 import memory
@@ -32,6 +33,7 @@ TABLES = {
     "sweeps": sweeps.table,
     "critical-seed": critical_seeds.table,
     "lifetimes": lifetimes.table,
+    "time": in_time.table,
     "slow-paths": slow_paths.table,
     "scaling": scaling.table,
     "memory": memory.models_table,

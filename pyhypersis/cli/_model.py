@@ -7,13 +7,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from pyhypersis import SEIR, SIR, SIRS, SIS, Hypergraph
+from pyhypersis import SEIR, SIR, SIRS, SIS, Hypergraph, Model, TemporalHypergraph
 from pyhypersis._base._errors import InputError
 from pyhypersis._models import Classic
+from pyhypersis.cli import _changes
 from pyhypersis.cli._messages import flag
 from pyhypersis.cli._model_file import ModelFile
 from pyhypersis.cli._names import ELSE, check_orders
 from pyhypersis.cli._parser import UsageError, number
+from pyhypersis.io._coerce import as_hypergraph
 
 USAGE = "(--beta RATES | --beta1 RATE | --model FILE.toml)"
 _CLASSICS: dict[str, type[Classic]] = {"sis": SIS, "sir": SIR, "sirs": SIRS, "seir": SEIR}
@@ -62,6 +64,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--waning", type=number, metavar="RATE", help="with sirs: the rate from R back to S")
     group.add_argument("--incubation", type=number, metavar="RATE", help="with seir: the rate from E to I")
     group.add_argument("--weighted", action="store_true", help="multiply each hyperedge's rates by its weight")
+    _changes.add_arguments(group)
 
 
 class Flags:
@@ -71,16 +74,21 @@ class Flags:
         self._args = args
         self.initial: dict[str, Any] = {}
 
-    def model(self, vary: str | None = None, value: float = 0.0) -> Classic:
-        return _classic(_at(self._args, vary, value))
+    def model(self, vary: str | None = None, value: float = 0.0) -> Model:
+        args = _at(self._args, vary, value)
+        return _changes.scheduled(lambda values: _classic(_changed(args, values)), args.change, args.period)
 
-    def fit(self, graph: Hypergraph, vary: str | None = None) -> None:
+    def fit(self, graph: Hypergraph | TemporalHypergraph, vary: str | None = None) -> None:
         """The checks that need the hypergraph, where the library's messages would not name the right flag."""
+        graph = as_hypergraph(graph, timed=True)
         args, orders = self._args, graph._arrays.orders.tolist()
         args = args if vary is None else _at(args, vary, args.values[0])
         for name in ("beta", "theta"):
             if isinstance(given := getattr(args, name), dict):
                 check_orders(flag(name), given, graph)
+        for name in (name for _, values in args.change for name in values if ":" in name):
+            if int(name[5:]) not in orders:
+                raise InputError(f"--change {name} names an order that the hypergraph lacks. A link has order 1.")
         if args.b is not None and args.beta1 and orders and 1 + args.b * (orders[-1] - 1) < 0:
             raise InputError(f"--b {args.b} makes the rate negative at order {orders[-1]} of the hypergraph")
         if vary and ":" in vary and int(vary[5:]) not in orders:
@@ -93,7 +101,7 @@ def chosen(args: argparse.Namespace) -> Flags | ModelFile:
     for name in _NUMBERS:
         if getattr(args, name) is not None:
             raise UsageError(f"{flag(name)} cannot go with {args.model}, which holds the rates itself")
-    return ModelFile(args.model, args.weighted)
+    return ModelFile(args.model, args.weighted, args.change, args.period)
 
 
 def _classic(args: argparse.Namespace) -> Classic:
@@ -113,22 +121,38 @@ def _classic(args: argparse.Namespace) -> Classic:
     return replace(result, theta="any") if args.beta1 is None and args.theta0 is None else result
 
 
+def _changed(args: argparse.Namespace, values: dict[str, float]) -> argparse.Namespace:
+    """The flags, with these in the place of what they had."""
+    changed = copy.copy(args)
+    for given, value in values.items():
+        name, order = _parameter("--change", given, args)
+        now = getattr(changed, name)
+        setattr(changed, name, (now if isinstance(now, dict) else {ELSE: now}) | {order: value} if order else value)
+    return changed
+
+
+def _parameter(option: str, given: str, args: argparse.Namespace) -> tuple[str, int]:
+    """The flag that it names, and the order or 0."""
+    if given not in _NUMBERS and not re.fullmatch(r"beta:[1-9][0-9]*", given):
+        raise UsageError(f"{option}: expected {', '.join(_NUMBERS)} or beta:ORDER, not {given!r}")
+    name, _, order = given.partition(":")
+    rival = {"beta": "beta1", "beta1": "beta", "theta": "theta0", "theta0": "theta"}.get(name)
+    if rival and getattr(args, rival) is not None:
+        raise UsageError(f"{option} {given} cannot go with {flag(rival)}")
+    return name, int(order or 0)
+
+
 def _at(args: argparse.Namespace, vary: str | None, value: float) -> argparse.Namespace:
     """The flags, as if the varied one had been given this value."""
     if vary is None:
         return args
-    if vary not in _NUMBERS and not re.fullmatch(r"beta:[1-9][0-9]*", vary):
-        raise UsageError(f"--vary: expected {', '.join(_NUMBERS)} or beta:ORDER, not {vary!r}")
-    name, _, order = vary.partition(":")
+    name, order = _parameter("--vary", vary, args)
     given, changed = getattr(args, name), copy.copy(args)
-    rival = {"beta": "beta1", "beta1": "beta", "theta": "theta0", "theta0": "theta"}.get(name, name)
-    if getattr(args, rival) is not None:
-        raise UsageError(f"--vary {vary} cannot go with {flag(rival)}")
     if order:
         others = given if isinstance(given, dict) else {} if given is None else {ELSE: given}
-        if int(order) in others:
+        if order in others:
             raise UsageError(f"--vary {vary} takes the place of order {order} in --beta. Leave that out.")
-        changed.beta = {**others, int(order): value}
+        changed.beta = {**others, order: value}
     elif given is not None:
         raise UsageError(f"--vary {name} takes the place of {flag(name)}. Leave that out.")
     else:

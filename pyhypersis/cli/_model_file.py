@@ -9,34 +9,39 @@ from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any
 
-from pyhypersis import Contagion, Hypergraph, Model, Transition
+from pyhypersis import Contagion, Hypergraph, Model, TemporalHypergraph, Transition
 from pyhypersis._base import _checks, _labelled
 from pyhypersis._base._errors import InputError
 from pyhypersis._engines._initial import initial_state
 from pyhypersis._models import _rules
+from pyhypersis.cli._changes import Change, scheduled
 from pyhypersis.cli._names import ELSE, check_orders, nodes_written_as
 from pyhypersis.cli._parser import UsageError
 from pyhypersis.io._bytes import load
+from pyhypersis.io._coerce import as_hypergraph
 from pyhypersis.io._decoding import as_utf8
 
 _KINDS: dict[str, Any] = {"contagion": Contagion, "transition": Transition}
 _BY_ORDER = {("contagion", "beta"), ("contagion", "theta"), ("contagion", "rate")}
+_SHAPED, _UNSHAPED = ("gamma", "weibull_min", "lognorm"), ("uniform", "expon")
 _BY_NODE = {("contagion", "susceptibility"), ("transition", "rate")}
 
 
 class ModelFile:
     """Making one checks all that needs no hypergraph, and `fit` checks the rest."""
 
-    def __init__(self, path: str, weighted: bool) -> None:
+    def __init__(self, path: str, weighted: bool, changes: list[Change], period: float | None) -> None:
         self._path, self._weighted, content = path, weighted, _parsed(path)
         self._graph: Hypergraph | None = None
         self._labels: dict[str, Hashable] = {}
         self._used: set[str] = set()
         with self._blame():
-            _check_keys(content, [*_KINDS, "infected", "parameters", "initial"])
+            _check_keys(content, [*_KINDS, "infected", "parameters", "initial", "change", "period"])
             self._infected = content.get("infected")
             self._parameters, self.initial = (_table(name, content.get(name, {})) for name in ("parameters", "initial"))
             self._entries = [each for kind in content if kind in _KINDS for each in _entries(kind, content[kind])]
+            self._changes = [*map(_change, _entries("change", content.get("change", []))), *changes]
+            self._period = content.get("period") if period is None else period
             if not self._entries:
                 raise InputError("there is no [[contagion]] and no [[transition]]")
         with self._blame("[parameters]"):
@@ -57,7 +62,8 @@ class ModelFile:
                         f"For a count of infected nodes use --n-initial, and for one label write [{value}]."
                     )
 
-    def fit(self, graph: Hypergraph, vary: str | None = None) -> None:
+    def fit(self, graph: Hypergraph | TemporalHypergraph, vary: str | None = None) -> None:
+        graph = as_hypergraph(graph, timed=True)
         for kind, place, entry in self._entries:
             for key, given in entry.items():
                 name = f"{self._path}, {place}: {key}"
@@ -84,11 +90,21 @@ class ModelFile:
         if vary is not None and vary not in self._parameters:
             known = ", ".join(self._parameters) or "it has none"
             raise UsageError(f"--vary must name one of the [parameters] of {self._path} ({known}), not {vary!r}")
-        parameters, arrows = self._parameters | ({} if vary is None else {vary: value}), []
+        parameters = self._parameters | ({} if vary is None else {vary: value})
+        return scheduled(lambda values: self._model(parameters, values), self._changes, self._period)
+
+    def _model(self, parameters: dict[str, float], changed: dict[str, float]) -> Model:
+        with self._blame():
+            _check_keys(changed, list(parameters))
+        parameters, arrows = parameters | changed, []
         for kind, place, entry in self._entries:
             with self._blame(place):
                 _check_keys(entry, [field.name for field in fields(_KINDS[kind])])
-                for needed in (["source"], ["target"], ["beta", "rate"] if kind == "contagion" else ["rate"]):
+                for needed in (
+                    ["source"],
+                    ["target"],
+                    ["beta", "rate"] if kind == "contagion" else ["rate", "duration"],
+                ):
                     if sum(key in entry for key in needed) != 1:
                         raise InputError(f"it needs {'either ' * (len(needed) > 1)}{' or '.join(needed)}")
                 options = {key: self._argument(kind, key, given, parameters) for key, given in entry.items()}
@@ -114,6 +130,8 @@ class ModelFile:
                 raise InputError(f"{name} must list the rates at the counts 0, 1, 2 and so on. For one, give beta.")
             return [number(name, value) for value in values]
 
+        if key == "duration":
+            return _law(given, number) if isinstance(given, dict) else number(key, given)
         if (kind, key) == ("contagion", "rate"):
             rows = _by_order(key, given if isinstance(given, dict) else {ELSE: given}, by_count)
             return lambda size, count: (row := rows(size - 1))[min(count, len(row) - 1)]
@@ -160,10 +178,28 @@ def _entries(kind: str, given: Any) -> Iterator[tuple[str, str, dict[str, Any]]]
         yield kind, f"{kind} {number} ({entry.get('source', '?')} -> {entry.get('target', '?')})", entry
 
 
+def _change(found: tuple[str, str, dict[str, Any]]) -> Change:
+    values = {name: _checks.real(f"{name} of a [[change]]", value, -math.inf) for name, value in found[2].items()}
+    if "time" not in values or len(values) < 2:
+        raise InputError("each [[change]] needs a time, and new values for some [parameters]")
+    return values.pop("time"), values
+
+
+def _law(table: dict[str, Any], number: Callable[[str, Any], Any]) -> Any:
+    from scipy import stats
+
+    law = _checks.choice("law", table.get("law"), (*_SHAPED, *_UNSHAPED))
+    _check_keys(table, ["law", *["shape"] * (law in _SHAPED), "loc", "scale"])
+    values = {name: number(name, value) for name, value in table.items() if name != "law"}
+    if law in _SHAPED and "shape" not in values:
+        raise InputError(f"a duration of the law {law} needs a shape")
+    return getattr(stats, law)(*[values.pop("shape")] if law in _SHAPED else [], **values)
+
+
 def _check_keys(table: dict[str, Any], known: list[str]) -> None:
     for key in table:
         if key not in known:
-            advice = " It belongs at the top of the file." if key == "infected" else _near(key, known)
+            advice = " It belongs at the top of the file." if key in ("infected", "period") else _near(key, known)
             raise InputError(f"unknown key {key!r}.{advice} The keys here are {', '.join(known)}.")
 
 

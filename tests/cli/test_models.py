@@ -141,7 +141,7 @@ def test_a_file_may_come_from_windows(cli, folder, encoding):
         (FILE, "[contagion]\nbeta = 1", ": each contagion must stand under a line [[contagion]]"),
         (FILE, "", ": there is no [[contagion]]"),
         ("rate = 1\n", "infected = 'I'\n", ", transition 2 (R -> S): unknown key 'infected'. It belongs at the top"),
-        ("rate = 1\n", "", ", transition 2 (R -> S): it needs rate"),
+        ("rate = 1\n", "", ", transition 2 (R -> S): it needs either rate or duration"),
         ("rate = 1\n", "rate = -1\n", ", transition 2 (R -> S): rate must not be negative"),
         ("rate = 1\n", "rate = true\n", ", transition 2 (R -> S): rate must be a number"),
         ('by = "I"', 'by = "i"', ": by, in the contagion from 'S' to 'E', names the compartment 'i'"),
