@@ -20,7 +20,7 @@ def table() -> str:
 
         def read(text: str, **options: Any) -> hs.Hypergraph:
             (path := Path(folder, "table.txt")).write_text(text)
-            return hs.read(path, **options)
+            return hs.read(path, temporal=False, **options)
 
         def of_a_list(rows: Any) -> str:
             edges, said = cases["attempt"](read, cases["lines"](rows))

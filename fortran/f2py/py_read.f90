@@ -9,7 +9,6 @@ module py_read
   use hypersis_read, only: read_text
   use hypersis_read_options, only: read_options_t
   use hypersis_status, only: status_t, failed, check_allocation
-  use hypersis_text, only: is_number
   use hypersis_values, only: get_number
   use py_support, only: address_of, handle_of, report
   implicit none (type, external)
@@ -204,8 +203,7 @@ contains
       associate (item => labels%items(k))
         numbers(k) = real(item%value, dp)
         if (item%kind == integer_label) cycle
-        are_numbers = is_number(labels%pool(item%value + 1:item%value + item%length))
-        if (are_numbers) call get_number(labels%pool(item%value + 1:item%value + item%length), numbers(k), are_numbers)
+        call get_number(labels%pool(item%value + 1:item%value + item%length), numbers(k), are_numbers)
         if (.not. are_numbers) return
       end associate
     end do

@@ -53,6 +53,6 @@ def _read_if_plain(text: bytes, request: Request, error: LookalikeError) -> Pars
         return _konect.read(text, request)
     if error.format == "hmetis" and len((parsed := _hmetis.read(text, request)).offsets) > 50:
         return parsed
-    if error.format == "contacts":
+    if "For the groups that meet" in str(error):
         raise InputError(f"{error} To follow the contacts in time, add temporal=True.") from None
     raise InputError(*error.args) from None

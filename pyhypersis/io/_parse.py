@@ -94,7 +94,7 @@ def parse(text: bytes, path: str, options: Options) -> Parsed:
         edge_ids,
         weights,
         chose=chose,
-        stamps=_stamps(dataset, n_edges),
+        stamps=_stamps(dataset, n_edges, path),
         has_times=bool(has_times),
     )
 
@@ -103,7 +103,7 @@ def _count(dataset: Handle, which: int) -> int:
     return int(core.py_read.count_labels(dataset.address, which)[0])
 
 
-def _stamps(dataset: Handle, n_rows: int) -> Stamps | None:
+def _stamps(dataset: Handle, n_rows: int, path: str) -> Stamps | None:
     def rows(which: int) -> Any:
         return core.py_read.copy_stamps(dataset.address, which, n_rows) if _count(dataset, which) else None
 
@@ -112,10 +112,24 @@ def _stamps(dataset: Handle, n_rows: int) -> Stamps | None:
         if not count:
             return None
         numbers, are_numbers = core.py_read.copy_numbers(dataset.address, which, count) if n_bytes else (None, False)
+        if are_numbers and count <= 10**6 and numbers.max() < 1000:
+            _doubt_thousands(_labels(dataset, which, False), path)
         return Column(numbers if are_numbers else _labels(dataset, which, False), rows(which))
 
     start = column(_START)
     return Stamps(start, column(_END), column(_DURATION), rows(_ID)) if start else None
+
+
+def _doubt_thousands(times: pd.Index, path: str) -> None:
+    """No writer of decimals puts 20 beside 1.020."""
+    texts = times.astype(str)
+    marked = texts[~texts.str.isdigit()]
+    if (
+        len(marked) < len(texts)
+        and marked.str.fullmatch(r"[1-9]\d{0,2}\.\d{3}").all()
+        and marked.str.endswith("0").any()
+    ):
+        warn(f"{path}: times such as {marked[0]} were read as decimals. If the point marks thousands, remove it.")
 
 
 def _labels(dataset: Handle, which: int, typed: bool) -> pd.Index:

@@ -55,6 +55,10 @@ def as_temporal(parsed: Parsed, path: str, resolution: float | None, duplicates:
     if own and own["duration"] < ends.max(initial=0):
         raise InputError(f"{where}the duration in {KEY!r} is {own['duration']}, but a contact ends at {ends.max()}")
     contacts = TemporalHypergraph._from_timed(timed, {"path": path, **parsed.chose}, own["duration"] if own else None)
+    if len(starts) and not contacts.n_contacts:
+        raise InputError(
+            f"{where}no contact both lasts and has two members. Check the columns, and what parts the members."
+        )
     if parsed.chose["format"] != "contacts" and (own is None or duplicates == "drop"):
         contacts = _with_duplicates(contacts, duplicates, where)
     return contacts.looped() if own and own["looped"] else contacts
@@ -94,9 +98,9 @@ def _own_header(metadata: bytes, path: str) -> dict[str, Any] | None:
         return None
     if not isinstance(header, dict) or header.get("version") != VERSION:
         raise InputError(f"{path}: {KEY!r} is not of version {VERSION}. A later release of pyhypersis may read it.")
-    duration = header.get("duration")
-    duration = math.inf if duration is None else _checks.real(f"{path}: the duration", duration)
-    return {"duration": duration, "looped": header.get("looped") is True}
+    duration, looped = header.get("duration"), header.get("looped") is True
+    duration = math.inf if duration is None and not looped else _checks.real(f"{path}: the duration", duration)
+    return {"duration": duration, "looped": looped}
 
 
 def as_hif(contacts: TemporalHypergraph) -> tuple[Hypergraph, pd.DataFrame, dict[str, Any]]:

@@ -8,7 +8,9 @@ import pytest
 
 import pyhypersis as hs
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(duplicate|singleton|repeated|empty|KONECT|list of contacts)")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*(duplicate|singleton|repeated|empty|KONECT|list of contacts|has times)"
+)
 
 
 @pytest.mark.parametrize(

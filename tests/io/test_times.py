@@ -98,6 +98,17 @@ def test_a_column_of_unknown_name_is_no_member_in_silence(read):
         read("time,p1,p2,rssi\n0,1,2,70\n1,1,2,80\n", temporal=True)
 
 
+@pytest.mark.parametrize(("row", "message"), [("9 1 2 3", "expected 3 fields"), ("9 1 2,3", "several labels")])
+def test_a_long_table_is_checked_to_its_end(read, row, message):
+    with pytest.raises(hs.HypersisError, match=f"line 60001: .*{message}"):
+        read(lines("", [*(f"{t} {'a' * 20} {'b' * 20}" for t in range(60_000)), row]), temporal=True)
+
+
+def test_a_bare_list_of_contacts_that_is_refused_tells_of_the_option(read):
+    with pytest.raises(hs.HypersisError, match="add temporal=True"):
+        read("20 1 2\n40 1 2\n60 1 2\n1000 2 3\n1020 2 3\n", temporal=None)
+
+
 def test_bensons_times(tmp_path):
     parts = {"nverts": [len(m) for _, m in EVENTS], "simplices": [n for _, m in EVENTS for n in m]}
     for name, numbers in (parts | {"times": [2**60 + t for t, _ in EVENTS]}).items():
@@ -144,6 +155,7 @@ def test_duplicates_can_be_dropped_and_instants_are(read):
         ([0, 1, 50, 99, 170, 300, 420], 1, "only a guess"),
         ([5], 1, "one time"),
         ([20210130, 20210131, 20210201], 1, "If they are dates"),
+        ([20, 40, "1.000", "1.020"], 0.02, "marks thousands"),
         (["23:59:20", "23:59:40", "00:00:00"], 20, "midnight"),
     ],
 )

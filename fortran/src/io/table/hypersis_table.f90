@@ -23,6 +23,8 @@ module hypersis_table
   private
   public :: read_table
 
+  integer(lk), parameter :: sample_bytes = 2_lk**21  !! enough to find the time in a bare table that must have one
+
 contains
 
   recursive subroutine read_table(text, options, dataset, status)
@@ -35,7 +37,7 @@ contains
     type(dialect_t) :: dialect
     type(layout_t) :: layout
     type(snags_t) :: snags
-    integer(lk) :: start
+    integer(lk) :: start, last
     logical :: guessing
 
     call start_dataset(dataset, len(text, lk), status)
@@ -50,7 +52,12 @@ contains
     if (guessing .and. .not. failed(status)) then
       if (index(layout%roles, list_column) == 0) call look_for_lists(text, dialect, layout, dataset)
     end if
-    call fill(text, dialect, layout, options, dataset, snags, status)
+    if (failed(status)) return
+    last = len(text, lk)
+    if (guessing .and. options%with_times .and. layout%roles == "" .and. last > layout%start + sample_bytes) then
+      last = line_end(text, layout%start + sample_bytes) - 1  ! `question` reads it all
+    end if
+    call fill(text(:last), dialect, layout, options, dataset, snags, status)
     if (failed(status)) return
 
     revised = options
@@ -182,10 +189,17 @@ contains
                           //as_option(without(likely, weight_column))//" for what they look like.")
           end if
         end if
-        if (options%format == "" .and. index(roles, and_so_on) > 0) call check_contacts(text, at, profile, verdict, dataset, status)
+        if (options%format == "" .and. index(roles, and_so_on) > 0) then
+          call check_contacts(text, at, profile, verdict, dataset, status)
+          roles = roles(:3)//repeat(ignored_column, max(width - 3, 0_lk))
+        end if
       end if
       layout%roles = without(roles, weight_column)
       call fill(text, dialect, layout, options, dataset, snags, status)
+      if (.not. is_empty(snags%unsplit)) then
+        call fail_at(text, snags%unsplit%first, "a cell looks like several labels. Use one delimiter throughout, or pass " &
+                     //"delimiter= to name it.", status)
+      end if
       return
     end if
     if (layout%roles == "") call check_first_row(text, at, dataset, status)
