@@ -148,11 +148,11 @@ def lookalikes(rng, n_nodes, n_rows):
     yield "from R", lines([('"V1"', '"V2"'), *((f'"{k}"', *link) for k, link in enumerate(links, 1))]), links
     yield "unknown header", lines([("movie", "star"), *((f"m{k}", node) for node, k in memberships)], ","), groups
 
-    frame = pd.DataFrame([list(map(int, group)) for group in groups])
+    frame = pd.DataFrame([dict(enumerate(map(int, group))) for group in groups])
     yield "pandas", frame.to_csv(index=False), groups
     yield "pandas with index", frame.to_csv(), groups
     yield "pandas, bare", frame.to_csv(index=False, header=False), groups
-    yield "pandas with names", pd.DataFrame(clubs).to_csv(index=False), clubs
+    yield "pandas with names", pd.DataFrame([dict(enumerate(club)) for club in clubs]).to_csv(index=False), clubs
     for name, join in {"semicolons": "; ".join, "bars": "|".join, "commas": ",".join, "printed lists": str}.items():
         table = pd.DataFrame({"title": [f"On {k}" for k in range(n_rows)], "cast": list(map(join, groups))})
         yield f"lists with {name}", table.to_csv(index=False), groups

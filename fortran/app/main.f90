@@ -59,7 +59,7 @@ contains
     verbose = flags%truth("verbose")
     verbose = verbose .and. (level == "info" .or. level == "debug")
     algorithm = flags%word("algorithm", "auto, uniformized, roster, outward, hb-oga, hb-ioga, nb-oga, nb-ioga, " &
-                           //"rate-classes, hb_oga, nb_oga")
+                           //"rate-classes, timed, hb_oga, nb_oga")
     if (algorithm(3:3) == "_") algorithm = algorithm(:2)//"-ioga"
     if (flags%given("write-edges") .and. flags%given("edges-file")) then
       if (flags%text("write-edges") == flags%text("edges-file")) call quit("--write-edges would overwrite the input", usage=.true.)

@@ -85,7 +85,9 @@ class Plan:
         n_roots = round(_ROOTS + _ROOTS_BY_ODDS * max(np.expm1(-np.diff(each)).sum() for each in (on, back)))
         on, back = (each + ladder.thrift(home, ends[way]) * (way in wanted) for way, each in enumerate((on, back)))
         log_units = np.concatenate([on[::-1], [0.0], back])
-        shares = np.exp(np.minimum(ladder.visits - ladder.visits[home], 0))
+        # A trip seldom passes a barrier, however likely the rungs beyond it are.
+        ahead, behind = (np.minimum.accumulate(ladder.visits[home::way]) for way in (-1, 1))
+        shares = np.exp(np.concatenate([ahead[:0:-1], behind]) - ladder.visits[home])
         trip = (shares * tally[2] / tally[:2].sum(0).clip(1))[ends[ON] + 1 : ends[BACK]].sum()
         n_plain = int(np.clip(10 * self.memory / trip, _FEWEST_PLAIN, _MOST_PLAIN)) if deep else 0
         return Route(ends, log_units, wanted, n_roots, n_plain, float(np.logaddexp.reduce(escapes)))
