@@ -3,6 +3,8 @@
 !> A contact ticks at a constant rate, whatever the state, and its *mass* is the ticks to expect of it. The masses lie end to
 !> end in the order of the starts. One Poisson process along them finds the contacts that tick at all, and the first tick of
 !> each, which then draws its next. So a run costs its ticks, and never looks at most contacts.
+!>
+!> A contact that would tick often, and can do nothing until a member moves, *rests* in a list of its hyperedge.
 module hypersis_contacts
   use hypersis_calendar, only: calendar_t, add, clear, create_calendar, drop_first
   use hypersis_epidemic, only: epidemic_t, pass_time
@@ -10,7 +12,7 @@ module hypersis_contacts
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_random, only: fill_bits, lanes, one_of, share_of, uniform
   use hypersis_samplers, only: exponential
-  use hypersis_schedule, only: never
+  use hypersis_schedule, only: moment_t, moment_at, never
   use hypersis_status, only: status_t, check_allocation, failed
   use hypersis_tick_log, only: large_source
   use hypersis_timed, only: timed_t, count_in, move, timed_abilities
@@ -18,12 +20,13 @@ module hypersis_contacts
   private
   public :: contacts_t
 
-  integer, parameter :: batch = 4*lanes, most_resting = 256
+  integer, parameter :: batch = 4*lanes
+  integer(ik), parameter :: unused = -1
   integer(ik), parameter :: stride = 16  !! the contacts in a part of the guide, on average
   !> A contact of this mass is certain to tick, but for a chance below rounding. More would cost the others their digits.
   real(dp), parameter :: certain = 40
 
-  !> A contact with a first tick, or one that *rests*: it would tick often, and can do nothing until a member moves.
+  !> A contact with a first tick.
   type :: found_t
     real(dp) :: start = never, time = never
     integer(ik) :: contact = 0
@@ -41,16 +44,20 @@ module hypersis_contacts
     type(found_t) :: found(batch) = found_t()
     integer(ik) :: sink = 0                  !! keeps the reads that fetch the members from being optimized away
     integer :: next = 1, n_found = 0
-    type(calendar_t) :: ticks
-    type(found_t) :: resting(most_resting) = found_t()  !! `time` is the contact's end
-    integer :: n_resting = 0
-    integer(lk) :: phantoms = 0              !! of the epidemic, at the start of the run
+    type(calendar_t) :: ticks                !! of contacts, which are negative where `go_on_slowly` drew the time
+
+    integer(ik), allocatable :: resting(:)   !! by hyperedge, the first contact in its list; 0 for none, or `unused` in this run
+    integer(ik), allocatable :: used(:)      !! the other hyperedges
+    integer(ik), allocatable :: next_resting(:)  !! by contact
+    real(dp), allocatable :: rest_ends(:)    !! by contact: its end in the period in which it rests; negative if in no list
+    integer(ik) :: n_resting = 0, n_used = 0
   contains
     procedure, nopass :: abilities => timed_abilities
     procedure :: prepare_ticks
     procedure :: reset_ticks
     procedure :: follow
     procedure :: tick
+    procedure, non_overridable :: slowing
   end type contacts_t
 
 contains
@@ -85,6 +92,14 @@ contains
           self%masses(k) = self%masses(k - 1) + min(rate_of(self, each)*min(each%until - each%start, 1e100_dp), certain)
         end associate
       end do
+      ! Only a contact of great mass can rest.
+      associate (may_rest => any(self%masses(1:) - self%masses(:n - 1) > certain/2))
+        allocate (self%resting(merge(graph%n_edges, 0_ik, may_rest)), source=unused, stat=stat)
+        if (stat == 0) allocate (self%rest_ends(merge(n, 0_ik, may_rest)), source=-1.0_dp, stat=stat)
+      end associate
+      if (stat == 0) allocate (self%used(size(self%resting)), self%next_resting(size(self%rest_ends)), stat=stat)
+      call check_allocation(stat, "the contacts", status)
+      if (failed(status)) return
       if (self%masses(n) < 1e-200_dp) self%masses = 0
       if (self%masses(n) <= 0) return
       self%parts_per_mass = (n/stride + 1)/self%masses(n)
@@ -112,10 +127,18 @@ contains
     type(epidemic_t), intent(inout) :: epidemic
     logical, intent(in) :: starting
 
+    real(dp) :: until
+    integer(ik) :: k, contact
+
     self%mass = 0
     self%periods = 0
-    self%n_resting = 0
-    self%phantoms = epidemic%phantom_events
+    do k = 1, self%n_used
+      do while (self%resting(self%used(k)) > 0)
+        call end_rest(self, self%used(k), contact, until)
+      end do
+      self%resting(self%used(k)) = unused
+    end do
+    self%n_used = 0
     call clear(self%ticks)
     if (starting) call search(self, epidemic)
   end subroutine reset_ticks
@@ -188,6 +211,7 @@ contains
     real(dp), value :: limit
     logical, intent(out) :: ticked, over
 
+    real(dp) :: share, periods
     integer(ik) :: contact
 
     do while (self%found(self%next)%start < self%ticks%times(0))
@@ -199,15 +223,19 @@ contains
     ticked = self%ticks%times(0) < limit
     call pass_time(epidemic, max(min(self%ticks%times(0), limit), epidemic%time))
     if (.not. ticked) return
-    contact = self%ticks%items(0)
+    contact = abs(self%ticks%items(0))
+    share = 1
+    if (self%ticks%items(0) < 0) share = self%slowing()
     call drop_first(self%ticks)
-    call propose(self, epidemic, self%graph%contacts(contact))
+    call propose(self, epidemic, self%graph%contacts(contact), share)
     associate (each => self%graph%contacts(contact), period => self%graph%period)
+      periods = 0
       if (period > 0) then
-        call go_on(self, epidemic, contact, each%until + period*anint((epidemic%time - (each%start + each%until)/2)/period))
-      else
-        call go_on(self, epidemic, contact, each%until)
+        periods = anint((epidemic%time - (each%start + each%until)/2)/period)
+        ! The start of a contact that fills its period is as near to the middle of the one before.
+        if (epidemic%time >= (periods + 1)*period + each%start) periods = periods + 1
       end if
+      call go_on(self, epidemic, contact, periods*period + each%until)
     end associate
   end subroutine tick
 
@@ -218,31 +246,58 @@ contains
     integer(ik), value :: contact
     real(dp), value :: until
 
-    real(dp) :: rate, mass, wait
+    real(dp) :: rate, mass, wait, time
 
     rate = rate_of(self, self%graph%contacts(contact))
     mass = rate*min(until - epidemic%time, 1e100_dp)
-    if (mass > certain) then
-      ! Once in a while, so that a list that is rightly full costs little.
-      if (self%n_resting == most_resting .and. mod(epidemic%phantom_events - self%phantoms, 64_lk) == 0) then
-        call follow(self, epidemic, 0_ik, 0_i1, 0_i1)
+    if (mass > certain .and. size(self%resting) > 0) then
+      if (is_idle(self, epidemic, self%graph%contacts(contact))) then
+        call rest(self, contact, until)
+        return
       end if
-      if (self%n_resting < most_resting .and. is_idle(self, epidemic, self%graph%contacts(contact))) then
-        self%n_resting = self%n_resting + 1
-        self%resting(self%n_resting) = found_t(epidemic%time, until, contact)
+      if (self%slowing() < 1) then
+        call go_on_slowly(self, epidemic, contact, until, rate)
         return
       end if
     end if
     wait = uniform(epidemic%rng)
     if (wait >= mass) return  ! the logarithm would be greater still
-    wait = -log(1 - wait)
-    if (wait < mass) call add(self%ticks, epidemic%time + wait/rate, contact)
+    time = epidemic%time - log(1 - wait)/rate
+    if (time < until) call add(self%ticks, time, contact)
   end subroutine go_on
 
-  subroutine propose(self, epidemic, contact)
+  !> The greatest share of its greatest rates that any contagion has in this step.
+  pure real(dp) function slowing(self)
+    class(contacts_t), intent(in) :: self
+
+    slowing = maxval(self%spreads%share)
+  end function slowing
+
+  !> Until the step ends it ticks only as fast as the step needs, so that a burst elsewhere costs nothing here.
+  subroutine go_on_slowly(self, epidemic, contact, until, rate)
+    class(contacts_t), intent(inout) :: self
+    type(epidemic_t), intent(inout) :: epidemic
+    integer(ik), value :: contact
+    real(dp), value :: until, rate
+
+    type(moment_t) :: moment
+    real(dp) :: time
+
+    moment = moment_at(self%model%schedule, epidemic%time)
+    time = epidemic%time + exponential(epidemic%rng)/max(rate*self%slowing(), 1e-300_dp)
+    if (time < min(until, moment%until, 1e200_dp)) then
+      call add(self%ticks, time, -contact)
+    else if (moment%until < until) then
+      time = moment%until + exponential(epidemic%rng)/rate
+      if (time < until) call add(self%ticks, time, contact)
+    end if
+  end subroutine go_on_slowly
+
+  subroutine propose(self, epidemic, contact, share)
     class(contacts_t), intent(inout) :: self
     type(epidemic_t), intent(inout) :: epidemic
     type(contact_t), intent(in) :: contact
+    real(dp), value :: share  !! of its full rate, at which it ticked
 
     real(dp) :: mark, part
     integer(lk) :: row
@@ -273,7 +328,7 @@ contains
         part = spread%now(self%first(c) + count_in(epidemic%state, members, spread%by) - spread%own)
         epidemic%work = epidemic%work + n
         if (part <= 0) return
-        if (uniform(epidemic%rng)*self%tops(s, c) >= part*self%factor_of(spread, node)) return
+        if (uniform(epidemic%rng)*self%tops(s, c)*share >= part*self%factor_of(spread, node)) return
         source = 0
         if (self%logged) source = large_source(epidemic, members, node, spread%by)
         epidemic%phantom_events = epidemic%phantom_events - 1
@@ -288,14 +343,20 @@ contains
     type(epidemic_t), intent(in) :: epidemic
     type(contact_t), intent(in) :: contact
 
-    integer :: s
+    integer :: s, j
 
     is_idle = .false.
     associate (c => contact%size_class, row => row_of(self%graph, contact%edge, contact%size_class))
       associate (members => self%graph%members(row:row + self%graph%sizes(c) - 1))
         do s = 1, size(self%spreads)
           associate (spread => self%spreads(s))
-            if (count_in(epidemic%state, members, ibset(0_lk, spread%source)) == 0) cycle
+            if (spread%weighted) then
+              if (self%model%weights(contact%edge) <= 0) cycle
+            end if
+            do j = 1, size(members)
+              if (epidemic%state(members(j)) == spread%source .and. self%factor_of(spread, members(j)) > 0) exit
+            end do
+            if (j > size(members)) cycle
             if (spread%most(self%first(c) + count_in(epidemic%state, members, spread%by) - spread%own) > 0) return
           end associate
         end do
@@ -304,30 +365,63 @@ contains
     is_idle = .true.
   end function is_idle
 
-  !> Wakes the resting contacts of a node, and forgets those that have ended.
+  pure subroutine rest(self, contact, until)
+    class(contacts_t), intent(inout) :: self
+    integer(ik), value :: contact
+    real(dp), value :: until
+
+    associate (edge => self%graph%contacts(contact)%edge)
+      if (self%resting(edge) == unused) then
+        self%n_used = self%n_used + 1_ik
+        self%used(self%n_used) = edge
+        self%resting(edge) = 0
+      end if
+      if (self%rest_ends(contact) < 0) then  ! else it is there still, from an earlier period
+        self%next_resting(contact) = self%resting(edge)
+        self%resting(edge) = contact
+        self%n_resting = self%n_resting + 1_ik
+      end if
+      self%rest_ends(contact) = until
+    end associate
+  end subroutine rest
+
+  !> Takes a contact off the list of a hyperedge, which must have one.
+  pure subroutine end_rest(self, edge, contact, until)
+    class(contacts_t), intent(inout) :: self
+    integer(ik), value :: edge
+    integer(ik), intent(out) :: contact
+    real(dp), intent(out) :: until
+
+    contact = self%resting(edge)
+    until = self%rest_ends(contact)
+    self%resting(edge) = self%next_resting(contact)
+    self%rest_ends(contact) = -1
+    self%n_resting = self%n_resting - 1_ik
+  end subroutine end_rest
+
+  !> Wakes the resting contacts of a node, and forgets those of them that have ended.
   subroutine follow(self, epidemic, node, old, new)
     class(contacts_t), intent(inout) :: self
     type(epidemic_t), intent(inout) :: epidemic
     integer(ik), value :: node
     integer(i1), value :: old, new
 
-    real(dp) :: time
-    integer :: k
+    real(dp) :: time, until
+    integer(lk) :: k
+    integer(ik) :: contact
 
-    do k = self%n_resting, 1, -1
-      associate (until => (self%resting(k)%time), contact => self%graph%contacts(self%resting(k)%contact))
-        if (until > epidemic%time) then
-          if (old == new) cycle
-          associate (row => row_of(self%graph, contact%edge, contact%size_class), n => self%graph%sizes(contact%size_class))
-            if (all(self%graph%members(row:row + n - 1) /= node)) cycle
-          end associate
-          time = epidemic%time + exponential(epidemic%rng)/rate_of(self, contact)
-          if (time < until) call add(self%ticks, time, self%resting(k)%contact)
-        end if
-      end associate
-      self%resting(k) = self%resting(self%n_resting)
-      self%n_resting = self%n_resting - 1
-    end do
+    if (self%n_resting == 0 .or. old == new) return
+    associate (graph => self%graph)
+      do k = graph%last_incident(node - 1) + 1, graph%last_incident(node)
+        do while (self%resting(graph%incident(k)) > 0)
+          call end_rest(self, graph%incident(k), contact, until)
+          if (until <= epidemic%time) cycle
+          time = epidemic%time + exponential(epidemic%rng)/rate_of(self, graph%contacts(contact))
+          if (time < until) call add(self%ticks, time, contact)
+        end do
+      end do
+      epidemic%work = epidemic%work + 2*real(graph%last_incident(node) - graph%last_incident(node - 1), dp)
+    end associate
   end subroutine follow
 
 end module hypersis_contacts

@@ -5,7 +5,7 @@
 module hypersis_static
   use hypersis_bins, only: bins_t, add_up, create_bins, draw, empty, set_rates
   use hypersis_epidemic, only: epidemic_t, wait_for_event
-  use hypersis_graph, only: n_incidences, row_of
+  use hypersis_graph, only: graph_t, n_incidences, row_of
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_model, only: contact_times
   use hypersis_random, only: one_of, uniform
@@ -30,6 +30,7 @@ module hypersis_static
 
   type, extends(timed_t) :: static_t
     type(clocks_t), allocatable :: clocks(:)  !! by contagion
+    logical :: in_use = .false.
   contains
     procedure, nopass :: abilities
     procedure :: make_plan
@@ -70,17 +71,29 @@ contains
         if (failed(status)) return
         clocks%shares = 0
         do c = 1, graph%n_classes
-          if (graph%edges_before(c) >= clocks%n_sent) then
-            clocks%counts(graph%edges_before(c) + 1:graph%edges_before(c + 1)) = merge(graph%sizes(c), 0_ik, btest(spread%by, 0))
-          else
-            clocks%shares(c) = maxval([(spread%most(self%first(c) + j)/j, j=1, graph%sizes(c) - 1_ik)])*spread%top_factor
-          end if
+          if (graph%edges_before(c) >= clocks%n_sent) exit
+          clocks%shares(c) = maxval([(spread%most(self%first(c) + j)/j, j=1, graph%sizes(c) - 1_ik)])*spread%top_factor
         end do
+        call reset_counts(clocks, graph, spread%by)
         call create_senders(clocks%senders, graph, spread%by, clocks%shares*(graph%sizes - 1), &
                             self%model%weights(:merge(graph%n_edges, 0_ik, spread%weighted)), status)
       end associate
     end do
   end subroutine prepare_ticks
+
+  !> As with every node in compartment 0.
+  pure subroutine reset_counts(clocks, graph, by)
+    type(clocks_t), intent(inout) :: clocks
+    type(graph_t), intent(in) :: graph
+    integer(lk), intent(in) :: by
+
+    integer(ik) :: c
+
+    do c = 1, graph%n_classes
+      if (graph%edges_before(c) < clocks%n_sent) cycle
+      clocks%counts(graph%edges_before(c) + 1:graph%edges_before(c + 1)) = merge(graph%sizes(c), 0_ik, btest(by, 0))
+    end do
+  end subroutine reset_counts
 
   !> Between runs, the counts are as with every node in compartment 0, and the bins are empty.
   subroutine reset_ticks(self, epidemic, starting)
@@ -92,6 +105,12 @@ contains
 
     do s = 1, size(self%spreads, kind=ik)
       associate (spread => self%spreads(s), clocks => self%clocks(s), by => self%spreads(s)%by, state => epidemic%state)
+        ! After an extinction, only a contagion by compartments that are not infected can have clocks left.
+        if (starting .and. self%in_use .and. iand(by, not(self%model%infected)) /= 0) then
+          call reset_counts(clocks, self%graph, by)
+          call empty(clocks%bins)
+          call clear_senders(clocks%senders)
+        end if
         do k = 1, epidemic%n_infected + epidemic%n_others
           associate (node => epidemic%infected(k), change => int(ibits(by, state(epidemic%infected(k)), 1) - ibits(by, 0, 1), ik))
             if (change /= 0) call change_counts(self, epidemic, s, node, merge(change, -change, starting))
@@ -112,6 +131,7 @@ contains
         end if
       end associate
     end do
+    self%in_use = starting
   end subroutine reset_ticks
 
   !> For all its members together, from these rates.

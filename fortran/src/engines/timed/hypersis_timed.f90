@@ -256,7 +256,14 @@ contains
     if (self%model%transitions(row)%logged) call log_infection(epidemic, node, row, edge, source)
     epidemic%real_events = epidemic%real_events + 1
     epidemic%work = epidemic%work + timed_work
-    call enter(self, epidemic, node, int(self%model%transitions(row)%target, i1))
+    epidemic%last_cured = node
+    epidemic%last_left = epidemic%state(node)
+    associate (new => self%model%transitions(row)%target, tally => epidemic%tally, is_infected => epidemic%is_infected)
+      if (tally%by_node) then
+        tally%activity(node) = tally%activity(node) + (is_infected(epidemic%last_left) - is_infected(new))*tally%time
+      end if
+      call enter(self, epidemic, node, int(new, i1))
+    end associate
   end subroutine move
 
   subroutine enter(self, epidemic, node, new)
