@@ -175,6 +175,8 @@ class Tables:
                 replace(last, factors=row.factors) for last, row in zip(self.schedule.rows[-1], self.rows, strict=True)
             )
             return self.lasting and not self.spontaneous and replace(self, rows=tuple(rows))._drains(self._cyclic)
+        if self.schedule and self.temporal:  # nor that a contact never meets a step in which it could act
+            return self.lasting and not self.spontaneous and self._drains(self._cyclic)
         return self.lasting and (self._drains(self._cyclic) or not (self._cyclic or len(self.changes) < len(self.rows)))
 
     @property

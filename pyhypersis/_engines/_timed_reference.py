@@ -12,6 +12,8 @@ from pyhypersis._engines._tables import Tables, Timetable
 from pyhypersis._graph._arrays import Timeline
 from pyhypersis._models._durations import Duration
 
+_LONGEST = 400  # as a logarithm, so that nothing overflows
+
 
 class TimedProcess(Process):
     def __init__(self, tables: Tables, weights: Sequence[float], reactivate: bool, timeline: Timeline | None) -> None:
@@ -82,8 +84,8 @@ def _draw(duration: Duration, rng: random.Random) -> float:
     standard = {
         "fixed": lambda: 0.0,
         "gamma": lambda: rng.gammavariate(duration.shape, 1),
-        "weibull_min": lambda: rng.weibullvariate(1, duration.shape),
-        "lognorm": lambda: rng.lognormvariate(0, duration.shape),
+        "weibull_min": lambda: math.exp(min(math.log(rng.expovariate(1) or 1e-300) / duration.shape, _LONGEST)),
+        "lognorm": lambda: math.exp(min(rng.normalvariate(0, duration.shape), _LONGEST)),
         "uniform": rng.random,
     }
     return duration.loc + duration.scale * standard[duration.law]()
