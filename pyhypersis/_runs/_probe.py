@@ -6,7 +6,9 @@ import numpy as np
 
 from pyhypersis._base._arguments import ALGORITHMS
 from pyhypersis._graph._hypergraph import Hypergraph
-from pyhypersis._models import SIRS, SIS, DiscreteSIS, Rewiring
+from pyhypersis._graph._temporal import TemporalHypergraph
+from pyhypersis._models import SIRS, SIS, Contagion, DiscreteSIS, Model, Rewiring, Schedule, Transition
+from pyhypersis._models._durations import LAWS, Duration
 from pyhypersis._runs._series import simulate
 from pyhypersis._runs._stationary import sweep
 from pyhypersis._work._stream import PROBES
@@ -34,3 +36,16 @@ def _small_runs() -> list[Any]:
         table = sweep(graph, SIS.linear, [0.1, 0.3], t_relax=50, t_average=50, method=method, seed=1, jobs=1)
         found.append(np.round(table["mean"].to_numpy(), 6))
     return found
+
+
+@PROBES.append
+def _runs_in_time() -> list[Any]:
+    edges = [[(k + j * (1 + k % 3 * 5)) % 31 for j in range(size)] for k, size in enumerate([2] * 20 + [3] * 9 + [12])]
+    contacts = TemporalHypergraph([(k % 3, k % 3 + (1 if k % 4 else 500), edge) for k, edge in enumerate(edges)])
+    stays = (Transition("I", "S", duration=Duration(law, 1.5, 0.5, 2.0)) for law in LAWS[1:])
+    models = [Schedule({0: SIS(0.8), 1: SIS(0.3)}, period=2), Model(Contagion("S", "I", beta=0.8), *stays)]
+    return [
+        simulate(graph, model, [1, 4], runs=3, initial=0.5, seed=1, jobs=1).runs.to_numpy()
+        for graph in (Hypergraph(edges), contacts)
+        for model in models
+    ]

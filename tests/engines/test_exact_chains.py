@@ -12,7 +12,7 @@ from chains import Chain, one_group
 import pyhypersis as hs
 
 TIMES = (0.1, 0.7, 1.5)
-TABLE_KERNELS = ("auto", "uniformized", "rate-classes")
+TABLE_KERNELS = ("auto", "uniformized", "rate-classes", "timed")
 TABLED = (*TABLE_KERNELS, "ga")  # the reference treats a large hyperedge as it does a small one
 EDGES = ((0, 1), (0, 1, 2), (2, 3, 4, 5), (1, 4), (0, 1, 3, 4, 5))
 LARGE = (tuple(range(10)), tuple(range(1, 10)), (0, 2, 3, 5, 6, 8, 9), (0, 9), (1, 2, 7))

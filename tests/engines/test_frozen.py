@@ -25,7 +25,10 @@ def last_infected(edges, model, initial, **options):
 @pytest.mark.parametrize(
     ("model", "algorithm"),
     [(hs.SIS(0.5, THETA, alpha=0), name) for name in ALGORITHMS]
-    + [(hs.SIS.from_rate(rate, alpha=0), name) for name in ("auto", "uniformized", "roster", "rate-classes", "ga")]
+    + [
+        (hs.SIS.from_rate(rate, alpha=0), name)
+        for name in ("auto", "uniformized", "roster", "rate-classes", "timed", "ga")
+    ]
     + [(hs.DiscreteSIS(p_infect=0.5, p_recover=0.0, theta=THETA), name) for name in ("auto", "ga")]
     + [(hs.SIRS(0.5, THETA, alpha=0, waning=1), "auto")],
 )
@@ -69,7 +72,7 @@ def test_a_move_that_seldom_succeeds_is_waited_for():
 @pytest.mark.parametrize("method", ["history", "reactivation", "reflecting"])
 @pytest.mark.parametrize(
     ("model", "algorithm"),
-    [(hs.SIS(0.5, THETA, alpha=0), name) for name in ("auto", "uniformized", "roster", "nb-oga")]
+    [(hs.SIS(0.5, THETA, alpha=0), name) for name in ("auto", "uniformized", "roster", "nb-oga", "timed")]
     + [(hs.DiscreteSIS(p_infect=0.5, p_recover=0.0, theta=THETA), "auto")],
 )
 def test_a_window_counts_all_the_time_in_the_last_state(model, algorithm, method):

@@ -14,6 +14,7 @@ from pyhypersis._runs._stationary import _points
 
 pytestmark = pytest.mark.filterwarnings("ignore:the prevalence still drifts")
 EDGES = ["ab", "abc", "cd", "abcd"]
+METHODS = ["history", "reactivation", "reflecting"]
 MODELS = {
     "SEIRS": Model(*SEIRS),
     "two strains": Model(
@@ -27,19 +28,31 @@ MODELS = {
         Transition("I", "S", {"a": 4, "b": 0.7, "c": 1, "d": 2}),
     ),
     "infected first": Model(Transition("I", "R", 1.4), Transition("R", "S", 2), Contagion("S", "I", beta=0.7)),
+    "healed by the healthy": Model(
+        Contagion("S", "I", beta=0.7),
+        Contagion("I", "S", by="S", rate=lambda size, count: 0.2 * count),
+        Contagion("I", "S", by="S", rate=lambda size, count: 0.1 + 0.3 * (count == 1)),
+        infected="I",
+    ),
     "imported cases": Model(*SEIRS, Transition("S", "E", 0.1)),
 }
 CHAINS = {name: Chain("dbac", EDGES, model) for name, model in MODELS.items()}
 
 
 @pytest.mark.parametrize(
-    ("name", "method"),
-    [*itertools.product(list(MODELS)[:-1], ["history", "reactivation", "reflecting"]), ("imported cases", "history")],
+    ("name", "method", "algorithm"),
+    [
+        *itertools.product(list(MODELS)[:-2], METHODS, ["auto"]),
+        ("imported cases", "history", "auto"),
+        *itertools.product(["SEIRS", "healed by the healthy"], METHODS, ["timed"]),
+    ],
 )
-def test_each_method_follows_its_own_chain(name, method, monkeypatch):
+def test_each_method_follows_its_own_chain(name, method, algorithm, monkeypatch):
     monkeypatch.setattr(_points, "_BUDGET", 0)  # the errors here come from the seeds, and need no spare runs
     chain, options = CHAINS[name], {"t_relax": 200, "t_average": 2000, "method": method, "activity": True}
-    states = [hs.quasistationary(chain.graph, chain.model, seed=seed, **options) for seed in range(16)]
+    states = [
+        hs.quasistationary(chain.graph, chain.model, seed=seed, algorithm=algorithm, **options) for seed in range(16)
+    ]
     chances, counts = exact.stationary(chain, method), chain.infected.sum(axis=1)
     found = [
         [

@@ -34,11 +34,14 @@ def exact_state(chain, method):
         # The lists share their way of restarting, so they take turns at the simpler methods.
         *itertools.product(["history"], ["nested"], KERNELS),
         *itertools.product(
-            ["reactivation"], ["nested"], ["uniformized", "roster", "hb-oga", "nb-ioga", "rate-classes"]
+            ["reactivation"], ["nested"], ["uniformized", "roster", "hb-oga", "nb-ioga", "rate-classes", "timed"]
         ),
-        *itertools.product(["reflecting"], ["nested"], ["uniformized", "roster", "outward", "nb-oga", "rate-classes"]),
+        *itertools.product(
+            ["reflecting"], ["nested"], ["uniformized", "roster", "outward", "nb-oga", "rate-classes", "timed"]
+        ),
         *zip(METHODS, ["large"] * 3, ["uniformized", "roster", "auto"], strict=True),
         *zip(METHODS, ["large"] * 3, ["roster", "auto", "uniformized"], strict=True),
+        *itertools.product(METHODS, ["large"], ["timed"]),
     ],
 )
 def test_every_value_follows_the_exact_chain(method, name, algorithm):
