@@ -112,6 +112,15 @@ def test_the_log_has_the_exact_law(name, algorithm):
     case.assert_logged_by(case.simulate(runs=RUNS[algorithm], algorithm=algorithm, record_infections=True))
 
 
+@pytest.mark.parametrize("algorithm", RUNS)
+@pytest.mark.parametrize(("wakes", "chance"), [(0.995, 1 - math.exp(-0.5)), (1, 0), (1.995, 0)])
+def test_a_contact_that_wakes_has_only_the_time_that_is_left_of_it(wakes, chance, algorithm):
+    model = Model(Contagion("S", "I", beta=100), Transition("E", "I", duration=wakes))
+    graph, runs = hs.TemporalHypergraph([(0, 1, [1, 2])]), RUNS[algorithm]
+    result = hs.simulate(graph, model, [3], initial={"E": [1]}, runs=runs, seed=1, algorithm=algorithm)
+    exact.assert_share(np.mean(result.runs.to_numpy() == 1), chance, runs)
+
+
 def test_contacts_that_can_move_nobody_do_not_tick():
     graph = hs.TemporalHypergraph([(0, 1e9, [k, k + 1]) for k in range(2000)])
     result = hs.simulate(

@@ -160,6 +160,21 @@ def test_a_node_that_comes_back_starts_its_duration_afresh(algorithm):
     exact.assert_share(2 * result.compartments["R"], chances, RUNS[algorithm])
 
 
+def test_durations_outlast_the_clearing_of_many_void_ones():
+    model = Model(
+        Transition("I", "R", duration=stats.uniform(5, 1)),
+        Contagion("I", "R", by="driver", beta=50),
+        Contagion("R", "I", by="driver", beta=50),
+        Transition("driver", "R", 0),
+        infected="I",
+    )
+    graph = hs.Hypergraph([[0, 1]], nodes=range(10))
+    result = hs.simulate(graph, model, [5, 6], initial={"driver": [0]}, runs=20, seed=1, record_states=True)
+    loners = result.states.query("node > 1")
+    assert result.info["real_events"] > 20 * 200
+    assert (loners["state"] == np.where(loners["time"] == 5, "I", "R")).all()
+
+
 @each_engine
 @pytest.mark.parametrize(("entry", "end"), [(0.5, 5.5), (1, 3), (4, 9)])
 def test_a_duration_has_the_law_of_the_step_in_which_it_starts(entry, end, algorithm):

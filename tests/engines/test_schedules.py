@@ -33,6 +33,11 @@ def healed(beta, healing):
     return hs.SIS.from_rate(lambda size, count: beta * count**1.5 / size, 0.5, healing=lambda n, i: healing * i / n)
 
 
+def flickering(beta):
+    """A node stops sending and starts again many times between two of its ticks."""
+    return Model(Contagion("S", "I", beta=beta), Transition("I", "asleep", 12), Transition("asleep", "I", 12))
+
+
 def unprompted(spark, beta):
     return hs.SIS.from_rate(lambda size, count: spark * (count == 0) + beta * count)
 
@@ -86,6 +91,7 @@ CASES = {
         EDGES,
         {"I": "ad"},
     ),
+    "flickering": Piecewise(Schedule({0: flickering(0.5), 1: flickering(0.2)}), EDGES[:3], {"I": "a"}, (0.6, 1.5)),
     "voters": Piecewise(Schedule({0: voters(1, 0.2), 0.6: voters(0.1, 0.9)}, period=1.1), EDGES, {"B": "ab"}),
     "large": Piecewise(Schedule({0: hs.SIS(0.5, 2), 0.7: hs.SIS(0.1, 1, 0.4)}, 1.2), LARGE, {"I": "ac"}),
     "large with healing": Piecewise(Schedule({0: healed(0.9, 0.1), 0.7: healed(0.2, 1.1)}, 1.2), LARGE, {"I": "ac"}),
