@@ -11,7 +11,7 @@ from pyhypersis._base._digest import digest
 #
 # Runs of two streams may end up in one result. So in every release a stream number belongs to the same run: r in
 # `simulate`, and (start * models + model) << 32 | r in a window. A task uses only those of the runs that it holds.
-STREAM = 3
+STREAM = 4
 
 # The calls that a probe makes lie above this layer, so `_runs/_probe.py` enters it here.
 PROBES: list[Callable[[], list[Any]]] = []

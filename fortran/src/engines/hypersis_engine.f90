@@ -20,6 +20,7 @@ module hypersis_engine
     type(model_t) :: model
     character(len=:), allocatable :: algorithm  !! that was asked for
     logical :: logged = .false.                 !! whether every infection is written down
+    logical :: bounded = .false.                !! whether runs stop at the epidemic's `low` and `high`
     real(dp) :: work_per_event = 0              !! a guess, for each real event
     logical :: reads_index = .true.             !! from the nodes to their hyperedges
     integer(ik) :: step = 0                     !! of the schedule, whose rates it has
@@ -100,11 +101,12 @@ contains
   end subroutine admit
 
   !> The work that it would do in a time with this many real events in it.
-  pure real(dp) function expected_work(self, duration, real_events)
+  pure real(dp) function expected_work(self, epidemic, duration, real_events)
     class(engine_t), intent(in) :: self
+    type(epidemic_t), intent(in) :: epidemic
     real(dp), intent(in) :: duration, real_events
 
-    expected_work = self%work_per_event*real_events + 0*duration
+    expected_work = self%work_per_event*real_events + 0*(duration + epidemic%time)
   end function expected_work
 
   !> Whether no real event can ever happen. An engine whose state is more than the compartments must answer for itself.

@@ -87,6 +87,7 @@ contains
       engine%model = model
       engine%algorithm = trim(algorithm)
       engine%logged = allocated(process%epidemic%log)
+      engine%bounded = iand(needs, bounds) > 0
       call engine%make_plan()
     end subroutine attach
 
@@ -135,7 +136,7 @@ contains
         process%list_events = 1
         process%list_work = process%list%work_per_event
         turnover = 2*process%model%alpha*merge(epidemic%n_infected, process%clock%graph%n_nodes, epidemic%can_die)
-        process%on_clock = process%clock%expected_work(1.0_dp, turnover) < turnover*process%list_work
+        process%on_clock = process%clock%expected_work(epidemic, 1.0_dp, turnover) < turnover*process%list_work
       end if
     end associate
     call engage(process, status)
@@ -267,7 +268,7 @@ contains
     if (process%on_clock) then
       other_work = event_work + real_events*per_event
     else
-      other_work = event_work + process%clock%expected_work(duration, real_events)
+      other_work = event_work + process%clock%expected_work(process%epidemic, duration, real_events)
     end if
     process%regret = max(0.0_dp, process%regret + work - other_work)
     if (died .or. is_beyond(process%epidemic)) return

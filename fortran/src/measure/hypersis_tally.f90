@@ -4,7 +4,7 @@ module hypersis_tally
   use hypersis_status, only: status_t, check_allocation
   implicit none (type, external)
   private
-  public :: tally_t, clear_tally, clear_totals, dwell, tally_steps
+  public :: tally_t, clear_tally, clear_totals, dwell, tally_moves, tally_steps
 
   type :: tally_t
     logical :: on = .false.
@@ -55,6 +55,27 @@ contains
     tally%area = tally%area + duration*n_infected
     tally%square = tally%square + duration*real(n_infected, dp)**2
   end subroutine dwell
+
+  !> Counts a time in which some nodes were infected, and those given as negative recovered.
+  pure subroutine tally_moves(tally, n_infected, moves, times, duration)
+    type(tally_t), intent(inout) :: tally
+    integer(ik), value :: n_infected  !! before the first
+    integer(ik), intent(in), contiguous :: moves(:)
+    real(dp), intent(in), contiguous :: times(:)  !! from the start
+    real(dp), value :: duration
+
+    real(dp) :: since
+    integer :: k
+
+    since = 0
+    do k = 1, size(moves)
+      call dwell(tally, n_infected, times(k) - since)
+      since = times(k)
+      n_infected = n_infected + sign(1_ik, moves(k))
+      if (tally%by_node) tally%activity(abs(moves(k))) = tally%activity(abs(moves(k))) - sign(1_ik, moves(k))*tally%time
+    end do
+    call dwell(tally, n_infected, duration - since)
+  end subroutine tally_moves
 
   !> Counts a gap of time before each of a batch of ticks, which changed these nodes by 1, -1 or 0.
   pure subroutine tally_steps(tally, n_infected, nodes, steps, gap)

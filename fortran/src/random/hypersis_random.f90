@@ -21,6 +21,9 @@ module hypersis_random
     integer(lk) :: state(lanes, 4) = 0
     integer(lk) :: stock(stock_size) = 0  !! drawn ahead for `uniform`
     integer :: left = 0                   !! how much of the stock is unused
+    real(dp) :: waits(4*lanes) = 0        !! the same for `exponential`,
+    integer :: waits_left = 0
+    real(dp) :: layers(0:256) = 0         !! and the widths of its ziggurat, once worked out
   end type rng_t
 
 contains
@@ -39,6 +42,7 @@ contains
       end do
     end do
     rng%left = 0
+    rng%waits_left = 0
   end subroutine seed_stream
 
   !> Draws `rounds` words from each lane.

@@ -1,10 +1,10 @@
 !> Exact draws from the distributions that the engines need. As with `uniform`, use one in a statement.
 module hypersis_samplers
   use hypersis_kinds, only: lk, dp
-  use hypersis_random, only: rng_t, uniform
+  use hypersis_random, only: rng_t, fill_bits, lanes, uniform
   implicit none (type, external)
   private
-  public :: exponential, normal, poisson, erlang, gamma_variate, order_statistic
+  public :: exponential, fill_exponentials, normal, poisson, erlang, gamma_variate, order_statistic
 
 contains
 
@@ -12,8 +12,56 @@ contains
   real(dp) function exponential(rng)
     type(rng_t), intent(inout) :: rng
 
-    exponential = -log(1 - uniform(rng))
+    real(dp) :: waits(size(rng%waits))
+
+    if (rng%waits_left == 0) then
+      call fill_exponentials(rng, waits)
+      rng%waits = waits
+      rng%waits_left = size(waits)
+    end if
+    exponential = rng%waits(rng%waits_left)
+    rng%waits_left = rng%waits_left - 1
   end function exponential
+
+  !> The ziggurat of Marsaglia and Tsang (2000): 256 layers of equal area cover the density. A point in one of them is
+  !> nearly always left of the end of the next, and so under the curve.
+  subroutine fill_exponentials(rng, waits)
+    type(rng_t), intent(inout) :: rng
+    real(dp), intent(out), contiguous :: waits(:)  !! a multiple of `lanes`, and at most 256
+
+    real(dp), parameter :: tail = 7.697117470131049_dp, area = (tail + 1)*exp(-tail)
+    integer(lk) :: bits(256), k, layer
+
+    if (rng%layers(0) <= 0) then
+      rng%layers(:1) = [tail + 1, tail]
+      do k = 2, 255
+        rng%layers(k) = -log(exp(-rng%layers(k - 1)) + area/rng%layers(k - 1))
+      end do
+    end if
+    call fill_bits(rng%state, size(waits)/lanes, bits)
+    do k = 1, size(waits)
+      layer = iand(bits(k), 255_lk)
+      waits(k) = real(shiftr(bits(k), 11), dp)*2.0_dp**(-53)*rng%layers(layer)
+      if (waits(k) >= rng%layers(layer + 1)) waits(k) = settled(waits(k), layer)
+    end do
+
+  contains
+
+    !> A point above the curve gives way to a plain draw.
+    real(dp) function settled(x, layer)
+      real(dp), value :: x
+      integer(lk), value :: layer
+
+      settled = x
+      if (layer > 0) then
+        associate (bottom => exp(-rng%layers(layer)))
+          if (bottom + uniform(rng)*area/rng%layers(layer) < exp(-x)) return
+        end associate
+      end if
+      settled = merge(tail, 0.0_dp, layer == 0) - log(1 - uniform(rng))
+    end function settled
+
+  end subroutine fill_exponentials
 
   !> Small means count arrivals. Large ones use the transformed rejection with squeeze of Hoermann (1993),
   !> whose constants these are.

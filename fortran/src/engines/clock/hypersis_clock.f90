@@ -1,6 +1,6 @@
 !> The fixed clock (uniformization). The total rate of the clocks is constant, so the number of ticks in a window of
 !> time is one Poisson draw. Ticks are drawn, fetched and applied in batches, each in a loop of its own, so that cache
-!> misses overlap. Only the change of a node in many large hyperedges takes a branch.
+!> misses overlap. See `hypersis_ticks`.
 !>
 !> The words of this folder:
 !>   clock    a Poisson process of constant rate. Its events are *ticks*, and one that changes nothing is a phantom.
@@ -10,7 +10,7 @@
 module hypersis_clock
   use hypersis_incidence, only: incidence_t, change_counts, build_incidence, n_fields
   use hypersis_clock_plan, only: clock_plan_t, create_plan, expected_work
-  use hypersis_tick_sampler, only: batch, draw_ticks
+  use hypersis_tick_sampler, only: batch, draw_rows
   use hypersis_engine, only: engine_t
   use hypersis_epidemic, only: epidemic_t, list_infected, ticks_at_once
   use hypersis_kinds, only: ik, lk, dp
@@ -19,16 +19,19 @@ module hypersis_clock
   use hypersis_samplers, only: order_statistic, poisson
   use hypersis_status, only: status_t, check_allocation, failed
   use hypersis_tally, only: dwell
-  use hypersis_ticks, only: ticks_t, apply, fetch, tally_ticks, prefetch
+  use hypersis_ticks, only: ticks_t, apply, tally_ticks, prefetch
   implicit none (type, external)
   private
   public :: clock_t
 
   real(dp), parameter :: leg_ticks = 8192, leg_work = 150
-  integer, parameter :: most_cached = 250000  !! nodes whose states and packed words are seldom far away
+  integer, parameter :: most_cached = 250000  !! nodes whose states are seldom far away
+  integer, parameter :: n_ceilings = 16
 
   type, extends(engine_t) :: clock_t
-    type(clock_plan_t) :: plan
+    !> The first is for any number infected. Where a run stops at a bound, a hyperedge that holds much of the hypergraph
+    !> cannot reach its highest rates. So each of the others is for fewer, and differs in the rates of its large clocks.
+    type(clock_plan_t), allocatable :: plans(:)
     type(status_t) :: planned              !! a failure of the plan matters only once it is wanted
     integer(ik), allocatable :: counts(:)  !! infected members, less theta if there is one, of each large hyperedge
     type(incidence_t) :: incidence
@@ -51,14 +54,29 @@ contains
   pure subroutine make_plan(self)
     class(clock_t), intent(inout) :: self
 
-    call create_plan(self%plan, self%graph, self%model, self%planned)
+    integer :: k
+
+    associate (n_nodes => self%graph%n_nodes)
+      allocate (self%plans(0:merge(n_ceilings - 1, 0, self%bounded .and. any(self%graph%sizes > n_nodes/4))))
+      do k = 0, ubound(self%plans, dim=1)
+        call create_plan(self%plans(k), self%graph, self%model, n_nodes - k*(n_nodes/n_ceilings), self%planned)
+      end do
+    end associate
   end subroutine make_plan
 
-  pure real(dp) function work_of_clock(self, duration, real_events)
+  pure integer function plan_for(self, epidemic) result(k)
     class(clock_t), intent(in) :: self
+    type(epidemic_t), intent(in) :: epidemic
+
+    k = min(max(self%graph%n_nodes - epidemic%high, 0_ik)/max(self%graph%n_nodes/n_ceilings, 1_ik), ubound(self%plans, dim=1))
+  end function plan_for
+
+  pure real(dp) function work_of_clock(self, epidemic, duration, real_events)
+    class(clock_t), intent(in) :: self
+    type(epidemic_t), intent(in) :: epidemic
     real(dp), intent(in) :: duration, real_events
 
-    work_of_clock = expected_work(self%plan, duration, real_events)
+    work_of_clock = expected_work(self%plans(plan_for(self, epidemic)), duration, real_events)
   end function work_of_clock
 
   subroutine prepare(self, status)
@@ -69,8 +87,8 @@ contains
 
     if (failed(self%planned)) status = self%planned
     if (failed(status)) return
-    call build_incidence(self%incidence, self%graph, self%plan%first_large, status)
-    allocate (self%counts(-n_fields:self%graph%n_edges - self%plan%n_small), source=0_ik, stat=stat)
+    call build_incidence(self%incidence, self%graph, self%plans(0)%first_large, status)
+    allocate (self%counts(-n_fields:self%graph%n_edges - self%plans(0)%n_small), source=0_ik, stat=stat)
     call check_allocation(stat, "the fixed clock", status)
     if (.not. failed(status)) call reset_counts(self)
   end subroutine prepare
@@ -81,9 +99,9 @@ contains
     integer(ik) :: c
 
     associate (before => self%graph%edges_before)
-      do c = self%plan%first_large, self%graph%n_classes
-        self%counts(before(c) - self%plan%n_small + 1:before(c + 1) - self%plan%n_small) = &
-          merge(0_ik, -self%model%theta(c), self%plan%tabled)
+      do c = self%plans(0)%first_large, self%graph%n_classes
+        self%counts(before(c) - self%plans(0)%n_small + 1:before(c + 1) - self%plans(0)%n_small) = &
+          merge(0_ik, -self%model%theta(c), self%plans(0)%tabled)
       end do
     end associate
   end subroutine reset_counts
@@ -94,12 +112,12 @@ contains
 
     integer(ik) :: k
 
-    if (self%plan%counts_per_node <= 0) return
+    if (self%plans(0)%counts_per_node <= 0) return
     call list_infected(epidemic)
     do k = 1, epidemic%n_infected
       call change_counts(self%incidence, epidemic%infected(k), 1_ik, self%counts)
     end do
-    epidemic%work = epidemic%work + expected_work(self%plan, 0.0_dp, real(epidemic%n_infected, dp))
+    epidemic%work = epidemic%work + expected_work(self%plans(0), 0.0_dp, real(epidemic%n_infected, dp))
   end subroutine take_over
 
   subroutine release(self, epidemic)
@@ -121,7 +139,7 @@ contains
     integer(ik) :: before, low
     integer :: n
 
-    associate (plan => self%plan, rate => self%plan%sampler%rate)
+    associate (plan => self%plans(plan_for(self, epidemic)), rate => self%plans(plan_for(self, epidemic))%sampler%rate)
       leg_end = t_end
       if (rate*(t_end - epidemic%time) > leg_ticks) leg_end = min(epidemic%time + leg_ticks/rate, t_end)
       duration = leg_end - epidemic%time
@@ -131,18 +149,15 @@ contains
       gap = duration/real(n_ticks + 1, dp)
       low = max(epidemic%low, merge(0_ik, -1_ik, epidemic%can_die))
       done = 0
+      ticks%tag = 0
       changes = 0
       do while (done < n_ticks .and. epidemic%n_infected > low .and. epidemic%n_infected < epidemic%high)
         n = int(min(n_ticks - done, int(ticks_at_once(epidemic, batch), lk)))
-        call draw_ticks(plan%sampler, epidemic%rng, n, ticks%entry, ticks%address)
+        call draw_rows(plan%sampler, epidemic%rng, self%graph%members, plan%width > 4, n, ticks%tag, ticks%clock, ticks%nodes)
         if (plan%tabled) call fill_bits(epidemic%rng%state, (n + lanes - 1)/lanes, ticks%draw)
-        call fetch(plan, self%graph%members, self%counts, n, ticks)
-        if (size(self%incidence%packed) > most_cached) call prefetch(plan, self%incidence, epidemic%state, self%counts, n, ticks)
+        if (self%graph%n_nodes > most_cached) call prefetch(plan, epidemic%state, n, ticks)
         before = epidemic%n_infected
-        epidemic%n_infected = before - low
-        call apply(plan, self%incidence, ticks, n, epidemic%state, self%counts, epidemic%n_infected, &
-                   int(epidemic%high, lk) - low, changes)
-        epidemic%n_infected = epidemic%n_infected + low
+        call apply(plan, self%incidence, ticks, n, epidemic%state, self%counts, epidemic%n_infected, low, epidemic%high, changes)
         if (epidemic%tally%on) call tally_ticks(plan, ticks, n, before, gap, epidemic%tally)
         if (epidemic%n_infected == 0) epidemic%last_cured = ticks%nodes(plan%member(ticks%entry(n)), n)
         done = done + n
@@ -159,7 +174,7 @@ contains
     epidemic%listed = epidemic%listed .and. changes == 0
     epidemic%real_events = epidemic%real_events + changes
     epidemic%phantom_events = epidemic%phantom_events + done - changes
-    epidemic%work = epidemic%work + leg_work + expected_work(self%plan, duration, real(changes, dp))
+    epidemic%work = epidemic%work + leg_work + self%expected_work(epidemic, duration, real(changes, dp))
   end subroutine advance
 
 end module hypersis_clock

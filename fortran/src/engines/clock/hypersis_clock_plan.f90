@@ -18,16 +18,17 @@ module hypersis_clock_plan
   private
   public :: clock_plan_t, large_t, create_plan, expected_work
 
-  !> The work of a tick, of reading one more state in it, of its keeping counts, and of a change to a node whose
-  !> packed word is too small.
-  real(dp), parameter :: tick_work = 4.5_dp, state_work = 0.45_dp, counting_work = 3.3_dp, overflow_work = 25
+  !> The work of a tick, of each state that it reads, and of its being that of a large hyperedge. Then that of a change
+  !> where there are counts: of any, of one to a node that has some, and to one whose packed word is too small.
+  real(dp), parameter :: tick_work = 2.6_dp, state_work = 0.45_dp, large_work = 2
+  real(dp), parameter :: follow_work = 2.5_dp, count_work = 3, overflow_work = 20
 
   !> A tick of a large hyperedge acts if a random number of this many bits falls below its chance.
   integer, parameter, public :: chance_bits = 62
   !> Adding one of these to a counter counts a change above bit 32, and moves the number infected below it.
   integer(lk), parameter :: infection = 2_lk**32 + 1, recovery = 2_lk**32 - 1
 
-  !> The count of a clock's hyperedge has the place `int(address*slope + intercept)`.
+  !> The count of a clock's hyperedge has the place `int(clock*slope + intercept)`.
   type :: large_t
     real(dp) :: slope = 0, intercept = 0
     integer(ik) :: row = 0  !! where its `chances` start
@@ -41,20 +42,24 @@ module hypersis_clock_plan
     integer(ik) :: n_small = 0                !! the hyperedges before it
     integer :: tag_bits = 0                   !! a tag holds its table in this many bits, and above them its place in `large`
     real(dp) :: counts_per_node = 0
+    real(dp) :: large_rate = 0                !! of all the clocks of large hyperedges
     logical :: tabled = .false.               !! whether the large hyperedges have chances, and not thresholds
     integer(lk), allocatable :: chances(:)    !! by bank and number infected; 0 is for all other ticks
     type(large_t), allocatable :: large(:)    !! by bank; 0 is for all other ticks
     integer(ik), allocatable :: wanted(:, :)  !! for each table, from 0: -1 for the nodes that it looks at, and otherwise 0
     integer(i1), allocatable :: member(:)     !! for each entry: which of the nodes read changes, from 0,
-    integer(lk), allocatable :: change(:)     !! and how: `infection`, `recovery` or 0
+    integer(lk), allocatable :: change(:)     !! how: `infection`, `recovery` or 0,
+    integer(i1), allocatable :: after(:, :)   !! the states that it leaves,
+    integer(lk), allocatable :: notable(:)    !! and the highest bit if it changes a node, or would if it acted
   end type clock_plan_t
 
 contains
 
-  pure subroutine create_plan(plan, graph, model, status)
+  pure subroutine create_plan(plan, graph, model, most_infected, status)
     type(clock_plan_t), intent(out) :: plan
     type(graph_t), intent(in) :: graph
     type(model_t), intent(in) :: model
+    integer(ik), intent(in) :: most_infected  !! while the plan is used; the rates of greater counts are left out
     type(status_t), intent(inout) :: status
 
     type(bank_t), allocatable :: banks(:)
@@ -78,7 +83,8 @@ contains
     end if
     row = merge(2*sum(graph%sizes(plan%first_large:) + 1_ik), 0_ik, plan%tabled)
     allocate (banks(1 + n_small_banks + n_large), plan%large(0:n_large), plan%member(0:table - 1), plan%change(0:table - 1), &
-              plan%chances(0:row), plan%wanted(0:overhang - 1, 0:1 + n_small_banks), stat=stat)
+              plan%chances(0:row), plan%wanted(0:overhang - 1, 0:1 + n_small_banks), plan%after(0:overhang - 1, 0:table - 1), &
+              plan%notable(0:table - 1), stat=stat)
     call check_allocation(stat, "the fixed clock", status)
     if (failed(status)) return
 
@@ -94,10 +100,11 @@ contains
     row = 1
     n_large = 0
     n = 1
-    banks(n) = bank_t(model%alpha, graph%n_nodes, first=-overhang - 1, stride=-1, tag=0)
+    banks(n) = bank_t(model%alpha, graph%n_nodes, first=1 - overhang, stride=0, tag=0)
     do c = 1, graph%n_classes
       rates = rates_by_others(model, graph, c)
       if (c >= plan%first_large) then
+        rates(min(most_infected, size(rates, 1, ik)) + 2:, :) = 0
         call add_large(plan, graph, c, [rates(:, 1), 0.0_dp], n_entries, banks, n, n_large, row)
         call add_large(plan, graph, c, [0.0_dp, rates(:, 2)], 0_ik, banks, n, n_large, row)
       else if (any(rates > 0)) then
@@ -105,7 +112,22 @@ contains
       end if
     end do
     call create_sampler(plan%sampler, banks(:n), status)
+    plan%large_rate = sum(banks(:n)%rate*real(banks(:n)%n_clocks, dp), banks(:n)%tag > maskr(plan%tag_bits))
+    call work_out_effects(plan, table)
   end subroutine create_plan
+
+  pure subroutine work_out_effects(plan, n_entries)
+    type(clock_plan_t), intent(inout) :: plan
+    integer(ik), intent(in) :: n_entries
+
+    integer(ik) :: entry, states, j
+
+    do entry = 0, n_entries - 1
+      states = ieor(ibits(entry, 1, plan%width), merge(ibset(0_ik, plan%member(entry)), 0_ik, plan%change(entry) /= 0))
+      plan%after(:, entry) = [(int(ibits(states, j, 1), i1), j=0, overhang - 1)]
+      plan%notable(entry) = merge(ibset(0_lk, 63), 0_lk, plan%change(ibclr(entry, 0)) /= 0)
+    end do
+  end subroutine work_out_effects
 
   pure subroutine add_large(plan, graph, c, rates, table, banks, n_banks, n_large, row)
     type(clock_plan_t), intent(inout) :: plan
@@ -120,9 +142,9 @@ contains
     n_large = n_large + 1
     banks(n_banks) = bank_t(maxval(rates), graph%rows(c + 1) - graph%rows(c), graph%rows(c), &
                             tag=table + shiftl(n_large, plan%tag_bits))
-    ! The half keeps every address well clear of a whole number.
+    ! The half keeps every clock well clear of a whole number.
     plan%large(n_large) = large_t(1.0_dp/graph%sizes(c), graph%edges_before(c) - plan%n_small + n_fields + 1 &
-                                  + (0.5_dp - real(graph%rows(c), dp))/graph%sizes(c), row)
+                                  - 0.5_dp/graph%sizes(c), row)
     if (.not. plan%tabled) return
     plan%chances(row:row + graph%sizes(c)) = nint(rates/maxval(rates)*2.0_dp**chance_bits, lk)
     row = row + graph%sizes(c) + 1_ik
@@ -199,7 +221,7 @@ contains
     type(graph_t), intent(in) :: graph
     type(model_t), intent(in) :: model
 
-    integer, parameter :: widths(*) = [2, 4, overhang]
+    integer, parameter :: widths(*) = [2, 3, 4, overhang]
     type(clock_plan_t) :: trial
     real(dp), allocatable :: rates(:, :), if_large(:), if_small(:)  ! the rate of all clocks of a size class
     real(dp) :: least, work
@@ -218,6 +240,7 @@ contains
       trial%width = widths(k)
       trial%first_large = min(n + 1_ik, minval([(c, c=1, n)], if_large > 0 .and. graph%sizes > widths(k)))
       trial%sampler%rate = model%alpha*graph%n_nodes + sum(merge(if_large, if_small, graph%sizes > widths(k)))
+      trial%large_rate = sum(if_large, graph%sizes > widths(k))
       trial%counts_per_node = real(graph%rows(n + 1) - graph%rows(trial%first_large), dp)/graph%n_nodes
       work = expected_work(trial, 1.0_dp, model%alpha*graph%n_nodes)
       if (work >= least) cycle
@@ -231,9 +254,10 @@ contains
     type(clock_plan_t), intent(in) :: plan
     real(dp), intent(in) :: duration, real_events
 
-    expected_work = tick_work + state_work*plan%width + merge(counting_work, 0.0_dp, plan%counts_per_node > 0)
+    expected_work = ((tick_work + state_work*plan%width)*plan%sampler%rate + large_work*plan%large_rate)*duration
     associate (counts => plan%counts_per_node)
-      expected_work = expected_work*plan%sampler%rate*duration + real_events*(overflow_work*counts**3/(counts**3 + 40) + counts)
+      if (counts > 0) expected_work = expected_work + real_events*(follow_work + count_work*counts/(counts + 0.5_dp) &
+                                                                   + overflow_work*counts**3/(counts**3 + 40) + counts)
     end associate
   end function expected_work
 

@@ -1,7 +1,13 @@
-!> The inner loops of the fixed clock: fetch the nodes of a batch of ticks, and apply them in order.
-!> These loops bound the speed of most simulations, and their cost is their number of instructions.
+!> The inner loops of the fixed clock, which bound the speed of most simulations.
+!>
+!> Ticks are applied in *stretches*, by a loop with no branch that changes only the states. Whether a tick of a large
+!> hyperedge acts is judged beforehand, and the counts follow afterwards. If that shows a tick to be misjudged, or one
+!> reaches a bound, those after it are undone.
+!>
+!> A set of the ticks of a stretch is the bits of a word. Unlike a list, it is built with no store at an address that
+!> depends on a load, which on many virtual machines holds up every later load.
 module hypersis_ticks
-  use hypersis_incidence, only: incidence_t, change_counts, field_bits
+  use hypersis_incidence, only: incidence_t, blank, field_bits
   use hypersis_clock_plan, only: clock_plan_t, large_t, chance_bits
   use hypersis_tick_sampler, only: batch
   use hypersis_graph, only: overhang
@@ -9,72 +15,139 @@ module hypersis_ticks
   use hypersis_tally, only: tally_t, tally_steps
   implicit none (type, external)
   private
-  public :: ticks_t, fetch, prefetch, apply, tally_ticks
+  public :: ticks_t, prefetch, apply, tally_ticks
+
+  integer, parameter :: longest = bit_size(1_lk)  !! stretch, where there are counts
 
   type :: ticks_t
-    integer(lk) :: address(batch)
-    integer(ik) :: entry(batch)  !! the tag; then the table; at last the entry that was applied
-    integer(ik) :: place(batch)  !! where the hyperedge stands in `counts`
-    integer(ik) :: row(batch)    !! with a table of rates: where its chances start,
-    integer(lk) :: draw(batch)   !! and random bits to hold against them
     integer(ik) :: nodes(0:overhang - 1, batch)
-    integer(lk) :: sink          !! keeps the reads of `prefetch` from being optimized away
+    integer(lk) :: clock(batch)          !! its number within its bank, from 1
+    integer(ik) :: tag(batch + longest)
+    integer(ik) :: entry(batch)          !! the table, and then the entry that was applied
+    integer(ik) :: place(batch)          !! where the hyperedge stands in `counts`
+    integer(ik) :: row(batch)            !! with a table of rates: where its chances start,
+    integer(lk) :: draw(batch)           !! and random bits to hold against them
+    integer(lk) :: sink                  !! keeps the reads of `prefetch` from being optimized away
   end type ticks_t
 
 contains
 
-  pure subroutine fetch(plan, members, counts, n, ticks)
+  !> Brings the states into the cache, in a loop whose misses overlap. The nodes that were read past a tick's own would
+  !> only cost more misses, so its first takes their place.
+  pure subroutine prefetch(plan, state, n, ticks)
     type(clock_plan_t), intent(in) :: plan
-    integer(ik), intent(in), contiguous :: members(1 - overhang:), counts(0:)
+    integer(i1), intent(in), contiguous :: state(0:)
     integer, value :: n
     type(ticks_t), intent(inout) :: ticks
 
-    integer(lk) :: k, row
+    integer(lk) :: k, total
 
-    if (plan%counts_per_node > 0) call read_counts(plan%large, plan%tag_bits, plan%tabled, plan%chances, counts, int(n, lk), ticks)
-    ! A recovery has minus its node for an address, and reads dummies.
-    if (plan%width <= 4) then
-      !GCC$ novector
-      do k = 1, n
-        row = max(ticks%address(k), -3_lk)
-        ticks%nodes(0:3, k) = members(row:row + 3)
-      end do
-    else
-      !GCC$ novector
-      do k = 1, n
-        row = max(ticks%address(k), -7_lk)
-        ticks%nodes(:, k) = members(row:row + 7)
-      end do
-    end if
+    do k = 1, merge(n, 0, plan%width > 2)
+      associate (wanted => plan%wanted(:, shiftr(iand(ticks%tag(k), maskr(plan%tag_bits)), plan%width + 1)), &
+                 first => (ticks%nodes(0, k)))
+        ticks%nodes(:3, k) = first + iand(ticks%nodes(:3, k) - first, wanted(:4))
+        if (plan%width > 4) ticks%nodes(4:, k) = first + iand(ticks%nodes(4:, k) - first, wanted(5:8))
+      end associate
+    end do
+    total = 0
     !GCC$ novector
     do k = 1, n
-      ticks%nodes(0, k) = int(max(int(ticks%nodes(0, k), lk), -overhang - ticks%address(k)), ik)
+      total = total + state(ticks%nodes(0, k)) + state(ticks%nodes(1, k))
     end do
-  end subroutine fetch
+    ticks%sink = total
+  end subroutine prefetch
 
-  !> Settles ahead of time whether each tick acts. `apply` checks that, and is seldom surprised.
-  pure subroutine read_counts(large, tag_bits, tabled, chances, counts, n, ticks)
-    type(large_t), intent(in), contiguous :: large(0:)
+  !> Applies up to `n` ticks, and stops after one that takes `n_infected` to `low` or to `high`.
+  pure subroutine apply(plan, incidence, ticks, n, state, counts, n_infected, low, high, changes)
+    type(clock_plan_t), intent(in) :: plan
+    type(incidence_t), intent(in) :: incidence
+    type(ticks_t), intent(inout) :: ticks
+    integer, intent(inout) :: n  !! on return, how many were applied
+    integer(i1), intent(inout), contiguous :: state(0:)
+    integer(ik), intent(inout), contiguous :: counts(0:)
+    integer(ik), intent(inout) :: n_infected
+    integer(ik), value :: low, high
+    integer(lk), intent(inout) :: changes
+
+    integer(lk) :: first, last, kept, span, total, large, notable, k, moved
+    logical :: counting
+
+    counting = plan%counts_per_node > 0
+    span = merge(longest, batch, counting)
+    kept = 0
+    large = 0
+    do while (kept < n .and. n_infected > low .and. n_infected < high)
+      first = kept + 1
+      last = min(kept + span, int(n, lk))
+      ticks%entry(first:last) = iand(ticks%tag(first:last), maskr(plan%tag_bits))
+      if (counting) call judge(plan%large, plan%tag_bits, plan%tabled, plan%chances, counts, first, last, ticks, large)
+      call run(plan%width, counting, plan%after, plan%change, plan%notable, first, last, ticks, state, total, notable)
+
+      kept = last
+      moved = shiftr(total - step_of(total), 32)
+      if (n_infected - (moved - step_of(total))/2 <= low .or. n_infected + (moved + step_of(total))/2 >= high) then
+        moved = n_infected
+        do kept = first, last - 1
+          moved = moved + step_of(plan%change(ticks%entry(kept)))
+          if (moved == low .or. moved == high) exit
+        end do
+      end if
+      if (counting) then
+        notable = iand(shiftr(notable, longest - 1 - (last - first)), maskr(kept + 1 - first, lk))
+        call follow(plan%tabled, plan%member, plan%change, plan%chances, incidence%packed, incidence%lists, ticks, large, &
+                    notable, first, kept, counts)
+        span = min(2*(kept - first) + 8, int(longest, lk))
+      end if
+      do k = last, kept + 1, -1
+        associate (node => ticks%nodes(plan%member(ticks%entry(k)), k), change => plan%change(ticks%entry(k)))
+          state(node) = int(state(node) - step_of(change), i1)
+          total = total - change
+        end associate
+      end do
+      n_infected = n_infected + int(step_of(total), ik)
+      changes = changes + shiftr(total - step_of(total), 32)
+    end do
+    n = int(kept)
+  end subroutine apply
+
+  !> Finds the ticks of large hyperedges, and whether each would act now.
+  pure subroutine judge(banks, tag_bits, tabled, chances, counts, first, last, ticks, large)
+    type(large_t), intent(in), contiguous :: banks(0:)
     integer, value :: tag_bits
     logical, value :: tabled
     integer(lk), intent(in), contiguous :: chances(0:)
     integer(ik), intent(in), contiguous :: counts(0:)
-    integer(lk), value :: n
+    integer(lk), value :: first, last
     type(ticks_t), intent(inout) :: ticks
+    integer(lk), intent(out) :: large
 
-    integer(lk) :: k
-    integer(ik) :: mask
+    integer(lk) :: left, k
 
-    mask = maskr(tag_bits)
-    !GCC$ novector
-    do k = 1, n
-      associate (sized => large(shiftr(ticks%entry(k), iand(tag_bits, 31))))
-        ticks%place(k) = int(real(ticks%address(k), dp)*sized%slope + sized%intercept, ik)
-        if (tabled) ticks%row(k) = sized%row
+    large = ior(above(ticks%tag(first:), maskr(tag_bits)), shiftl(above(ticks%tag(first + 32:), maskr(tag_bits)), 32))
+    large = iand(large, maskr(last + 1 - first, lk))
+    ticks%place(first:last) = 0
+    if (tabled) ticks%row(first:last) = 0
+    left = large
+    do while (left /= 0)
+      k = first + trailz(left)
+      left = ibclr(left, trailz(left))
+      associate (bank => banks(shiftr(ticks%tag(k), iand(tag_bits, 31))))
+        ticks%place(k) = int(real(ticks%clock(k), dp)*bank%slope + bank%intercept, ik)
+        if (tabled) ticks%row(k) = bank%row
       end associate
-      ticks%entry(k) = iand(ticks%entry(k), mask) + rejected(tabled, chances, counts, ticks, k)
+      ticks%entry(k) = ticks%entry(k) + rejected(tabled, chances, counts, ticks, k)
     end do
-  end subroutine read_counts
+  end subroutine judge
+
+  pure integer(lk) function above(values, limit) result(set)
+    integer(ik), intent(in) :: values(0:31)
+    integer(ik), value :: limit
+
+    integer :: j
+    integer(ik), parameter :: bits(0:31) = [(ibset(0_ik, j), j=0, 31)]
+
+    set = ibits(int(iany(iand(bits, shifta(limit - values, 31))), lk), 0, 32)
+  end function above
 
   !> 1 if a tick of a large hyperedge does not act, and otherwise 0.
   pure integer(ik) function rejected(tabled, chances, counts, ticks, k)
@@ -91,190 +164,88 @@ contains
     end if
   end function rejected
 
-  !> Puts the dummy in place of the nodes that were read past a tick's own, whose states would only cost cache misses.
-  pure subroutine mask_surplus(width, wanted, n, ticks)
-    integer, value :: width, n
-    integer(ik), intent(in), contiguous :: wanted(0:, 0:)
+  !> Every state that was read is written back, so that no address waits for a state. The first goes last, since the
+  !> surplus may repeat it. The arrays come as arguments of their own so that the compiler knows that they do not overlap.
+  pure subroutine run(width, counting, after, change, is_notable, first, last, ticks, state, total, notable)
+    integer, value :: width
+    logical, value :: counting
+    integer(i1), intent(in) :: after(0:overhang - 1, 0:*)
+    integer(lk), intent(in) :: change(0:*), is_notable(0:*)
+    integer(lk), value :: first, last
     type(ticks_t), intent(inout) :: ticks
+    integer(i1), intent(inout) :: state(0:*)
+    integer(lk), intent(out) :: total    !! of the changes
+    integer(lk), intent(out) :: notable  !! a set, with the last tick in the highest bit
 
-    integer(lk) :: k, table
+    integer(lk) :: k, entry
 
-    do k = 1, n
-      table = shiftr(ticks%entry(k), iand(width + 1, 31))
-      ticks%nodes(0:3, k) = iand(ticks%nodes(0:3, k), wanted(0:3, table))
-      if (width > 4) ticks%nodes(4:, k) = iand(ticks%nodes(4:, k), wanted(4:7, table))
-    end do
-  end subroutine mask_surplus
-
-  !> Brings into the cache what `apply` will most likely read, in loops whose misses overlap. It changes nothing.
-  pure subroutine prefetch(plan, incidence, state, counts, n, ticks)
-    type(clock_plan_t), intent(in) :: plan
-    type(incidence_t), intent(in) :: incidence
-    integer(i1), intent(in), contiguous :: state(0:)
-    integer(ik), intent(in), contiguous :: counts(0:)
-    integer, value :: n
-    type(ticks_t), intent(inout) :: ticks
-
-    integer(lk) :: found(batch + 1), lists(batch + 1), entries(batch), k, n_found, n_lists, word, total
-
-    call mask_surplus(plan%width, plan%wanted, n, ticks)
-    n_found = 0
-    do k = 1, n
-      entries(k) = 2*pattern(plan%width, state, ticks%nodes(:, k)) + ticks%entry(k)
-    end do
-    do k = 1, n
-      found(n_found + 1) = ticks%nodes(plan%member(entries(k)), k)
-      n_found = n_found + iand(plan%change(entries(k)), 1_lk)
-    end do
-    !GCC$ novector
-    do k = 1, n_found
-      found(k) = incidence%packed(found(k))
-    end do
     total = 0
-    n_lists = 0
-    do k = 1, n_found
-      word = max(found(k), 0_lk)
-      total = total + counts(ibits(word, field_bits, field_bits)) + counts(shiftr(word, 2*field_bits))
-      lists(n_lists + 1) = -found(k)
-      n_lists = n_lists + shiftr(found(k), 63)
-    end do
-    do k = 1, n_lists
-      total = total + incidence%lists(lists(k))
-    end do
-    ticks%sink = total
-  end subroutine prefetch
-
-  !> Applies up to `n` ticks, and stops after one that takes `n_infected` to 0 or to `top`.
-  pure subroutine apply(plan, incidence, ticks, n, state, counts, n_infected, top, changes)
-    type(clock_plan_t), intent(in) :: plan
-    type(incidence_t), intent(in) :: incidence
-    type(ticks_t), intent(inout) :: ticks
-    integer, intent(inout) :: n  !! on return, how many were applied
-    integer(i1), intent(inout), contiguous :: state(0:)
-    integer(ik), intent(inout), contiguous :: counts(0:)
-    integer(ik), intent(inout) :: n_infected
-    integer(lk), value :: top
-    integer(lk), intent(inout) :: changes
-
-    integer(lk) :: counter, k
-    integer(ik) :: node
-    logical :: predicted
-
-    counter = n_infected
-    if (plan%counts_per_node <= 0) then
-      call run_small(plan%width, plan%member, plan%change, ticks, n, state, counter, top)
-    else
-      k = 1
-      do
-        call run_counting(plan%width, plan%tabled, plan%member, plan%change, plan%chances, incidence%packed, ticks, k, n, state, &
-                          counts, counter, top, predicted)
-        if (k > n) exit
-        if (.not. predicted) then
-          ticks%entry(k) = ieor(ticks%entry(k), 1_ik)
-          cycle
-        end if
-        node = ticks%nodes(plan%member(ticks%entry(k)), k)
-        call change_counts(incidence, node, 2_ik*state(node) - 1_ik, counts)
-        if (is_out(counter, top)) n = int(k)
-        k = k + 1
-      end do
-    end if
-    n_infected = int(ibits(counter, 0, 32), ik)
-    changes = changes + shiftr(counter, 32)
-  end subroutine apply
-
-  !> The arrays come as arguments of their own so that the compiler knows that they do not overlap.
-  pure subroutine run_small(width, member, change, ticks, n, state, counter, top)
-    integer, value :: width
-    integer(i1), intent(in), contiguous :: member(0:)
-    integer(lk), intent(in), contiguous :: change(0:)
-    type(ticks_t), intent(inout) :: ticks
-    integer, intent(inout) :: n
-    integer(i1), intent(inout), contiguous :: state(0:)
-    integer(lk), intent(inout) :: counter  !! the number infected, plus 2**32 for each change
-    integer(lk), value :: top
-
-    integer(lk) :: k, last, entry, node, total
-
-    total = counter
-    last = n
-    do k = 1, last
-      entry = 2*pattern(width, state, ticks%nodes(:, k)) + ticks%entry(k)
+    notable = 0
+    do k = first, last
+      associate (nodes => ticks%nodes(:, k))
+        entry = state(nodes(1)) + 2_lk*state(nodes(2))
+        if (width > 2) entry = entry + 4_lk*state(nodes(3))
+        if (width > 3) entry = entry + 8_lk*state(nodes(4))
+        if (width > 4) entry = entry + 16*(state(nodes(5)) + 2_lk*state(nodes(6)) + 4*(state(nodes(7)) + 2_lk*state(nodes(8))))
+        entry = 2*entry + ticks%entry(k)
+        if (width > 4) state(nodes(8:5:-1)) = after(7:4:-1, entry)
+        if (width > 3) state(nodes(4)) = after(3, entry)
+        if (width > 2) state(nodes(3)) = after(2, entry)
+        state(nodes(2)) = after(1, entry)
+        state(nodes(1)) = after(0, entry)
+      end associate
       ticks%entry(k) = int(entry, ik)
-      node = ticks%nodes(member(entry), k)
       total = total + change(entry)
-      state(node) = int(state(node) + step_of(change(entry)), i1)
-      if (is_out(total, top)) then
-        n = int(k)
-        exit
-      end if
+      if (counting) notable = ior(shiftr(notable, 1), is_notable(entry))
     end do
-    counter = total
-  end subroutine run_small
+  end subroutine run
 
-  !> From `first` on. It stops at a tick that was wrongly predicted, before applying it. It also stops at one that
-  !> reached a bound or changed a node with a negative word, and leaves the counts of that one to the caller.
-  pure subroutine run_counting(width, tabled, member, change, chances, packed, ticks, first, n, state, counts, counter, top, &
-                               predicted)
-    integer, value :: width
+  !> Changes the counts in order, and leaves `kept` before the first tick that was misjudged.
+  pure subroutine follow(tabled, member, change, chances, packed, lists, ticks, large, notable, first, kept, counts)
     logical, value :: tabled
     integer(i1), intent(in), contiguous :: member(0:)
     integer(lk), intent(in), contiguous :: change(0:), chances(0:), packed(0:)
-    type(ticks_t), intent(inout) :: ticks
-    integer(lk), intent(inout) :: first
-    integer, value :: n
-    integer(i1), intent(inout), contiguous :: state(0:)
+    integer(ik), intent(in), contiguous :: lists(:)
+    type(ticks_t), intent(in) :: ticks
+    integer(lk), value :: large, notable, first
+    integer(lk), intent(inout) :: kept
     integer(ik), intent(inout), contiguous :: counts(0:)
-    integer(lk), intent(inout) :: counter
-    integer(lk), value :: top
-    logical, intent(out) :: predicted
 
-    integer(lk) :: k, last, entry, node, step, word, total
+    integer(lk) :: words(0:longest - 1), left, j, k, word
+    integer(ik) :: step
 
-    total = counter
-    last = n
-    predicted = .true.
-    do k = first, last
-      if (rejected(tabled, chances, counts, ticks, k) /= iand(ticks%entry(k), 1_ik)) then
-        predicted = .false.
-        exit
-      end if
-      entry = 2*pattern(width, state, ticks%nodes(:, k)) + ticks%entry(k)
-      ticks%entry(k) = int(entry, ik)
-      node = ticks%nodes(member(entry), k)
-      total = total + change(entry)
-      step = step_of(change(entry))
-      state(node) = int(state(node) + step, i1)
-      word = packed(iand(node, -iand(step, 1_lk)))
-      if (word < 0 .or. is_out(total, top)) exit
-      counts(ibits(word, 0, field_bits)) = counts(ibits(word, 0, field_bits)) + int(step, ik)
-      counts(ibits(word, field_bits, field_bits)) = counts(ibits(word, field_bits, field_bits)) + int(step, ik)
-      counts(shiftr(word, 2*field_bits)) = counts(shiftr(word, 2*field_bits)) + int(step, ik)
+    left = iand(notable, large)
+    do while (notable /= 0)
+      j = trailz(notable)
+      notable = ibclr(notable, j)
+      associate (entry => ticks%entry(first + j))
+        words(j) = packed(iand(int(ticks%nodes(member(entry), first + j), lk), -iand(change(entry), 1_lk)))
+      end associate
+      left = ior(left, shiftl(merge(1_lk, 0_lk, words(j) /= blank), j))
     end do
-    first = k
-    counter = total
-  end subroutine run_counting
+    do while (left /= 0)
+      j = trailz(left)
+      left = ibclr(left, j)
+      k = first + j
+      if (rejected(tabled, chances, counts, ticks, k) /= iand(ticks%entry(k), 1_ik)) then
+        kept = k - 1
+        return
+      end if
+      step = int(step_of(change(ticks%entry(k))), ik)
+      word = words(j)
+      if (word > 0) then
+        counts(ibits(word, 0, field_bits)) = counts(ibits(word, 0, field_bits)) + step
+        counts(ibits(word, field_bits, field_bits)) = counts(ibits(word, field_bits, field_bits)) + step
+        counts(shiftr(word, 2*field_bits)) = counts(shiftr(word, 2*field_bits)) + step
+      else
+        do k = 1 - word, lists(-word) - word
+          counts(lists(k)) = counts(lists(k)) + step
+        end do
+      end if
+    end do
+  end subroutine follow
 
-  !> With one comparison, since 0 wraps round.
-  pure logical function is_out(counter, top)
-    integer(lk), value :: counter, top
-
-    is_out = ibits(counter - 1, 0, 32) >= top - 1
-  end function is_out
-
-  pure integer(lk) function pattern(width, state, nodes)
-    integer, value :: width
-    integer(i1), intent(in), contiguous :: state(0:)
-    integer(ik), intent(in) :: nodes(0:overhang - 1)
-
-    pattern = state(nodes(0)) + 2_lk*state(nodes(1))
-    if (width > 2) then
-      pattern = pattern + 4*(state(nodes(2)) + 2_lk*state(nodes(3)))
-      if (width > 4) pattern = pattern + 16*(state(nodes(4)) + 2_lk*state(nodes(5)) + 4*(state(nodes(6)) + 2_lk*state(nodes(7))))
-    end if
-  end function pattern
-
-  !> 1 for an infection, -1 for a recovery, and otherwise 0.
+  !> Of one change, or of a sum of them: the infections less the recoveries.
   pure integer(lk) function step_of(change)
     integer(lk), value :: change
 

@@ -101,11 +101,12 @@ contains
     work_of_tick = merge(slot_work + merge(member_work, 0.0_dp, self%layout%reads_members), tick_work, self%layout%on_roster)
   end function work_of_tick
 
-  pure real(dp) function expected_work(self, duration, real_events)
+  pure real(dp) function expected_work(self, epidemic, duration, real_events)
     class(any_clock_t), intent(in) :: self
+    type(epidemic_t), intent(in) :: epidemic
     real(dp), intent(in) :: duration, real_events
 
-    expected_work = tick_work*self%banks%rate*duration + change_work*real_events
+    expected_work = tick_work*self%banks%rate*duration + change_work*real_events + 0*epidemic%time
   end function expected_work
 
   subroutine advance(self, epidemic, t_end)

@@ -5,7 +5,7 @@ module hypersis_counted
   use hypersis_incidence, only: incidence_t, build_incidence, field_bits, n_fields
   use hypersis_graph, only: graph_t
   use hypersis_kinds, only: i1, ik, lk, dp
-  use hypersis_roster_plan, only: roster_plan_t
+  use hypersis_roster_plan, only: roster_plan_t, slot_t
   use hypersis_status, only: status_t, check_allocation, failed
   implicit none (type, external)
   private
@@ -50,7 +50,7 @@ contains
     type(counted_t), intent(inout) :: counted
     type(roster_plan_t), intent(in) :: plan
     integer(ik), value :: node, step
-    integer(ik), intent(inout), contiguous :: slots(0:)
+    type(slot_t), intent(inout) :: slots(0:*)
     integer(ik), intent(inout) :: length
 
     integer(lk) :: word, k
@@ -71,25 +71,25 @@ contains
         edge%excess = edge%excess + step
         if (edge%excess /= 0 .or. step < 0) cycle
         missing = plan%classes(edge%size_class)%n_slots - edge%n_listed
-        slots(length + 1:length + missing) = plan%last_chunk + place
+        slots(length:length + missing - 1) = slot_t(0, 0, 0, place)
         length = length + missing
         edge%n_listed = edge%n_listed + missing
       end associate
     end do
   end subroutine update_counts
 
-  pure subroutine tick_counted(counted, plan, members, chunk, draw, state, target, stays)
+  pure subroutine tick_counted(counted, plan, members, place, draw, state, target, stays)
     type(counted_t), intent(inout) :: counted
     type(roster_plan_t), intent(in) :: plan
-    integer(ik), intent(in), contiguous :: members(-7:)
-    integer(ik), value :: chunk
+    integer(ik), intent(in) :: members(-7:*)
+    integer(ik), value :: place
     real(dp), value :: draw             !! uniform on (0, 1)
-    integer(i1), intent(in), contiguous :: state(0:)
+    integer(i1), intent(in) :: state(0:*)
     integer(ik), intent(out) :: target  !! the node to infect, or 0
     integer(ik), intent(out) :: stays   !! 1, or 0 if the slot must go
 
     target = 0
-    associate (edge => counted%edges(chunk - plan%last_chunk), number => int(counted%n_before + chunk - plan%last_chunk, lk))
+    associate (edge => counted%edges(place), number => int(counted%n_before + place, lk))
       stays = merge(1_ik, 0_ik, edge%excess >= 0)
       edge%n_listed = edge%n_listed + stays - 1_ik
       if (stays == 0) return

@@ -5,7 +5,6 @@
 !> clocks, all of one rate. A node's clocks are cut into chunks, and only a hub has more than one.
 module hypersis_roster_plan
   use, intrinsic :: iso_c_binding, only: c_loc
-  use hypersis_incidence, only: n_fields
   use hypersis_graph, only: graph_t
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_model, only: model_t, least_rate, rates_by_others
@@ -13,12 +12,20 @@ module hypersis_roster_plan
   use hypersis_status, only: status_t, check_allocation, decimal, fail, failed, status_bad_argument
   implicit none (type, external)
   private
-  public :: roster_plan_t, class_t, plan_roster, assign_clocks, n_further
+  public :: roster_plan_t, class_t, slot_t, plan_roster, assign_clocks
 
   integer(ik), parameter, public :: widest = 4  !! hyperedges up to this size are read with no branch
   integer(ik), parameter :: largest = 4096      !! the greatest size that is read at a try; larger ones must be counted
-  real(dp), parameter, public :: tick_work = 22, scan_work = 0.8_dp, wide_work = 20, count_work = 25
+  real(dp), parameter, public :: tick_work = 9, scan_work = 0.5_dp, wide_work = 16, count_work = 14
   real(dp), parameter, public :: never = 1e200_dp  !! a scale that no try gets past
+
+  integer(ik), parameter, public :: first_chunk = 0, further_chunk = 1
+
+  type :: slot_t
+    integer(ik) :: owner
+    integer(ik) :: start, n_clocks  !! in `clocks`
+    integer(ik) :: kind             !! one of the two above, or the place of a counted hyperedge, which is greater
+  end type slot_t
 
   !> A try with the draw v in [0, 1) infects susceptible member number `int(v*scale(i))`, from 0, if there is one.
   !> The tick of a counted hyperedge infects member number `int(v*scale(i))`, if there is one and it is susceptible.
@@ -36,18 +43,18 @@ module hypersis_roster_plan
     integer(ik) :: chunk_size = 0              !! of a node's first chunk, whose slot also holds its recovery
     integer(ik) :: further_size = 0            !! of the others, which have clocks in place of that
     integer(ik) :: first_counted = 0           !! size class; these have no clocks
-    integer(ik) :: last_chunk = 0              !! of the nodes; those of the counted hyperedges follow
+    integer :: chunk_bits = 0                  !! the starts of two further chunks differ above so many bits
+    integer(ik) :: n_chunks = 0
+    real(dp) :: slot_rate = 0, slot_size = 0   !! the second is in clocks
+    real(dp) :: link_chance = 0                !! that a try infects the other end
     real(dp), allocatable :: try_rates(:)      !! by size class
     real(dp) :: work_per_event = huge(1.0_dp)  !! a guess
     type(class_t), allocatable :: classes(:)
     integer :: class_bits = 0                  !! the wide hyperedges are cut into runs of 2**class_bits,
     integer(ik) :: class_near(0:4095) = 1      !! and this is the size class at the start of each
     real(dp), allocatable :: scales(:)
-    integer(ik), allocatable :: clocks(:)      !! their hyperedges, from 0, which stands for none
+    integer(ik), allocatable :: clocks(:)      !! their hyperedges, or minus the other end of a link; 0 at each end
     integer(ik), allocatable :: last(:)        !! where the clocks of each node end, from -1
-    !> Chunk v is the first of node v. The further chunks of the hubs follow the last node.
-    integer(ik), allocatable :: owner(:), skipped(:)  !! of each further chunk; the clocks before it
-    integer(ik), allocatable :: further(:)     !! the first further chunk of each node, from 0; 0 if it has none
     !> The narrow size classes, from 0 for none: where each ends, and as in `class_t`.
     integer(ik) :: borders(widest - 1) = 0, sizes(0:widest - 1) = 0
     integer(lk) :: origins(0:widest - 1) = 1 - widest
@@ -80,7 +87,7 @@ contains
       end do
     end do
     degrees = real(graph%rows(2:) - graph%rows(:graph%n_classes), dp)/graph%n_nodes
-    costs = tick_work + merge(wide_work + scan_work*graph%sizes, 0.0_dp, graph%sizes > widest)
+    costs = tick_work + merge(wide_work + scan_work*graph%sizes, wide_work/2*min(graph%sizes - 2, 1), graph%sizes > widest)
 
     ! Keep counts from the size at which that saves most. Were all active, their slots may be as many as the incidences.
     plan%first_counted = graph%n_classes + 1_ik
@@ -133,7 +140,7 @@ contains
 
     integer(ik), allocatable :: each(:)
     real(dp), allocatable :: rates(:, :)
-    integer(lk) :: k
+    integer(lk) :: k, row
     integer(ik) :: c, n, edge, node, total
     integer :: stat
 
@@ -144,7 +151,7 @@ contains
     end if
     allocate (each, source=int(clocks_for(plan%try_rates, plan%clock_rate), ik))
     total = int(sum(each*(graph%rows(2:) - graph%rows(:graph%n_classes))), ik)
-    allocate (plan%clocks(0:total), plan%last(-1:graph%n_nodes), plan%classes(graph%n_classes), &
+    allocate (plan%clocks(0:total + 1), plan%last(-1:graph%n_nodes), plan%classes(graph%n_classes), &
               plan%scales(sum(graph%sizes + 1_lk)), stat=stat)
     call check_allocation(stat, "the engine's clocks", status)
     if (failed(status)) return
@@ -162,6 +169,7 @@ contains
       plan%classes(c)%least = findloc(rates(2:, 1) > 0, .true., dim=1, kind=ik)
       n = n + graph%sizes(c) + 1_ik
       if (graph%sizes(c) <= widest) call add_narrow(plan, c)
+      if (graph%sizes(c) == 2 .and. each(c) > 0) plan%link_chance = rates(2, 1)/(each(c)*plan%clock_rate)
       do k = graph%rows(c), merge(graph%rows(c + 1) - 1, 0_lk, each(c) > 0)
         plan%last(graph%members(k)) = plan%last(graph%members(k)) + each(c)
       end do
@@ -172,11 +180,11 @@ contains
         plan%class_near(shiftr(graph%edges_before(c) - plan%borders(3), plan%class_bits) + 1:) = c
       end if
     end do
-    call cut_chunks(plan, graph%n_nodes, n_fields + graph%n_edges - graph%edges_before(plan%first_counted), model%alpha, status)
+    call cut_chunks(plan, graph%n_nodes, model%alpha, status)
     if (failed(status)) return
     do c = plan%first_counted, graph%n_classes
       rates = rates_by_others(model, graph, c)
-      associate (class => plan%classes(c), slot_rate => model%alpha + plan%chunk_size*plan%clock_rate)
+      associate (class => plan%classes(c), slot_rate => plan%slot_rate)
         class%n_slots = ceiling(class%size*maxval(rates(:, 1))/slot_rate, ik)
         where (rates(:, 1) > 0) plan%scales(class%row:class%row + class%size - 1) = class%n_slots*slot_rate/rates(:, 1)
       end associate
@@ -187,14 +195,16 @@ contains
       total = total + plan%last(node)
       plan%last(node) = total - plan%last(node)
     end do
-    plan%clocks(0) = 0
+    plan%clocks([0_ik, total + 1_ik]) = 0
     do c = 1, graph%n_classes
       do n = 1, each(c)
         do edge = graph%edges_before(c) + 1, graph%edges_before(c + 1)
+          row = plan%classes(c)%origin + int(edge, lk)*graph%sizes(c)
           do k = 0, graph%sizes(c) - 1
-            node = graph%members(plan%classes(c)%origin + int(edge, lk)*graph%sizes(c) + k)
+            node = graph%members(row + k)
             plan%last(node) = plan%last(node) + 1
             plan%clocks(plan%last(node)) = edge
+            if (graph%sizes(c) == 2) plan%clocks(plan%last(node)) = -graph%members(row + 1 - k)
           end do
         end do
       end do
@@ -232,15 +242,15 @@ contains
   end subroutine add_narrow
 
   !> Long chunks leave small nodes with unused clocks, and short ones give the hubs many. `last` still holds counts.
-  pure subroutine cut_chunks(plan, n_nodes, n_places, alpha, status)
+  pure subroutine cut_chunks(plan, n_nodes, alpha, status)
     type(roster_plan_t), intent(inout) :: plan
-    integer(ik), intent(in) :: n_nodes, n_places
+    integer(ik), intent(in) :: n_nodes
     real(dp), intent(in) :: alpha
     type(status_t), intent(inout) :: status
 
     integer(lk), allocatable :: nodes_with(:)
     real(dp) :: least, work, further
-    integer(ik) :: trial, spare, n, node, chunk
+    integer(ik) :: trial, spare, n, node
     integer :: stat
 
     allocate (nodes_with(0:maxval(plan%last)), source=0_lk, stat=stat)
@@ -265,21 +275,10 @@ contains
     end do
 
     plan%further_size = plan%chunk_size + spare
-    plan%last_chunk = n_nodes + sum(n_further(plan, plan%last))
-    chunk = plan%last_chunk + n_places
-    allocate (plan%further(0:n_nodes), plan%owner(n_nodes:chunk), plan%skipped(n_nodes:chunk), source=0_ik, stat=stat)
-    call check_allocation(stat, "the engine's clocks", status)
-    if (failed(status)) return
-    plan%owner(n_nodes) = n_nodes
-    chunk = n_nodes
-    do node = 1, n_nodes
-      if (plan%last(node) > plan%chunk_size) plan%further(node) = chunk + 1
-      do n = plan%chunk_size, plan%last(node) - 1, max(plan%further_size, 1_ik)
-        chunk = chunk + 1
-        plan%owner(chunk) = node
-        plan%skipped(chunk) = n
-      end do
-    end do
+    plan%chunk_bits = max(31 - leadz(plan%chunk_size), 0)
+    plan%n_chunks = n_nodes + sum(n_further(plan, plan%last))
+    plan%slot_rate = alpha + plan%chunk_size*plan%clock_rate
+    plan%slot_size = plan%chunk_size + alpha/plan%clock_rate
   end subroutine cut_chunks
 
   !> The further chunks of a node with this many clocks.

@@ -1,201 +1,213 @@
-!> The inner loops of the roster: decode a batch of ticks, look up what each one reads, and apply them in order.
+!> The inner loop of the roster, which plays a *hand* of ticks whose random numbers were drawn together.
 module hypersis_tries
+  use hypersis_counted, only: counted_t, update_counts, tick_counted
   use hypersis_incidence, only: blank
   use hypersis_kinds, only: i1, ik, lk, dp
-  use hypersis_roster_plan, only: roster_plan_t, n_further, scan_work, count_work, wide_work, widest
-  use hypersis_counted, only: counted_t, update_counts, tick_counted
+  use hypersis_random, only: rng_t, fill_bits, lanes, share_of
+  use hypersis_roster_plan, only: roster_plan_t, slot_t, first_chunk, further_chunk, count_work, scan_work, wide_work, widest
+  use hypersis_samplers, only: fill_exponentials
   implicit none (type, external)
   private
-  public :: tries_t, decode, look_up, run, try, add_further_chunks
+  public :: hand_t, deal, prefetch, play, add_chunks
 
-  integer, parameter, public :: batch = 128
-  real(dp), parameter, public :: least_draw = 1e-100_dp  !! no scale could stop a draw of 0
-  real(dp), parameter :: unit = 2.0_dp**(-53)
+  integer, parameter, public :: fullest = 16*lanes
+  real(dp), parameter :: least_draw = 1e-100_dp  !! no scale could stop a draw of 0
 
-  type :: tries_t
-    integer(lk) :: bits(3*batch)
-    real(dp) :: survival(batch)              !! exp(-rate * the time to each tick)
-    real(dp) :: draw(batch)
-    integer(ik) :: slot(batch), chunk(batch), owner(batch), edge(batch)
-    integer(ik) :: clock(batch)              !! within the chunk, from 0; past a first chunk's end for a recovery
-    integer(ik) :: cures(batch)              !! 1 for a recovery on a first chunk
-    integer(ik) :: kind(batch)               !! the size class of a narrow hyperedge, or else 0
-    integer(ik) :: members(0:widest, batch)
-    integer(ik) :: node(batch), step(batch)  !! what changed, and how
-  end type tries_t
+  type :: hand_t
+    integer :: size = 0, played = 0
+    !> Ticks fall on the slots from 0 to `ior(length - 1, spare)`. So on a long roster, each one's slot can be foreseen.
+    integer(ik) :: spare = 0
+    real(dp) :: waits(fullest), shares(2, fullest)  !! the latter choose the slot, and the clock in it
+    integer :: n_moves = 0
+    integer(ik) :: moves(fullest)  !! the nodes that were infected, and minus those that recovered,
+    real(dp) :: times(fullest)     !! and when, since play began
+    real(dp) :: work = 0           !! beyond that of the ticks
+    integer(lk) :: sink = 0        !! keeps the reads that only fetch from being optimized away
+  end type hand_t
 
 contains
 
-  pure subroutine decode(n, n_slots, slot_rate, further_size, tries)
-    integer, value :: n
-    integer(ik), value :: n_slots, further_size
-    real(dp), value :: slot_rate  !! in clocks
-    type(tries_t), intent(inout) :: tries
+  !> The first hands of a run are small, since many runs end at once.
+  subroutine deal(hand, rng, length)
+    type(hand_t), intent(inout), target :: hand
+    type(rng_t), intent(inout) :: rng
+    integer(ik), value :: length
 
-    real(dp) :: survival, place
-    integer :: k
+    integer(lk) :: bits(2*fullest)
+    real(dp), pointer, contiguous :: shares(:)
 
-    survival = 1
-    !GCC$ novector
-    do k = 1, n
-      survival = survival*(real(shiftr(tries%bits(3*k), 11) + 1, dp)*unit)
-      tries%survival(k) = survival
-      tries%slot(k) = 1 + int(real(shiftr(tries%bits(3*k - 1), 11), dp)*(unit*n_slots), ik)
-      place = min(real(shiftr(tries%bits(3*k - 2), 11), dp)*(unit*slot_rate), real(further_size, dp))
-      tries%clock(k) = int(place, ik)
-      tries%draw(k) = (place - tries%clock(k)) + least_draw
-    end do
-  end subroutine decode
+    hand%size = min(max(2*hand%size, lanes), fullest)
+    hand%played = 0
+    hand%spare = maskr(max(26 - leadz(length), 0), ik)
+    call fill_exponentials(rng, hand%waits(:hand%size))
+    call fill_bits(rng%state, 2*hand%size/lanes, bits)
+    shares(1:2*fullest) => hand%shares
+    call share_of(bits(:2*hand%size), shares)
+  end subroutine deal
 
-  pure subroutine look_up(plan, members, slots, first, last, tries)
-    type(roster_plan_t), intent(in) :: plan
-    integer(ik), intent(in), contiguous :: members(-7:), slots(0:)
-    integer, value :: first, last
-    type(tries_t), intent(inout) :: tries
-
-    call find_clocks(lbound(plan%owner, dim=1), plan%chunk_size, plan%further_size, plan%owner, plan%skipped, plan%last, &
-                     slots, first, last, tries)
-    call find_members(plan, plan%clocks, members, first, last, tries)
-  end subroutine look_up
-
-  pure subroutine find_clocks(n_nodes, chunk_size, further_size, owners, skipped, ends, slots, first, last, tries)
-    integer(ik), value :: n_nodes, chunk_size, further_size
-    integer(ik), intent(in), contiguous :: owners(n_nodes:), skipped(n_nodes:), ends(-1:), slots(0:)
-    integer, value :: first, last
-    type(tries_t), intent(inout) :: tries
-
-    integer(ik) :: chunk, owner, clock, is_try
-    integer :: k
-
-    !GCC$ novector
-    do k = first, last
-      chunk = slots(tries%slot(k))
-      owner = min(chunk, owners(max(chunk, n_nodes)))
-      clock = ends(owner - 1) + skipped(max(chunk, n_nodes)) + tries%clock(k)
-      is_try = shifta(tries%clock(k) - chunk_size - iand(further_size - chunk_size, shifta(n_nodes - chunk, 31)), 31)
-      tries%chunk(k) = chunk
-      tries%edge(k) = iand(clock + 1, iand(is_try, shifta(clock - ends(owner), 31)))
-      tries%cures(k) = shiftr(iand(not(is_try), iand(-chunk, chunk - n_nodes - 1)), 31)
-      ! An empty slot changes some node by 0. Were that always the dummy, every later look at it would have to wait.
-      tries%owner(k) = owner + iand(min(tries%slot(k), n_nodes), shifta(chunk - 1, 31))
-    end do
-  end subroutine find_clocks
-
-  pure subroutine find_members(plan, clocks, members, first, last, tries)
-    type(roster_plan_t), intent(in) :: plan
-    integer(ik), intent(in), contiguous :: clocks(0:), members(-7:)
-    integer, value :: first, last
-    type(tries_t), intent(inout) :: tries
-
-    integer(lk) :: row
-    integer(ik) :: edge, c
-    integer :: k
-
-    !GCC$ novector
-    do k = first, last
-      tries%edge(k) = clocks(tries%edge(k))
-    end do
-    !GCC$ novector
-    do k = first, last
-      edge = tries%edge(k)
-      c = shiftr(-edge, 31) + shiftr(plan%borders(1) - edge, 31) + shiftr(plan%borders(2) - edge, 31)
-      c = iand(c, not(shifta(plan%borders(3) - edge, 31)))
-      tries%kind(k) = c
-      row = plan%origins(c) + int(edge, lk)*plan%sizes(c)
-      tries%members(:widest - 1, k) = members(row:row + widest - 1)
-    end do
-  end subroutine find_members
-
-  !> The arrays come as arguments of their own so that the compiler knows that they do not overlap.
-  pure subroutine run(plan, members, n_nodes, further, counted, tries, n_slots, n, slots, length, listed, state, n_infected, &
-                      scanned)
-    type(roster_plan_t), intent(in) :: plan
-    integer(ik), value :: n_nodes, n_slots
-    integer(ik), intent(in), contiguous :: members(-7:), further(0:)
-    type(counted_t), intent(inout) :: counted
-    type(tries_t), intent(inout) :: tries
-    integer, intent(inout) :: n
-    integer(ik), intent(inout), contiguous :: slots(0:)
-    integer(ik), intent(inout) :: length, n_infected
-    integer(i1), intent(inout), contiguous :: listed(n_nodes:), state(0:)
-    integer(lk), intent(inout) :: scanned
-
-    integer(ik) :: chunk, owner, pattern, target, hit, alive, drop, node, step, last, counting
-    integer :: k
-
-    counting = merge(-1_ik, 0_ik, size(counted%incidence%packed) > 1)
-    do k = 1, n
-      if (slots(tries%slot(k)) /= tries%chunk(k)) call look_up(plan, members, slots, k, k, tries)
-      chunk = tries%chunk(k)
-      owner = tries%owner(k)
-      alive = state(owner)
-      if (chunk > plan%last_chunk) then
-        call tick_counted(counted, plan, members, chunk, real(shiftr(tries%bits(3*k - 2), 11), dp)*unit + least_draw, state, &
-                          target, alive)
-      else if (tries%edge(k) > plan%borders(3)) then
-        target = 0
-        if (alive > 0) call try(plan, members, tries%edge(k), tries%draw(k), state, n_infected, target, scanned)
-      else
-        pattern = 16*tries%kind(k) + state(tries%members(0, k)) + 2*state(tries%members(1, k)) &
-                  + 4*(state(tries%members(2, k)) + 2*state(tries%members(3, k)))
-        target = int(min(tries%draw(k)*plan%narrow_scales(pattern), real(widest - 1, dp)), ik)
-        target = iand(tries%members(plan%nth_susceptible(target, pattern), k), -alive)
-      end if
-      hit = shiftr(-target, 31)
-      step = hit - tries%cures(k)
-      node = target + iand(owner, hit - 1)
-      state(node) = int(state(node) + step, i1)
-      n_infected = n_infected + step
-      tries%node(k) = node
-      tries%step(k) = step
-
-      ! A slot goes if its node has just recovered, or is a further chunk of one that did so earlier.
-      drop = tries%cures(k) + iand(shiftr(n_nodes - chunk, 31), 1 - alive)
-      listed(max(chunk, n_nodes)) = int(1 - drop, i1)
-      last = slots(length)
-      slots(tries%slot(k)) = chunk + iand(last - chunk, -drop)
-      slots(length + 1 - drop) = target
-      length = length + hit - drop
-      if (further(target) > 0) call add_further_chunks(plan, target, slots, length, listed)
-      if (counted%incidence%packed(iand(node, iand(counting, -iand(step, 1_ik)))) /= blank) then
-        call update_counts(counted, plan, node, step, slots, length)
-        scanned = scanned + int(count_work/scan_work, lk)
-      end if
-      if (n_infected == 0 .or. length > n_slots) then
-        n = k
-        exit
-      end if
-    end do
-  end subroutine run
-
-  pure subroutine try(plan, members, edge, draw, state, n_infected, target, scanned)
+  !> Brings into the cache what a new hand will most likely read, in loops whose misses overlap.
+  pure subroutine prefetch(plan, members, counted, slots, length, state, hand)
     type(roster_plan_t), intent(in) :: plan
     integer(ik), intent(in), contiguous :: members(-7:)
+    type(counted_t), intent(in) :: counted
+    type(slot_t), intent(in), contiguous :: slots(0:)
+    integer(ik), value :: length
+    integer(i1), intent(in), contiguous :: state(0:)
+    type(hand_t), intent(inout) :: hand
+
+    type(slot_t) :: seen(fullest)
+    integer(ik) :: found(fullest), nodes(2, fullest), clock, c
+    integer(lk) :: total, k, row, counting
+
+    counting = merge(-1, 0, size(counted%incidence%packed) > 1)
+    do k = 1, hand%size
+      seen(k) = slots(min(int(hand%shares(1, k)*(ior(length - 1, hand%spare) + 1), ik), length - 1))
+    end do
+    total = 0
+    !GCC$ novector
+    do k = 1, hand%size
+      clock = int(min(hand%shares(2, k)*plan%slot_size, real(plan%further_size, dp)), ik)
+      found(k) = plan%clocks(iand(seen(k)%start + clock, shifta(clock - seen(k)%n_clocks, 31)))
+      total = total + state(seen(k)%owner) + counted%incidence%packed(iand(int(seen(k)%owner, lk), counting))
+    end do
+    !GCC$ novector
+    do k = 1, hand%size
+      c = narrow_class(plan, found(k))
+      row = plan%origins(c) + int(found(k), lk)*plan%sizes(c)
+      nodes(:, k) = max(members(row:row + 1), -found(k))
+    end do
+    !GCC$ novector
+    do k = 1, hand%size
+      total = total + state(nodes(1, k)) + state(nodes(2, k)) + plan%last(nodes(1, k)) &
+              + counted%incidence%packed(iand(int(nodes(1, k), lk), counting))
+    end do
+    hand%sink = total
+  end subroutine prefetch
+
+  !> Until the hand or the time is used up, or `n_infected` comes to a bound. The arrays come as arguments of their own so
+  !> that the compiler knows that they do not overlap.
+  pure subroutine play(plan, members, clocks, last, packed, counted, hand, slots, length, listed, state, n_infected, low, &
+                       high, time)
+    type(roster_plan_t), intent(in) :: plan
+    integer(ik), intent(in) :: members(-7:*), clocks(0:*), last(-1:*)
+    integer(lk), intent(in), contiguous :: packed(0:)
+    type(counted_t), intent(inout) :: counted
+    type(hand_t), intent(inout) :: hand
+    type(slot_t), intent(inout) :: slots(0:*)
+    integer(ik), intent(inout) :: length, n_infected
+    integer(i1), intent(inout) :: listed(0:*), state(0:*)
+    integer(ik), value :: low, high
+    real(dp), intent(inout) :: time  !! that is allowed, and on return that which has passed
+
+    real(dp) :: passed, place, n_slots
+    integer(lk) :: k, slot
+    integer(ik) :: clock, node, step
+
+    passed = 0
+    hand%n_moves = 0
+    do k = hand%played + 1, hand%size
+      n_slots = ior(length - 1, hand%spare) + 1
+      passed = passed + hand%waits(k)/(n_slots*plan%slot_rate)
+      if (passed >= time) exit
+      slot = int(hand%shares(1, k)*n_slots, lk)
+      if (slot >= length) cycle
+      place = min(hand%shares(2, k)*plan%slot_size, real(plan%further_size, dp))
+      clock = int(place, ik)
+      node = 0
+      step = 1
+      associate (this => slots(slot))
+        if (clock < this%n_clocks) then
+          if (state(this%owner) == 0) then
+            step = 0
+          else if (clocks(this%start + clock) < 0) then
+            node = -clocks(this%start + clock)
+            if (state(node) /= 0 .or. place - clock >= plan%link_chance) cycle
+          else
+            call try(plan, members, clocks(this%start + clock), place - clock + least_draw, state, n_infected, node, hand%work)
+          end if
+        else if (this%kind == first_chunk) then
+          if (clock < plan%chunk_size) cycle
+          node = this%owner
+          step = -1
+        else if (this%kind == further_chunk) then
+          step = state(this%owner)
+        else
+          call tick_counted(counted, plan, members, this%kind, hand%shares(2, k) + least_draw, state, node, step)
+        end if
+        if (step <= 0) then
+          if (step == 0 .and. this%kind == further_chunk) listed(shiftr(this%start, plan%chunk_bits)) = 0
+          length = length - 1
+          this = slots(length)
+        end if
+      end associate
+      if (node == 0) cycle
+
+      if (step > 0) then
+        call add_chunks(plan, last, node, slots, length, listed)
+        hand%sink = clocks(last(node - 1) + 1)
+      end if
+      state(node) = int(state(node) + step, i1)
+      n_infected = n_infected + step
+      hand%n_moves = hand%n_moves + 1
+      hand%moves(hand%n_moves) = node*step
+      hand%times(hand%n_moves) = passed
+      if (size(packed) > 1) then
+        if (packed(node) /= blank) then
+          call update_counts(counted, plan, node, step, slots, length)
+          hand%work = hand%work + count_work
+        end if
+      end if
+      if (n_infected == low .or. n_infected == high) exit
+    end do
+    hand%played = int(min(k, int(hand%size, lk)))
+    time = min(passed, time)
+  end subroutine play
+
+  !> The size class of a hyperedge of 3 or 4 nodes, or else 0.
+  pure integer(ik) function narrow_class(plan, edge) result(c)
+    type(roster_plan_t), intent(in) :: plan
+    integer(ik), value :: edge
+
+    c = shiftr(-edge, 31) + shiftr(plan%borders(1) - edge, 31) + shiftr(plan%borders(2) - edge, 31)
+    c = iand(c, not(shifta(plan%borders(3) - edge, 31)))
+  end function narrow_class
+
+  pure subroutine try(plan, members, edge, draw, state, n_infected, target, work)
+    type(roster_plan_t), intent(in) :: plan
+    integer(ik), intent(in) :: members(-7:*)
     integer(ik), value :: edge, n_infected
     real(dp), value :: draw
-    integer(i1), intent(in), contiguous :: state(0:)
-    integer(ik), intent(out) :: target
-    integer(lk), intent(inout) :: scanned
+    integer(i1), intent(in) :: state(0:*)
+    integer(ik), intent(out) :: target  !! the node to infect, or 0
+    real(dp), intent(inout) :: work
 
     integer(lk) :: row, k
-    integer(ik) :: i, rank, size_class, split
+    integer(ik) :: i, rank, c, split
 
-    size_class = plan%class_near(shiftr(max(edge - plan%borders(3), 0_ik), plan%class_bits))
-    do while (plan%classes(size_class)%last_edge < edge)
-      size_class = size_class + 1
+    target = 0
+    if (edge <= plan%borders(3)) then
+      c = narrow_class(plan, edge)
+      row = plan%origins(c) + int(edge, lk)*plan%sizes(c)
+      i = 16*c + state(members(row)) + 2*state(members(row + 1)) + 4*(state(members(row + 2)) + 2*state(members(row + 3)))
+      rank = plan%nth_susceptible(int(min(draw*plan%narrow_scales(i), real(widest - 1, dp)), ik), i)
+      if (rank < widest) target = members(row + rank)
+      work = work + wide_work/2
+      return
+    end if
+    c = plan%class_near(shiftr(edge - plan%borders(3), plan%class_bits))
+    do while (plan%classes(c)%last_edge < edge)
+      c = c + 1
     end do
-    associate (class => plan%classes(size_class))
+    associate (class => plan%classes(c))
       row = class%origin + int(edge, lk)*class%size
-      target = 0
-      scanned = scanned + int(wide_work/scan_work, lk)
       if (n_infected < class%least) return
       ! Most tries end here, where the members not yet read could no longer make up the number.
       split = min(class%size, class%size - class%least + 2 + class%size/8)
       i = n_infected_in(members(row:row + split - 1), state)
-      scanned = scanned + split
+      work = work + wide_work + scan_work*split
       if (i + class%size - split < class%least) return
       i = i + n_infected_in(members(row + split:row + class%size - 1), state)
-      scanned = scanned + class%size - split
+      work = work + scan_work*(class%size - split)
       if (draw*plan%scales(class%row + i) >= class%size - i) return
       rank = int(draw*plan%scales(class%row + i), ik)
       do k = row, row + class%size - 1
@@ -208,7 +220,7 @@ contains
 
   pure integer(ik) function n_infected_in(nodes, state) result(n)
     integer(ik), intent(in), contiguous :: nodes(:)
-    integer(i1), intent(in), contiguous :: state(0:)
+    integer(i1), intent(in) :: state(0:*)
 
     integer :: k
 
@@ -219,21 +231,28 @@ contains
     end do
   end function n_infected_in
 
-  pure subroutine add_further_chunks(plan, node, slots, length, listed)
+  !> Of a node that has been infected. Its further chunks may have their slots still, from an earlier infection.
+  pure subroutine add_chunks(plan, last, node, slots, length, listed)
     type(roster_plan_t), intent(in) :: plan
+    integer(ik), intent(in) :: last(-1:*)
     integer(ik), value :: node
-    integer(ik), intent(inout), contiguous :: slots(0:)
+    type(slot_t), intent(inout) :: slots(0:*)
     integer(ik), intent(inout) :: length
-    integer(i1), intent(inout), contiguous :: listed(lbound(plan%owner, dim=1):)
+    integer(i1), intent(inout) :: listed(0:*)
 
-    integer(ik) :: chunk
+    integer(ik) :: start
 
-    if (plan%further(node) == 0) return
-    do chunk = plan%further(node), plan%further(node) - 1 + n_further(plan, plan%last(node) - plan%last(node - 1))
-      slots(length + 1) = iand(chunk, listed(chunk) - 1_ik)
-      length = length + 1 - listed(chunk)
-      listed(chunk) = 1
+    slots(length) = slot_t(node, last(node - 1) + 1_ik, min(last(node) - last(node - 1), plan%chunk_size), first_chunk)
+    length = length + 1
+    start = last(node - 1) + 1_ik + plan%chunk_size
+    do while (start <= last(node))
+      if (listed(shiftr(start, plan%chunk_bits)) == 0) then
+        listed(shiftr(start, plan%chunk_bits)) = 1
+        slots(length) = slot_t(node, start, min(last(node) + 1_ik - start, plan%further_size), further_chunk)
+        length = length + 1
+      end if
+      start = start + plan%further_size
     end do
-  end subroutine add_further_chunks
+  end subroutine add_chunks
 
 end module hypersis_tries
