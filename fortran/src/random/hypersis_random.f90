@@ -12,6 +12,10 @@ module hypersis_random
   integer, parameter, public :: lanes = 8
   integer, parameter :: stock_size = 16*lanes
 
+  !> Whether the compiler has integers that hold the product of two words, and their kind.
+  logical, parameter :: has_wide = selected_int_kind(38) > 0
+  integer, parameter :: wide = merge(selected_int_kind(38), lk, has_wide)
+
   integer(lk), parameter :: sign_bit = ibset(0_lk, 63)
   integer(lk), parameter :: golden = ior(sign_bit, int(z"1E3779B97F4A7C15", lk))
   integer(lk), parameter :: first_multiplier = ior(sign_bit, int(z"3F58476D1CE4E5B9", lk))
@@ -24,6 +28,8 @@ module hypersis_random
     real(dp) :: waits(4*lanes) = 0        !! the same for `exponential`,
     integer :: waits_left = 0
     real(dp) :: layers(0:256) = 0         !! and the widths of its ziggurat, once worked out
+    logical :: keyed = .false.
+    integer(lk) :: seed = 0, keys(lanes, 4) = 0  !! the last seed, and the outputs of its own splitmix64
   end type rng_t
 
 contains
@@ -34,11 +40,21 @@ contains
     type(rng_t), intent(inout) :: rng
     integer(lk), intent(in) :: seed, stream
 
+    integer(lk) :: step
     integer :: lane, word
 
+    if (.not. rng%keyed .or. rng%seed /= seed) then
+      do word = 1, 4
+        rng%keys(:, word) = [(splitmix(seed, int(4*(lane - 1) + word, lk)), lane=1, lanes)]
+      end do
+      rng%keyed = .true.
+      rng%seed = seed
+    end if
+    step = multiply(stream, golden)
     do word = 1, 4
+      !GCC$ novector
       do lane = 1, lanes
-        rng%state(lane, word) = splitmix(splitmix(seed, int(4*(lane - 1) + word, lk)), stream)
+        rng%state(lane, word) = mix(add(rng%keys(lane, word), step))
       end do
     end do
     rng%left = 0
@@ -114,14 +130,19 @@ contains
   end function one_of
 
   !> Output number `position` of the splitmix64 generator with this seed.
-  pure integer(lk) function splitmix(seed, position) result(z)
+  pure integer(lk) function splitmix(seed, position)
     integer(lk), intent(in) :: seed, position
 
-    z = add(seed, multiply(position, golden))
-    z = multiply(ieor(z, shiftr(z, 30)), first_multiplier)
+    splitmix = mix(add(seed, multiply(position, golden)))
+  end function splitmix
+
+  pure integer(lk) function mix(word) result(z)
+    integer(lk), value :: word
+
+    z = multiply(ieor(word, shiftr(word, 30)), first_multiplier)
     z = multiply(ieor(z, shiftr(z, 27)), second_multiplier)
     z = ieor(z, shiftr(z, 31))
-  end function splitmix
+  end function mix
 
   !> a + b modulo 2**64. Terms of opposite signs cannot overflow, and flipping a sign bit adds 2**63.
   elemental integer(lk) function add(a, b)
@@ -133,12 +154,17 @@ contains
     add = ieor(ieor(a, flip) + b, flip)
   end function add
 
-  !> a * b modulo 2**64, in limbs of 22 bits.
+  !> a * b modulo 2**64: the lower half of a wide product, which compiles to one instruction, or else in limbs of 22 bits.
   pure integer(lk) function multiply(a, b)
     integer(lk), intent(in) :: a, b
 
+    integer, parameter :: half = bit_size(1_wide)/2
     integer(lk) :: x(3), y(3)
 
+    if (has_wide) then
+      multiply = int(shifta(shiftl(int(a, wide)*int(b, wide), half), half), lk)
+      return
+    end if
     x = [ibits(a, 0, 22), ibits(a, 22, 22), shiftr(a, 44)]
     y = [ibits(b, 0, 22), ibits(b, 22, 22), shiftr(b, 44)]
     multiply = add(add(x(1)*y(1), shiftl(x(1)*y(2) + x(2)*y(1), 22)), shiftl(x(1)*y(3) + x(2)*y(2) + x(3)*y(1), 44))
