@@ -58,7 +58,9 @@ library_sources = files(
   'src/engines/timed/hypersis_contacts.f90',
   'src/engines/timed/hypersis_senders.f90',
   'src/engines/timed/hypersis_static.f90',
+  'src/engines/timed/hypersis_spreads.f90',
   'src/engines/timed/hypersis_timed.f90',
+  'src/engines/timed/hypersis_watch.f90',
 
   'src/measure/hypersis_census.f90',
   'src/measure/hypersis_history.f90',

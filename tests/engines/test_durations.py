@@ -197,3 +197,58 @@ def test_a_reactivated_node_starts_a_duration(algorithm):
 def test_the_other_engines_say_which_can_follow_a_duration(algorithm):
     with pytest.raises(hs.HypersisError, match=r"cannot run.*'auto' or 'timed'"):
         CASES["SIS"].simulate(algorithm=algorithm)
+
+
+LONG = 1e12
+ENDLESS = {
+    "static": lambda: hs.Hypergraph([[0, 1], [1, 2, 3], range(3, 12)]),
+    "looped": lambda: hs.TemporalHypergraph([(0, 1, [0, 1]), (1, 2, [1, 2, 3]), (0, 3, range(3, 12))]).looped(3),
+}
+
+
+def lasting(beta, duration=LONG):
+    return Model(Contagion("S", "I", beta=beta), Transition("I", "R", duration=duration))
+
+
+@pytest.mark.parametrize("graph", ENDLESS)
+@pytest.mark.parametrize(
+    ("model", "size"),
+    [
+        (lasting(1), 1),
+        (lasting(1, stats.lognorm(30, loc=100)), 1),
+        (Schedule({0: lasting(1), 1: lasting(0)}, period=1.7), 1),
+        (Schedule({0: lasting(0), LONG / 2: lasting(1)}), 1),
+        (Schedule({0: lasting(1), 1e-9: lasting(0)}), 1 / 12),
+    ],
+    ids=["fixed", "heavy tail", "periodic", "late start", "early stop"],
+)
+def test_a_very_long_stay_costs_few_ticks(graph, model, size):
+    result = hs.simulate(ENDLESS[graph](), model, [1e100], initial=[0], runs=20, seed=1)
+    assert result.compartments["R"].tolist() == [pytest.approx(size)]
+    assert result.info["phantom_events"] < 20 * 5000
+
+
+@pytest.mark.parametrize(
+    ("graph", "period", "exposures"),
+    [
+        ([[1, 2]], None, [0.25, 1, 2]),
+        ([[1, 2]], 2, [0.25, 0.5, 1]),
+        ([(0, 1, [1, 2]), (1.5, 2, [1, 2])], None, [0.25, 0.5, 1.5]),
+        ([(0, 0.75, [1, 2]), (1.25, 2, [1, 2])], 2, [0.25, 0.25, 0.75]),
+    ],
+)
+@pytest.mark.parametrize("wait", [200, 202, 2e9])
+def test_a_link_transmits_at_its_rate_after_a_lull(graph, period, exposures, wait):
+    """Node 1 turns infectious half a unit into a period of 2. A pair that is all infected ticks in vain until then."""
+
+    def model(beta):
+        return Model(Contagion("S", "I", beta=beta), Transition("E", "I", duration=wait + 0.5), infected=["E", "I"])
+
+    if isinstance(graph[0], tuple):
+        graph = hs.TemporalHypergraph([*graph, (0, 2, [3, 4])]).looped(2)
+    else:
+        graph = [*graph, [3, 4]]
+    rules = Schedule({0: model(1), 1: model(0)}, period=period) if period else model(1)
+    times, runs = wait + 0.5 + np.array([0.25, 1, 2]), 2000
+    result = hs.simulate(graph, rules, times, initial={"E": [1], "I": [3, 4]}, runs=runs, seed=1)
+    exact.assert_share(4 * result.compartments["I"] - 3, 1 - np.exp(-np.array(exposures)), runs)

@@ -24,6 +24,7 @@ module hypersis_engine
     real(dp) :: work_per_event = 0              !! a guess, for each real event
     logical :: reads_index = .true.             !! from the nodes to their hyperedges
     integer(ik) :: step = 0                     !! of the schedule, whose rates it has
+    real(dp) :: steady_until = 0                !! no change of step matters to it before this time
   contains
     !> The needs of `hypersis_model` that it meets exactly.
     procedure(abilities_interface), deferred, nopass :: abilities

@@ -233,7 +233,7 @@ contains
         call engine%retune(status)
         if (failed(status)) return
       end if
-      call engine%advance(process%epidemic, min(t_end, moment%until))
+      call engine%advance(process%epidemic, min(t_end, max(moment%until, engine%steady_until)))
       call note_leg(process%epidemic, real_events, work, n_incidences(engine%graph), due)
       if (due) process%epidemic%frozen = engine%is_frozen(process%epidemic)
     end subroutine run_leg

@@ -126,7 +126,7 @@ contains
     erlang = gamma_variate(rng, real(stages, dp))
   end function erlang
 
-  !> With scale 1: from a product of uniform numbers if the shape is small and whole, or else by the method of
+  !> With scale 1: from a sum of exponentials if the shape is small and whole, or else by the method of
   !> Marsaglia and Tsang (2000).
   real(dp) function gamma_variate(rng, shape) result(x)
     type(rng_t), intent(inout) :: rng
@@ -135,12 +135,11 @@ contains
     real(dp) :: d, z, cube
     integer :: k
 
-    if (shape <= 16 .and. shape <= aint(shape)) then  ! so few that the product cannot underflow
-      x = 1
+    if (shape <= 8 .and. shape <= aint(shape)) then
+      x = 0
       do k = 1, int(shape)
-        x = x*(1 - uniform(rng))
+        x = x + exponential(rng)
       end do
-      x = -log(x)
       return
     end if
     d = shape + merge(1, 0, shape < 1) - 1/3.0_dp

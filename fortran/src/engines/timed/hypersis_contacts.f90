@@ -10,12 +10,13 @@ module hypersis_contacts
   use hypersis_epidemic, only: epidemic_t, pass_time
   use hypersis_graph, only: contact_t, row_of
   use hypersis_kinds, only: i1, ik, lk, dp
-  use hypersis_random, only: fill_bits, lanes, one_of, share_of, uniform
-  use hypersis_samplers, only: exponential
+  use hypersis_random, only: lanes, one_of, uniform
+  use hypersis_samplers, only: exponential, fill_exponentials
   use hypersis_schedule, only: moment_t, moment_at, never
+  use hypersis_spreads, only: count_in, factor_of, is_idle
   use hypersis_status, only: status_t, check_allocation, failed
   use hypersis_tick_log, only: large_source
-  use hypersis_timed, only: timed_t, count_in, move, timed_abilities
+  use hypersis_timed, only: timed_t, most_ticks, move, timed_abilities
   implicit none (type, external)
   private
   public :: contacts_t
@@ -73,9 +74,9 @@ contains
       allocate (self%tops(n_spreads, graph%n_classes), self%lone(n_spreads, graph%n_classes), self%rates(2, graph%n_classes))
       do c = 1, graph%n_classes
         do s = 1, n_spreads
-          associate (spread => self%spreads(s), rates => self%spreads(s)%most(self%first(c):self%first(c + 1) - 1))
-            self%tops(s, c) = maxval(rates)*spread%top_factor
-            self%lone(s, c) = spread%own == 0 .and. all(rates(:size(rates) - 1) <= 0)
+          associate (spread => self%spreads(s), low => self%spreads(s)%first(c), high => self%spreads(s)%first(c + 1) - 1)
+            self%tops(s, c) = maxval(spread%most(low:high))*spread%top_factor
+            self%lone(s, c) = spread%own == 0 .and. all(spread%most(low:high - 1) <= 0)
           end associate
         end do
         associate (whole => self%tops(:, c)*merge(1_ik, graph%sizes(c), self%lone(:, c)))
@@ -148,9 +149,9 @@ contains
     class(contacts_t), intent(inout) :: self
     type(epidemic_t), intent(inout) :: epidemic
 
-    integer(lk) :: bits(batch)
-    real(dp) :: places(batch), periods(batch), ends(batch), part
+    real(dp) :: places(batch), periods(batch), part
     type(contact_t) :: seen(batch)
+    integer(lk) :: rows(batch)
     integer(ik) :: contacts(batch)
     integer :: j, n
 
@@ -159,10 +160,9 @@ contains
     associate (masses => self%masses, whole => self%masses(ubound(self%masses, dim=1)), period => self%graph%period)
       n = 0
       if (whole > 0 .and. (self%mass < whole .or. period > 0)) then
-        call fill_bits(epidemic%rng%state, batch/lanes, bits)
-        call share_of(bits, places)
+        call fill_exponentials(epidemic%rng, places)
         do j = 1, batch
-          self%mass = self%mass - log(1 - places(j))
+          self%mass = self%mass + places(j)
           if (self%mass >= whole) then
             if (period <= 0) exit
             self%periods = self%periods + anint((self%mass - mod(self%mass, whole))/whole)
@@ -177,20 +177,22 @@ contains
           end associate
         end do
       end if
+      do j = 1, n  ! where the masses are alike, the guess is out by one at most
+        contacts(j) = contacts(j) + merge(1_ik, 0_ik, masses(contacts(j)) <= places(j)) &
+                      - merge(1_ik, 0_ik, masses(contacts(j) - 1) > places(j))
+      end do
       do j = 1, n
-        ends(j) = masses(contacts(j))
+        do while (masses(contacts(j)) <= places(j))
+          contacts(j) = contacts(j) + 1_ik
+        end do
+        do while (masses(contacts(j) - 1) > places(j))
+          contacts(j) = contacts(j) - 1_ik
+        end do
+      end do
+      do j = 1, n
         seen(j) = self%graph%contacts(contacts(j))
       end do
       do j = 1, n
-        if (ends(j) <= places(j) .or. masses(contacts(j) - 1) > places(j)) then
-          do while (masses(contacts(j)) <= places(j))
-            contacts(j) = contacts(j) + 1_ik
-          end do
-          do while (masses(contacts(j) - 1) > places(j))
-            contacts(j) = contacts(j) - 1_ik
-          end do
-          seen(j) = self%graph%contacts(contacts(j))
-        end if
         if (contacts(j) == contacts(max(j - 1, 1)) .and. j > 1 .and. periods(j) <= periods(max(j - 1, 1))) cycle
         self%n_found = self%n_found + 1
         associate (start => periods(j)*period + seen(j)%start, rate => rate_of(self, seen(j)))
@@ -198,8 +200,9 @@ contains
         end associate
       end do
       do j = 1, n
-        self%sink = ieor(self%sink, self%graph%members(row_of(self%graph, seen(j)%edge, seen(j)%size_class)))
+        rows(j) = row_of(self%graph, seen(j)%edge, seen(j)%size_class)
       end do
+      self%sink = iparity(self%graph%members(rows(:n)))
       if (n == batch) self%mass = masses(contacts(n))
       if (n == 0) self%found(1) = found_t()
     end associate
@@ -211,33 +214,65 @@ contains
     real(dp), value :: limit
     logical, intent(out) :: ticked, over
 
-    real(dp) :: share, periods
+    real(dp) :: share, time
+    integer(lk) :: events
     integer(ik) :: contact
+    integer :: k
 
-    do while (self%found(self%next)%start < self%ticks%times(0))
-      call add(self%ticks, self%found(self%next)%time, self%found(self%next)%contact)
-      self%next = self%next + 1
-      if (self%next > self%n_found) call search(self, epidemic)
+    if (self%skipped > 0) call skip_periods(self, epidemic)
+    events = epidemic%real_events
+    do k = 1, most_ticks
+      do while (self%found(self%next)%start < self%ticks%times(0))
+        call add(self%ticks, self%found(self%next)%time, self%found(self%next)%contact)
+        self%next = self%next + 1
+        if (self%next > self%n_found) call search(self, epidemic)
+      end do
+      time = self%ticks%times(0)
+      over = self%ticks%n == 0
+      ticked = time < limit
+      call pass_time(epidemic, max(min(time, limit), epidemic%time))
+      if (.not. ticked) return
+      contact = abs(self%ticks%items(0))
+      share = 1
+      if (self%ticks%items(0) < 0) share = self%slowing()
+      call drop_first(self%ticks)
+      epidemic%phantom_events = epidemic%phantom_events + 1
+      ! A hair early, for times so late that all ticks round to one.
+      if (time >= self%skipped*(1 - 4*epsilon(time))) call propose(self, epidemic, self%graph%contacts(contact), share)
+      call go_on(self, epidemic, contact, end_of(self%graph%contacts(contact), self%graph%period, time))
+      if (epidemic%real_events > events) return
     end do
-    over = self%ticks%n == 0
-    ticked = self%ticks%times(0) < limit
-    call pass_time(epidemic, max(min(self%ticks%times(0), limit), epidemic%time))
-    if (.not. ticked) return
-    contact = abs(self%ticks%items(0))
-    share = 1
-    if (self%ticks%items(0) < 0) share = self%slowing()
-    call drop_first(self%ticks)
-    call propose(self, epidemic, self%graph%contacts(contact), share)
-    associate (each => self%graph%contacts(contact), period => self%graph%period)
-      periods = 0
-      if (period > 0) then
-        periods = anint((epidemic%time - (each%start + each%until)/2)/period)
-        ! The start of a contact that fills its period is as near to the middle of the one before.
-        if (epidemic%time >= (periods + 1)*period + each%start) periods = periods + 1
-      end if
-      call go_on(self, epidemic, contact, periods*period + each%until)
-    end associate
   end subroutine tick
+
+  !> In the period in which it ticks at this time.
+  pure real(dp) function end_of(contact, period, time)
+    type(contact_t), intent(in) :: contact
+    real(dp), intent(in) :: period, time
+
+    real(dp) :: periods
+
+    end_of = contact%until
+    if (period <= 0) return
+    periods = anint((time - (contact%start + contact%until)/2)/period)
+    ! The start of a contact that fills its period is as near to the middle of the one before.
+    if (time >= (periods + 1)*period + contact%start) periods = periods + 1
+    end_of = periods*period + contact%until
+  end function end_of
+
+  !> After a lull, the search need not go through the periods whose contacts have all ended.
+  subroutine skip_periods(self, epidemic)
+    class(contacts_t), intent(inout) :: self
+    type(epidemic_t), intent(inout) :: epidemic
+
+    real(dp) :: periods
+
+    if (self%graph%period <= 0 .or. self%n_found == 0) return
+    periods = aint(self%skipped/self%graph%period)
+    if (periods <= self%periods) return
+    self%periods = periods
+    self%mass = 0
+    call search(self, epidemic)
+  end subroutine skip_periods
 
   !> Draws the next tick of a contact, if it comes before the end.
   subroutine go_on(self, epidemic, contact, until)
@@ -251,7 +286,7 @@ contains
     rate = rate_of(self, self%graph%contacts(contact))
     mass = rate*min(until - epidemic%time, 1e100_dp)
     if (mass > certain .and. size(self%resting) > 0) then
-      if (is_idle(self, epidemic, self%graph%contacts(contact))) then
+      if (is_idle(self%spreads, self%graph, self%model, epidemic%state, self%graph%contacts(contact)%edge, in_any_step=.true.)) then
         call rest(self, contact, until)
         return
       end if
@@ -260,9 +295,9 @@ contains
         return
       end if
     end if
-    wait = uniform(epidemic%rng)
-    if (wait >= mass) return  ! the logarithm would be greater still
-    time = epidemic%time - log(1 - wait)/rate
+    wait = exponential(epidemic%rng)
+    if (wait >= mass) return
+    time = epidemic%time + wait/rate
     if (time < until) call add(self%ticks, time, contact)
   end subroutine go_on
 
@@ -303,7 +338,6 @@ contains
     integer(lk) :: row
     integer(ik) :: s, j, node, source
 
-    epidemic%phantom_events = epidemic%phantom_events + 1
     associate (c => contact%size_class, n => self%graph%sizes(contact%size_class))
       s = 1
       if (size(self%spreads) > 1) mark = rate_of(self, contact)*uniform(epidemic%rng)
@@ -325,10 +359,10 @@ contains
           node = members(one_of(epidemic%rng, n))
         end if
         if (epidemic%state(node) /= spread%source) return
-        part = spread%now(self%first(c) + count_in(epidemic%state, members, spread%by) - spread%own)
+        part = spread%now(spread%first(c) + count_in(epidemic%state, members, spread%by) - spread%own)
         epidemic%work = epidemic%work + n
         if (part <= 0) return
-        if (uniform(epidemic%rng)*self%tops(s, c)*share >= part*self%factor_of(spread, node)) return
+        if (uniform(epidemic%rng)*self%tops(s, c)*share >= part*factor_of(spread, self%model, node)) return
         source = 0
         if (self%logged) source = large_source(epidemic, members, node, spread%by)
         epidemic%phantom_events = epidemic%phantom_events - 1
@@ -336,34 +370,6 @@ contains
       end associate
     end associate
   end subroutine propose
-
-  !> Whether it can move nobody, in any step.
-  pure logical function is_idle(self, epidemic, contact)
-    class(contacts_t), intent(in) :: self
-    type(epidemic_t), intent(in) :: epidemic
-    type(contact_t), intent(in) :: contact
-
-    integer :: s, j
-
-    is_idle = .false.
-    associate (c => contact%size_class, row => row_of(self%graph, contact%edge, contact%size_class))
-      associate (members => self%graph%members(row:row + self%graph%sizes(c) - 1))
-        do s = 1, size(self%spreads)
-          associate (spread => self%spreads(s))
-            if (spread%weighted) then
-              if (self%model%weights(contact%edge) <= 0) cycle
-            end if
-            do j = 1, size(members)
-              if (epidemic%state(members(j)) == spread%source .and. self%factor_of(spread, members(j)) > 0) exit
-            end do
-            if (j > size(members)) cycle
-            if (spread%most(self%first(c) + count_in(epidemic%state, members, spread%by) - spread%own) > 0) return
-          end associate
-        end do
-      end associate
-    end associate
-    is_idle = .true.
-  end function is_idle
 
   pure subroutine rest(self, contact, until)
     class(contacts_t), intent(inout) :: self

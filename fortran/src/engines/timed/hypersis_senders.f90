@@ -4,7 +4,7 @@
 !> has stopped ticks in vain, and those that have begun are *fresh*, and tick from a short list.
 module hypersis_senders
   use hypersis_bins, only: bins_t, add_up, batch, create_bins, draw, empty, set_rates
-  use hypersis_graph, only: graph_t, n_incidences, row_of
+  use hypersis_graph, only: graph_t, n_incidences
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_random, only: rng_t, one_of, uniform
   use hypersis_status, only: status_t, check_allocation, failed
@@ -24,7 +24,7 @@ module hypersis_senders
     type(bins_t) :: bins
     real(dp) :: in_bins = 0, total = 0
     integer :: n_moved = 0, n_fresh = 0, n_drawn = 0
-    integer(ik) :: moved(batch) = 0    !! into `by` or out of it, since the bins were set
+    integer(ik) :: moved(batch) = 0    !! into `by` or out of it, since the bins were set; then zeros
     integer(ik) :: fresh(batch) = 0
     real(dp) :: fresh_sums(batch) = 0
     type(sent_t) :: drawn(batch) = sent_t()
@@ -40,20 +40,29 @@ contains
     real(dp), intent(in) :: weights(:)  !! by hyperedge, or none
     type(status_t), intent(inout) :: status
 
-    integer(lk) :: k
-    integer(ik) :: node
     integer :: stat
 
     self%by = by
     allocate (self%rates(graph%n_nodes), self%sums(merge(0_lk, n_incidences(graph), size(rates) < 2 .and. size(weights) == 0)), &
               stat=stat)
     call check_allocation(stat, "the engine", status)
-    if (.not. failed(status)) call create_bins(self%bins, graph%n_nodes, 0.0_dp, status)
     if (failed(status)) return
     if (size(self%sums) == 0) then
       self%rates = sum(rates)*real(graph%last_incident(1:) - graph%last_incident(:graph%n_nodes - 1), dp)
-      return
+    else
+      call add_up_incidences(self, graph, rates, weights)
     end if
+    call create_bins(self%bins, graph%n_nodes, maxval(self%rates), status)
+  end subroutine create_senders
+
+  pure subroutine add_up_incidences(self, graph, rates, weights)
+    type(senders_t), intent(inout) :: self
+    type(graph_t), intent(in) :: graph
+    real(dp), intent(in) :: rates(:), weights(:)
+
+    integer(lk) :: k
+    integer(ik) :: node
+
     do k = 1, n_incidences(graph)
       self%sums(k) = rates(graph%class_of(graph%incident(k)))
       if (size(weights) > 0) self%sums(k) = self%sums(k)*weights(graph%incident(k))
@@ -65,12 +74,13 @@ contains
         self%sums(k) = self%rates(node)
       end do
     end do
-  end subroutine create_senders
+  end subroutine add_up_incidences
 
   pure subroutine clear_senders(self)
     type(senders_t), intent(inout) :: self
 
     call empty(self%bins)
+    self%moved = 0
     self%n_moved = 0
     self%n_fresh = 0
     self%n_drawn = 0
@@ -85,7 +95,7 @@ contains
     integer(ik), value :: node
 
     if (btest(self%by, state(node))) then
-      if (count(self%moved(:self%n_moved) == node) > 0) return  ! it has a clock still
+      if (count(self%moved == node) > 0) return  ! it has a clock still
       self%n_fresh = self%n_fresh + 1
       self%fresh(self%n_fresh) = node
       self%fresh_sums(self%n_fresh) = self%rates(node) + merge(self%fresh_sums(max(self%n_fresh - 1, 1)), 0.0_dp, self%n_fresh > 1)
@@ -109,6 +119,7 @@ contains
     call set_rates(self%bins, 0_ik, self%moved(:self%n_moved), rates)
     call add_up(self%bins, self%in_bins)
     self%total = self%in_bins
+    self%moved = 0
     self%n_moved = 0
     self%n_fresh = 0
     self%n_drawn = 0
@@ -135,7 +146,7 @@ contains
       sent = one(1)
     else
       if (self%n_drawn == 0) then
-        self%n_drawn = min(sum(self%bins%length(self%bins%lowest:self%bins%highest)), batch/2)
+        self%n_drawn = min(sum(self%bins%length(self%bins%lowest:self%bins%highest)), batch)
         do j = 1, self%n_drawn
           call draw(self%bins, self%in_bins*uniform(rng), rng, self%drawn(j)%sender, charge)
           marks(j) = charge*uniform(rng)
@@ -158,45 +169,62 @@ contains
     type(sent_t), intent(inout) :: ticks(:)
 
     integer(lk) :: low(batch), high(batch), k(batch)
-    real(dp) :: rates(batch), sums(2, batch)
-    integer :: j
+    real(dp) :: rates(batch)
+    integer(ik) :: edges(batch), targets(batch), lasts(batch), c
+    integer :: j, n
 
-    do j = 1, size(ticks)
+    n = size(ticks)
+    do j = 1, n
       low(j) = graph%last_incident(ticks(j)%sender - 1) + 1
       high(j) = graph%last_incident(ticks(j)%sender)
       rates(j) = self%rates(ticks(j)%sender)
     end do
-    do j = 1, size(ticks)  ! a guess, which is right if all its hyperedges are alike
+    do j = 1, n  ! a guess, which is right if all its hyperedges are alike
       k(j) = min(low(j) + int(marks(j)/rates(j)*real(high(j) - low(j) + 1, dp), lk), high(j))
-      sums(:, j) = [0.0_dp, huge(1.0_dp)]
-      if (size(self%sums) > 0) sums(:, j) = self%sums([max(k(j) - 1, 1_lk), k(j)])
-      ticks(j)%edge = graph%incident(k(j))
     end do
-    do j = 1, size(ticks)
-      associate (edge => ticks(j)%edge, c => ticks(j)%size_class, mark => marks(j))
-        if ((sums(2, j) <= mark .and. k(j) < high(j)) .or. (k(j) > low(j) .and. sums(1, j) > mark)) then
-          do while (low(j) < high(j))
-            k(j) = (low(j) + high(j))/2
-            if (self%sums(k(j)) <= mark) low(j) = k(j) + 1
-            if (self%sums(k(j)) > mark) high(j) = k(j)
-          end do
-          edge = graph%incident(low(j))
-        end if
-        c = 1
-        do while (edge > graph%edges_before(c + 1))
-          c = c + 1_ik
-        end do
-        low(j) = row_of(graph, edge, c)
-        high(j) = low(j) + graph%sizes(c) - 1
-        k(j) = low(j) + one_of(rng, graph%sizes(c) - 1_ik) - 1
-      end associate
+    if (size(self%sums) > 0) call correct(self%sums, marks, low, high, k(:n))
+    edges(:n) = graph%incident(k(:n))
+    do j = 1, n
+      c = 1
+      do while (edges(j) > graph%edges_before(c + 1))
+        c = c + 1_ik
+      end do
+      ticks(j)%edge = edges(j)
+      ticks(j)%size_class = c
+      high(j) = graph%rows(c) + int(edges(j) - graph%edges_before(c), lk)*graph%sizes(c) - 1
+      k(j) = high(j) - 1
+      if (graph%sizes(c) > 2) k(j) = high(j) - one_of(rng, graph%sizes(c) - 1_ik)
     end do
-    do j = 1, size(ticks)
-      associate (member => graph%members(k(j)), last => graph%members(high(j)))
-        ticks(j)%target = (member + (last - member)*merge(1_ik, 0_ik, member == ticks(j)%sender)) &
-                          *merge(1_ik, 0_ik, marks(j) < rates(j))
-      end associate
+    targets(:n) = graph%members(k(:n))
+    lasts(:n) = graph%members(high(:n))
+    do j = 1, n  ! the last member stands in for the sender
+      ticks(j)%target = (targets(j) + (lasts(j) - targets(j))*merge(1_ik, 0_ik, targets(j) == ticks(j)%sender)) &
+                        *merge(1_ik, 0_ik, marks(j) < rates(j))
     end do
   end subroutine aim
+
+  !> Moves each guess to the first incidence from `low` to `high` whose sum is above the mark, or to the last.
+  pure subroutine correct(sums, marks, low, high, k)
+    real(dp), intent(in), contiguous :: sums(:)
+    real(dp), intent(in) :: marks(:)
+    integer(lk), intent(inout) :: low(:), high(:), k(:)
+
+    real(dp) :: before(batch), after(batch)
+    integer :: j
+
+    do j = 1, size(k)
+      before(j) = sums(max(k(j) - 1, 1_lk))
+      after(j) = sums(k(j))
+    end do
+    do j = 1, size(k)
+      if ((after(j) > marks(j) .or. k(j) == high(j)) .and. (k(j) == low(j) .or. before(j) <= marks(j))) cycle
+      do while (low(j) < high(j))
+        k(j) = (low(j) + high(j))/2
+        if (sums(k(j)) <= marks(j)) low(j) = k(j) + 1
+        if (sums(k(j)) > marks(j)) high(j) = k(j)
+      end do
+      k(j) = low(j)
+    end do
+  end subroutine correct
 
 end module hypersis_senders

@@ -10,9 +10,10 @@ module hypersis_static
   use hypersis_model, only: contact_times
   use hypersis_random, only: one_of, uniform
   use hypersis_senders, only: senders_t, sent_t, clear_senders, create_senders, next_sent, note_sender
+  use hypersis_spreads, only: count_in, factor_of
   use hypersis_status, only: status_t, check_allocation, failed
   use hypersis_tick_log, only: large_source
-  use hypersis_timed, only: timed_t, count_in, move, timed_abilities, timed_work
+  use hypersis_timed, only: timed_t, most_ticks, move, timed_abilities, timed_work
   implicit none (type, external)
   private
   public :: static_t
@@ -72,7 +73,7 @@ contains
         clocks%shares = 0
         do c = 1, graph%n_classes
           if (graph%edges_before(c) >= clocks%n_sent) exit
-          clocks%shares(c) = maxval([(spread%most(self%first(c) + j)/j, j=1, graph%sizes(c) - 1_ik)])*spread%top_factor
+          clocks%shares(c) = maxval([(spread%most(spread%first(c) + j)/j, j=1, graph%sizes(c) - 1_ik)])*spread%top_factor
         end do
         call reset_counts(clocks, graph, spread%by)
         call create_senders(clocks%senders, graph, spread%by, clocks%shares*(graph%sizes - 1), &
@@ -143,7 +144,7 @@ contains
     associate (spread => self%spreads(s), c => self%graph%class_of(edge))
       associate (others => self%clocks(s)%counts(edge) - spread%own, n => self%graph%sizes(c))
         held_by = 0
-        if (others >= 0 .and. others < n) held_by = n*rates(self%first(c) + others)*spread%top_factor
+        if (others >= 0 .and. others < n) held_by = n*rates(spread%first(c) + others)*spread%top_factor
         if (spread%weighted) held_by = held_by*self%model%weights(edge)
       end associate
     end associate
@@ -198,23 +199,38 @@ contains
     real(dp), value :: limit
     logical, intent(out) :: ticked, over
 
+    real(dp) :: total
+    integer(lk) :: events
+    integer :: k, s
+
+    events = epidemic%real_events
+    do k = 1, most_ticks
+      total = 0
+      over = .true.
+      do s = 1, size(self%spreads)
+        associate (clocks => self%clocks(s))
+          if (k == 1 .and. size(clocks%counts) > 0) call add_up(clocks%bins, clocks%held)
+          over = over .and. clocks%senders%total + clocks%held <= 0
+          total = total + (clocks%senders%total + clocks%held)*self%spreads(s)%share
+        end associate
+      end do
+      call wait_for_event(epidemic, total, limit, ticked)
+      if (.not. ticked) return
+      epidemic%phantom_events = epidemic%phantom_events + 1
+      call apply_tick(self, epidemic, total*uniform(epidemic%rng))
+      if (epidemic%real_events > events) return
+    end do
+  end subroutine tick
+
+  subroutine apply_tick(self, epidemic, mark)
+    class(static_t), intent(inout) :: self
+    type(epidemic_t), intent(inout) :: epidemic
+    real(dp), value :: mark  !! uniform below the rate of all clocks
+
     type(sent_t) :: sent
-    real(dp) :: total, mark, charge
+    real(dp) :: charge
     integer(ik) :: s, item
 
-    total = 0
-    over = .true.
-    do s = 1, size(self%spreads, kind=ik)
-      associate (clocks => self%clocks(s))
-        if (size(clocks%counts) > 0) call add_up(clocks%bins, clocks%held)
-        over = over .and. clocks%senders%total + clocks%held <= 0
-        total = total + (clocks%senders%total + clocks%held)*self%spreads(s)%share
-      end associate
-    end do
-    call wait_for_event(epidemic, total, limit, ticked)
-    if (.not. ticked) return
-    epidemic%phantom_events = epidemic%phantom_events + 1
-    mark = total*uniform(epidemic%rng)
     do s = 1, size(self%spreads, kind=ik)
       associate (clocks => self%clocks(s), share => self%spreads(s)%share)
         if (mark < clocks%senders%total*share) then
@@ -231,7 +247,7 @@ contains
         mark = mark - clocks%held*share
       end associate
     end do
-  end subroutine tick
+  end subroutine apply_tick
 
   subroutine send(self, epidemic, s, sent)
     class(static_t), intent(inout) :: self
@@ -245,10 +261,13 @@ contains
 
     associate (graph => self%graph, spread => self%spreads(s), c => sent%size_class)
       if (epidemic%state(sent%target) /= spread%source) return
-      row = row_of(graph, sent%edge, c)
-      others = count_in(epidemic%state, graph%members(row:row + graph%sizes(c) - 1), spread%by) - spread%own
+      others = 1
+      if (graph%sizes(c) > 2) then
+        row = row_of(graph, sent%edge, c)
+        others = count_in(epidemic%state, graph%members(row:row + graph%sizes(c) - 1), spread%by) - spread%own
+      end if
       mark = uniform(epidemic%rng)*self%clocks(s)%shares(c)*spread%share*others
-      if (mark >= spread%now(self%first(c) + others)*self%factor_of(spread, sent%target)) return
+      if (mark >= spread%now(spread%first(c) + others)*factor_of(spread, self%model, sent%target)) return
       epidemic%phantom_events = epidemic%phantom_events - 1
       call move(self, epidemic, sent%target, spread%row, sent%edge, sent%sender)
     end associate
@@ -267,7 +286,7 @@ contains
       row = row_of(graph, edge, graph%class_of(edge))
       node = graph%members(row + one_of(epidemic%rng, n) - 1)
       if (epidemic%state(node) /= spread%source) return
-      if (mark >= held_by(self, s, edge, spread%now)*(self%factor_of(spread, node)/spread%top_factor)) return
+      if (mark >= held_by(self, s, edge, spread%now)*(factor_of(spread, self%model, node)/spread%top_factor)) return
       source = 0
       if (self%logged) source = large_source(epidemic, graph%members(row:row + n - 1), node, spread%by)
       epidemic%phantom_events = epidemic%phantom_events - 1

@@ -3,42 +3,38 @@
 !> When a node enters a compartment, its next transition on its own is drawn and put in a calendar. Contagions come from
 !> *ticks*, which an extension draws at the greatest rates of all steps, and which are accepted with the ratio of the true
 !> rate to that. The earlier of the next tick and the next entry goes first, and all entries of one time go together.
+!> Ticks are skipped in a lull (see `hypersis_watch`), so a long stay costs no more than a short one.
 module hypersis_timed
   use hypersis_calendar, only: calendar_t, add, clear, create_calendar, drop_first, keep_due
   use hypersis_durations, only: draw_duration, no_law
   use hypersis_engine, only: engine_t, leg_work
-  use hypersis_epidemic, only: epidemic_t, is_extinct, log_infection, loosen_list, note_move, note_outlook, tighten_list
+  use hypersis_epidemic, only: epidemic_t, is_extinct, log_infection, loosen_list, note_move, note_outlook, pass_time
+  use hypersis_epidemic, only: tighten_list
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_model, only: bounds, discrete_time, neighbour_rates, rewiring
   use hypersis_samplers, only: exponential
   use hypersis_schedule, only: moment_t, schedule_t, go_to_next, moment_at, never
+  use hypersis_spreads, only: spread_t, create_spread, retune_spread
   use hypersis_status, only: status_t, check_allocation, failed
-  use hypersis_transition, only: transition_t, by_hyperedge, on_its_own, rates_by_count
+  use hypersis_transition, only: by_hyperedge, is_possible, on_its_own
+  use hypersis_watch, only: watch_t, create_watch, is_lull, look, note_ticks, reset_watch, suspect, suspect_all
   implicit none (type, external)
   private
-  public :: timed_t, spread_t, timed_abilities, move, count_in
+  public :: timed_t, timed_abilities, move
 
   real(dp), parameter, public :: timed_work = 50  !! of a tick or a move
-
-  !> A contagion. Its rates are by size class and then by the count of others, from `first(class)` on.
-  type :: spread_t
-    integer(ik) :: row = 0, own = 0  !! the second is 1 if a node that can be moved is itself in `by`
-    integer(i1) :: source = 0
-    integer(lk) :: by = 0
-    logical :: weighted = .false.
-    real(dp) :: top_factor = 1
-    real(dp), allocatable :: most(:), now(:)  !! over all steps, and in this one
-    real(dp) :: share = 1                     !! the greatest ratio of the second to the first
-  end type spread_t
+  integer, parameter, public :: most_ticks = 32
 
   type, abstract, extends(engine_t) :: timed_t
     type(spread_t), allocatable :: spreads(:)
-    integer(lk), allocatable :: first(:)
     integer(ik), allocatable :: exits(:), exits_before(:)  !! the rows that nodes follow on their own, by source
     real(dp), allocatable :: in_a_period(:)                !! by row, the integral of its rate
     type(calendar_t) :: calendar
     real(dp), allocatable :: due(:)          !! by node. An entry at any other time is void.
     integer(ik), allocatable :: due_row(:)
+    type(watch_t) :: watch
+    logical :: starts_idle = .false.         !! whether a hyperedge is idle with all its members in compartment 0
+    real(dp) :: skipped = 0                  !! the end of the last lull, before which ticks are void
   contains
     procedure :: prepare
     procedure :: retune
@@ -46,12 +42,12 @@ module hypersis_timed
     procedure :: release
     procedure :: admit
     procedure :: advance
-    procedure, non_overridable :: factor_of
     procedure(prepare_interface), deferred :: prepare_ticks
     !> At the start of a run, and with `starting` false at its end.
     procedure(reset_interface), deferred :: reset_ticks
     procedure(follow_interface), deferred :: follow
-    !> Passes the time to the next tick and applies it, or else to `limit`. It is `over` if none can come before a move.
+    !> Applies ticks up to the first that moves a node, and at most `most_ticks`. It has not `ticked` if the time came to
+    !> `limit` first, and is then `over` if none can come before a move.
     procedure(tick_interface), deferred :: tick
   end type timed_t
 
@@ -106,11 +102,7 @@ contains
 
     if (.not. allocated(self%model%weights)) allocate (self%model%weights(0))
     associate (table => self%model%transitions, graph => self%graph, schedule => self%model%schedule)
-      allocate (self%first(graph%n_classes + 1), self%exits(0), self%exits_before(0:self%model%n_compartments))
-      self%first(1) = 1
-      do c = 1, graph%n_classes
-        self%first(c + 1) = self%first(c) + graph%sizes(c)
-      end do
+      allocate (self%exits(0), self%exits_before(0:self%model%n_compartments))
       rows = pack([(t, t=1, size(table, kind=ik))], table%possible(2))
       self%exits_before(0) = 0
       do c = 0, self%model%n_compartments - 1_ik
@@ -120,35 +112,18 @@ contains
       rows = pack(rows, table(rows)%kind == by_hyperedge)
       allocate (self%spreads(size(rows)))
       do t = 1, size(rows, kind=ik)
-        associate (each => table(rows(t)), spread => self%spreads(t))
-          spread = spread_t(rows(t), int(ibits(each%by, each%source, 1), ik), int(each%source, i1), each%by, each%weighted)
-          if (allocated(each%factors)) spread%top_factor = maxval(each%factors)
-          allocate (spread%most(self%first(graph%n_classes + 1) - 1))
-          call tabulate(each, graph%sizes, self%first, spread%most)
-          spread%now = spread%most
-        end associate
+        call create_spread(self%spreads(t), self%model, rows(t), graph%sizes)
       end do
+      self%starts_idle = .not. any(is_possible(table(rows), 1_lk))
       allocate (self%in_a_period(size(table)), source=0.0_dp)
       if (schedule%period > 0) call integrate(schedule, self%in_a_period)
       allocate (self%due(graph%n_nodes), self%due_row(graph%n_nodes), stat=stat)
       call check_allocation(stat, "the calendar", status)
       if (.not. failed(status)) call create_calendar(self%calendar, 2_lk*graph%n_nodes + 16, status)
+      if (.not. failed(status)) call create_watch(self%watch, graph, status)
     end associate
     if (.not. failed(status)) call self%prepare_ticks(status)
   end subroutine prepare
-
-  pure subroutine tabulate(row, sizes, first, rates)
-    type(transition_t), intent(in) :: row
-    integer(ik), intent(in) :: sizes(:)
-    integer(lk), intent(in) :: first(:)
-    real(dp), intent(out) :: rates(:)
-
-    integer :: c
-
-    do c = 1, size(sizes)
-      rates(first(c):first(c + 1) - 1) = rates_by_count(row, sizes(c) - 1_ik)
-    end do
-  end subroutine tabulate
 
   pure subroutine integrate(schedule, totals)
     type(schedule_t), intent(in) :: schedule
@@ -171,10 +146,7 @@ contains
     integer :: k
 
     do k = 1, merge(0, size(self%spreads), failed(status))
-      associate (spread => self%spreads(k))
-        call tabulate(self%model%schedule%steps(self%step)%transitions(spread%row), self%graph%sizes, self%first, spread%now)
-        spread%share = maxval([0.0_dp, spread%now/max(spread%most, tiny(1.0_dp))])
-      end associate
+      call retune_spread(self%spreads(k), self%model%schedule%steps(self%step)%transitions(self%spreads(k)%row), self%graph%sizes)
     end do
   end subroutine retune
 
@@ -186,7 +158,12 @@ contains
 
     call loosen_list(epidemic)
     call clear(self%calendar)
+    call reset_watch(self%watch)
+    if (.not. self%starts_idle) call suspect_all(self%watch)
+    self%skipped = 0
+    self%steady_until = 0
     do k = 1, epidemic%n_marked
+      call suspect(self%watch, epidemic%infected(k))
       call plan_exit(self, epidemic, epidemic%infected(k))
     end do
     do k = 1, merge(self%graph%n_nodes, 0_ik, self%exits_before(1) > 0)
@@ -226,6 +203,9 @@ contains
     leg_end = epidemic%work + leg_work
     was_extinct = is_extinct(epidemic)
     events = merge(-1_lk, epidemic%real_events, epidemic%time <= 0)
+    if (allocated(self%model%schedule%steps) .and. self%model%schedule%period <= 0) then
+      if (self%model%schedule%steps(self%step)%start >= max(epidemic%time, tiny(next))) call suspect_all(self%watch)
+    end if
     do
       next = self%calendar%times(0)
       if (next > epidemic%time) then
@@ -234,11 +214,11 @@ contains
           if (.not. epidemic%can_die) epidemic%can_die = self%is_frozen(epidemic)
           events = epidemic%real_events
         end if
-        if ((is_extinct(epidemic) .neqv. was_extinct) .or. epidemic%work >= leg_end) return
-        call self%tick(epidemic, min(next, t_end), ticked, over)
-        epidemic%work = epidemic%work + timed_work
+        if ((is_extinct(epidemic) .neqv. was_extinct) .or. epidemic%work >= leg_end .or. epidemic%time >= t_end) return
+        call tick_or_skip(self, epidemic, min(next, t_end), ticked, over)
         if (ticked) cycle
         epidemic%frozen = over .and. self%calendar%n == 0
+        if (over) self%steady_until = next
         if (next > t_end) return
       end if
       node = self%calendar%items(0)
@@ -246,6 +226,32 @@ contains
       if (abs(self%due(node) - next) <= 0) call move(self, epidemic, node, self%due_row(node), 0_ik, 0_ik)
     end do
   end subroutine advance
+
+  !> As `tick`, which it calls unless there is a lull.
+  subroutine tick_or_skip(self, epidemic, limit, ticked, over)
+    class(timed_t), intent(inout) :: self
+    type(epidemic_t), intent(inout) :: epidemic
+    real(dp), value :: limit
+    logical, intent(out) :: ticked, over
+
+    integer(lk) :: real_events, phantom_events
+
+    epidemic%work = epidemic%work + timed_work
+    if (is_lull(self%watch)) then
+      ticked = .false.
+      over = self%model%schedule%period > 0 .or. self%step == 0
+      if (.not. over) over = self%step == size(self%model%schedule%steps)
+      self%skipped = limit
+      call pass_time(epidemic, limit)
+    else
+      real_events = epidemic%real_events
+      phantom_events = epidemic%phantom_events
+      call self%tick(epidemic, limit, ticked, over)
+      epidemic%work = epidemic%work + timed_work*real(epidemic%phantom_events - phantom_events, dp)
+      call note_ticks(self%watch, epidemic%phantom_events - phantom_events, epidemic%real_events > real_events)
+      if (self%watch%patience == 0) call look(self%watch, self%spreads, self%graph, self%model, epidemic)
+    end if
+  end subroutine tick_or_skip
 
   !> A node follows a row, through this hyperedge and from this member, or with both 0.
   subroutine move(self, epidemic, node, row, edge, source)
@@ -274,6 +280,8 @@ contains
 
     associate (old => (epidemic%state(node)))
       call note_move(epidemic, node, new)
+      call suspect(self%watch, node)
+      self%steady_until = 0
       call plan_exit(self, epidemic, node)
       call self%follow(epidemic, node, old, new)
     end associate
@@ -314,7 +322,7 @@ contains
 
     time = epidemic%time
     associate (each => self%model%transitions(row), schedule => self%model%schedule)
-      moment = moment_at(schedule, time)
+      if (allocated(schedule%steps)) moment = moment_at(schedule, time)
       if (each%duration%law /= no_law) then
         if (allocated(schedule%steps)) then
           time = time + draw_duration(schedule%steps(moment%step)%transitions(row)%duration, epidemic%rng)
@@ -362,27 +370,5 @@ contains
     end subroutine walk
 
   end function time_of_exit
-
-  pure real(dp) function factor_of(self, spread, node)
-    class(timed_t), intent(in) :: self
-    type(spread_t), intent(in) :: spread
-    integer(ik), value :: node
-
-    factor_of = 1
-    if (allocated(self%model%transitions(spread%row)%factors)) factor_of = self%model%transitions(spread%row)%factors(node)
-  end function factor_of
-
-  pure integer(ik) function count_in(state, members, by) result(n)
-    integer(i1), intent(in), contiguous :: state(0:)
-    integer(ik), intent(in), contiguous :: members(:)
-    integer(lk), value :: by
-
-    integer :: j
-
-    n = 0
-    do j = 1, size(members)
-      n = n + int(iand(shiftr(by, iand(int(state(members(j))), 63)), 1_lk), ik)
-    end do
-  end function count_in
 
 end module hypersis_timed
