@@ -23,6 +23,8 @@ library_sources = files(
   'src/engines/clock/hypersis_incidence.f90',
   'src/engines/clock/hypersis_clock.f90',
   'src/engines/clock/hypersis_clock_plan.f90',
+  'src/engines/clock/hypersis_prefetch.f90',
+  'src/engines/clock/hypersis_row_sampler.f90',
   'src/engines/clock/hypersis_tick_sampler.f90',
   'src/engines/clock/hypersis_ticks.f90',
   'src/engines/lists/hypersis_edge_based.f90',
@@ -112,7 +114,7 @@ library_sources = files(
   'src/io/table/hypersis_verdict.f90',
 )
 
-# A few lines of C, where they compile and link. Otherwise the plain Fortran serves, with the same results.
+# A page of C, where they compile and link. Otherwise the plain Fortran serves, with the same results.
 platform_test = fs.read('platform/platform.c') + 'int main(void) { return 0; }'
 if not get_option('plain') and meson.get_compiler('c').links(platform_test, name: 'platform.c')
   library_sources += files('platform/hypersis_platform.f90', 'platform/platform.c')

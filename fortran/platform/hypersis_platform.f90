@@ -1,10 +1,10 @@
 !> Stands in for src/base/hypersis_platform.f90, which says what these do, and calls platform.c.
 module hypersis_platform
-  use, intrinsic :: iso_c_binding, only: c_int, c_int64_t, c_ptr
-  use hypersis_kinds, only: lk
+  use, intrinsic :: iso_c_binding, only: c_int, c_int32_t, c_int64_t, c_ptr
+  use hypersis_kinds, only: ik, lk
   implicit none (type, external)
   private
-  public :: prefer_huge_pages, fill_bits_fast
+  public :: prefer_huge_pages, hint, hint_all, fill_bits_fast, choose_clocks_fast
 
   interface
     pure subroutine prefer_huge_pages(start, n_bytes) bind(c, name="hypersis_prefer_huge_pages")
@@ -20,6 +20,30 @@ module hypersis_platform
       integer(c_int), value :: rounds
       integer(c_int64_t), intent(inout) :: state(32), bits(8*rounds)
     end subroutine fill_bits_in_c
+
+    pure subroutine hint(start) bind(c, name="hypersis_hint")
+      import :: c_int32_t
+      implicit none (type, external)
+      integer(c_int32_t), intent(in) :: start
+    end subroutine hint
+
+    subroutine hint_all(start, n_bytes, places, n) bind(c, name="hypersis_hint_all")
+      import :: c_int, c_int64_t, c_ptr
+      implicit none (type, external)
+      type(c_ptr), value :: start
+      integer(c_int), value :: n_bytes, n
+      integer(c_int64_t), intent(in) :: places(n)
+    end subroutine hint_all
+
+    integer(c_int) function choose_in_c(banks, n, words, tags, rows, added, others) bind(c, name="hypersis_choose_clocks")
+      import :: c_int, c_int32_t, c_int64_t
+      implicit none (type, external)
+      integer(c_int32_t), intent(in) :: banks(40)
+      integer(c_int), value :: n
+      integer(c_int64_t), intent(in) :: words(256)
+      integer(c_int32_t), intent(inout) :: tags(256), added(256)
+      integer(c_int64_t), intent(inout) :: rows(256), others(5)
+    end function choose_in_c
   end interface
 
 contains
@@ -32,5 +56,16 @@ contains
     call fill_bits_in_c(state, int(rounds, c_int), bits)
     done = .true.
   end subroutine fill_bits_fast
+
+  subroutine choose_clocks_fast(banks, n, words, tags, rows, added, others, done)
+    integer(ik), intent(in) :: banks(40)
+    integer, value :: n
+    integer(lk), intent(in) :: words(256)
+    integer(ik), intent(inout) :: tags(256), added(256)
+    integer(lk), intent(inout) :: rows(256), others(5)
+    logical, intent(out) :: done
+
+    done = choose_in_c(banks, int(n, c_int), words, tags, rows, added, others) /= 0
+  end subroutine choose_clocks_fast
 
 end module hypersis_platform

@@ -104,7 +104,7 @@ contains
       counts = counts - process%clock%model%theta(graph%class_of)
       select type (clock => process%clock)
       type is (clock_t)
-        call check(all(clock%counts(1:) == counts(clock%plan%n_small + 1:)), algorithm//" keeps true counts")
+        call check(all(clock%counts(1:) == counts(clock%plans(0)%n_small + 1:)), algorithm//" keeps true counts")
       end select
       return
     end if

@@ -5,7 +5,8 @@ program test_random
   use hypersis_tick_sampler, only: bank_t, tick_sampler_t, batch, create_sampler, draw_ticks
   use hypersis_kinds, only: ik, lk, dp
   use hypersis_random, only: rng_t, fill_bits, lanes, one_of, seed_stream, splitmix
-  use hypersis_samplers, only: order_statistic, poisson
+  use hypersis_row_sampler, only: row_sampler_t, bank_of_nodes, create_row_sampler, draw_rows
+  use hypersis_samplers, only: exponential, order_statistic, poisson
   use hypersis_status, only: status_t
   implicit none (type, external)
 
@@ -22,6 +23,8 @@ program test_random
   call order_statistic_law(1_lk, 1_lk)
   call order_statistic_law(2_lk, 7_lk)
   call order_statistic_law(40_lk, 41_lk)
+  call exponential_law()
+  call rows_tick_at_their_rates()
   call even_among_billions()
   call alias_keeps_the_weights()
   call finish()
@@ -89,6 +92,46 @@ contains
                    j=int(k), int(n))])
     call check(plausible(count(sample < x), chance), "order statistics have the Beta law")
   end subroutine order_statistic_law
+
+  !> The points lie in the top layer of the ziggurat, in its middle, and in its tail.
+  subroutine exponential_law()
+    real(dp), parameter :: points(*) = [0.01_dp, 0.03_dp, 0.06_dp, 0.5_dp, 1.0_dp, 3.0_dp, 6.0_dp, 7.3_dp, 7.7_dp, 9.0_dp]
+    integer, parameter :: n = 16*draws
+    integer :: hits(size(points)), draw
+    real(dp) :: x
+
+    hits = 0
+    do draw = 1, n
+      x = exponential(rng)
+      where (x > points) hits = hits + 1
+    end do
+    associate (chances => exp(-points))
+      call check(all(abs(hits - n*chances) <= 4.5_dp*sqrt(n*chances*(1 - chances))), "waits have the exponential law")
+    end associate
+  end subroutine exponential_law
+
+  !> There are more banks than can be main ones, and the last has rows beyond 32 bits.
+  subroutine rows_tick_at_their_rates()
+    type(row_sampler_t) :: sampler
+    type(bank_t) :: banks(11)
+    type(status_t) :: status
+    integer(lk) :: rows(batch)
+    integer(ik) :: tags(batch), added(batch), b
+    integer :: hits(0:2, size(banks)), draw, k
+
+    banks = [bank_of_nodes(1.0_dp, 3_ik, 1_ik), (bank_t(0.6_dp**b, 3, 100*b, b, b), b=2, 10), bank_t(0.7_dp, 3, 2_lk**33, 5, 11)]
+    call create_row_sampler(sampler, banks, status)
+    hits = 0
+    do draw = batch, draws, batch
+      call draw_rows(sampler, rng, batch, tags, rows, added)
+      do k = 1, batch
+        associate (hit => hits((rows(k) - added(k) - banks(tags(k))%first)/banks(tags(k))%stride, tags(k)))
+          hit = hit + 1
+        end associate
+      end do
+    end do
+    call check(all([((plausible(hits(k, b), banks(b)%rate/sampler%rate), k=0, 2), b=1, 11)]), "each clock ticks at its rate")
+  end subroutine rows_tick_at_their_rates
 
   !> From 32 random bits, one residue modulo 3 of a choice among 3 * 2**29 would come up a quarter of the time.
   subroutine even_among_billions()

@@ -111,7 +111,9 @@ def _stamps(dataset: Handle, n_rows: int, path: str) -> Stamps | None:
         count, n_bytes = core.py_read.count_labels(dataset.address, which)
         if not count:
             return None
-        numbers, are_numbers = core.py_read.copy_numbers(dataset.address, which, count) if n_bytes else (np.zeros(0), False)
+        numbers, are_numbers = (
+            core.py_read.copy_numbers(dataset.address, which, count) if n_bytes else (np.zeros(0), False)
+        )
         if are_numbers and count <= 10**6 and numbers.max() < 1000:
             _doubt_thousands(_labels(dataset, which, False), path)
         return Column(numbers if are_numbers else _labels(dataset, which, False), rows(which))

@@ -7,7 +7,7 @@ import exact
 import numpy as np
 import pytest
 from cases import ALGORITHMS, KERNELS, SMALL, Case, copies_of, quietly, random_edges
-from chains import one_group
+from chains import Chain, one_group
 
 import pyhypersis as hs
 
@@ -83,7 +83,7 @@ def test_the_lists_match_the_clock_closely_on_a_medium_hypergraph(algorithm):
 
 @pytest.mark.parametrize("algorithm", ["roster", "uniformized"])
 def test_hubs_in_many_large_hyperedges_match_the_plain_list(algorithm):
-    # Hubs fill several chunks of the roster, which is long enough for batches, and overflow their packed words.
+    # Hubs fill several chunks of the roster, and overflow their packed words.
     hubs = [
         (hub, *edge)
         for hub in (0, 1, 2)
@@ -100,7 +100,7 @@ def test_hubs_in_many_large_hyperedges_match_the_plain_list(algorithm):
     exact.assert_close(shares[0], np.sqrt(2 * shares[1] * (1 - shares[1]) / 10_000), shares[1])
 
 
-def test_the_roster_is_exact_in_batches():
+def test_a_long_roster_is_exact():
     size, times, runs = 60, [0.1, 1, 3], 20_000
     result = hs.simulate(
         list(combinations(range(size), 2)), hs.SIS(0.025), times, runs=runs, seed=1, algorithm="roster"
@@ -115,12 +115,25 @@ def test_the_roster_is_exact_in_batches():
     assert state.activity.mean() == pytest.approx(state.mean)
 
 
-def test_warming_the_cache_on_a_large_hypergraph_leaves_the_law_alone():
+@pytest.mark.parametrize(
+    "model", [SMALL["large"].model, hs.SIS.from_rate(lambda size, count: 1.5 * (count / size) ** 2)]
+)
+def test_the_clock_is_exact_where_large_hyperedges_are_too_rare_to_count(model):
+    case, n_nodes, start, runs = SMALL["large"], 1500, [0, 2, 3, 7], 10_000
+    options = {"runs": runs, "seed": 1, "algorithm": "uniformized", "initial": start}
+    result = hs.simulate(quietly(case.edges, n_nodes), model, TIMES[:3], **options)
+    chain = Chain(case.n_nodes, case.edges, model)
+    found = result.prevalence["mean"] * n_nodes / case.n_nodes
+    exact.assert_mean(found, chain.distributions(TIMES[:3], start), chain.prevalence, runs)
+
+
+@pytest.mark.parametrize("algorithm", ["roster", "uniformized"])
+def test_warming_the_cache_on_a_large_hypergraph_leaves_the_law_alone(algorithm):
     # 30,000 copies of one small case, in a single run.
     case, copies = SMALL["large"], 30_000
     start = [0, 2, 3, 7]
     graph, initial = copies_of(case, copies, start)
-    result = hs.simulate(graph, case.model, TIMES[:3], initial=initial, seed=1, algorithm="uniformized")
+    result = hs.simulate(graph, case.model, TIMES[:3], initial=initial, seed=1, algorithm=algorithm)
     chances = case.chain.distributions(TIMES[:3], start)
     exact.assert_mean(result.prevalence["mean"], chances, case.chain.prevalence, copies)
 
@@ -139,7 +152,7 @@ def test_many_copies_in_one_run_follow_the_master_equation(name, algorithm):
 def test_auto_is_exact_while_it_switches_in_both_directions():
     # Fast clocks that mostly find their triangle inactive make the list cheaper when few are infected.
     ring = tuple((v, (v + 1) % 8) for v in range(8))
-    case = Case(8, (*ring, (0, 1, 2), (4, 5, 6)), {1: 0.9, 2: 100.0}, {1: 1, 2: 2}, 1.0, 1)
+    case = Case(8, (*ring, (0, 1, 2), (4, 5, 6)), {1: 0.9, 2: 140.0}, {1: 1, 2: 2}, 1.0, 1)
     times = np.arange(1, 21) * 0.75
     result = hs.simulate(case.graph, case.model, times, runs=30_000, seed=5, **case.start)
     assert min(result.info["switches_to_clock"], result.info["switches_to_list"]) > 3000

@@ -1,11 +1,11 @@
 !> What standard Fortran cannot ask of the machine. This plain version asks for nothing, and changes no result.
 !> Where it can, the meson build puts platform/hypersis_platform.f90 in its place.
 module hypersis_platform
-  use, intrinsic :: iso_c_binding, only: c_ptr
-  use hypersis_kinds, only: lk
+  use, intrinsic :: iso_c_binding, only: c_f_pointer, c_ptr
+  use hypersis_kinds, only: i1, ik, lk
   implicit none (type, external)
   private
-  public :: prefer_huge_pages, fill_bits_fast
+  public :: prefer_huge_pages, hint, hint_all, fill_bits_fast, choose_clocks_fast
 
 contains
 
@@ -18,6 +18,30 @@ contains
     end associate
   end subroutine prefer_huge_pages
 
+  !> That some entries from this one on will soon be read.
+  pure subroutine hint(start)
+    integer(ik), intent(in) :: start
+
+    associate (unused => start)
+    end associate
+  end subroutine hint
+
+  !> That these places, from 0, of an array will soon be read. The nearest thing to a hint is a short loop that reads them.
+  subroutine hint_all(start, n_bytes, places, n)
+    type(c_ptr), value :: start
+    integer, value :: n_bytes, n  !! the first, of an entry
+    integer(lk), intent(in) :: places(n)
+
+    integer(i1), pointer, contiguous :: bytes(:)
+    integer(i1), volatile :: seen
+    integer :: k
+
+    call c_f_pointer(start, bytes, [2_lk**60])
+    do k = 1, n
+      seen = bytes(1 + n_bytes*max(places(k), 0_lk))
+    end do
+  end subroutine hint_all
+
   !> `fill_bits`, in the widest vectors that the processor has.
   subroutine fill_bits_fast(state, rounds, bits, done)
     integer, value :: rounds
@@ -28,5 +52,19 @@ contains
       done = .false.
     end associate
   end subroutine fill_bits_fast
+
+  !> `choose_clocks` of `hypersis_row_sampler`, likewise.
+  subroutine choose_clocks_fast(banks, n, words, tags, rows, added, others, done)
+    integer(ik), intent(in) :: banks(40)
+    integer, value :: n
+    integer(lk), intent(in) :: words(256)
+    integer(ik), intent(inout) :: tags(256), added(256)
+    integer(lk), intent(inout) :: rows(256), others(5)
+    logical, intent(out) :: done
+
+    associate (unused => [size(banks), n, size(words), size(tags), size(added), size(rows), size(others)])
+      done = .false.
+    end associate
+  end subroutine choose_clocks_fast
 
 end module hypersis_platform

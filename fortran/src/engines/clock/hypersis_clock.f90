@@ -10,16 +10,18 @@
 module hypersis_clock
   use hypersis_incidence, only: incidence_t, change_counts, build_incidence, n_fields
   use hypersis_clock_plan, only: clock_plan_t, create_plan, expected_work
-  use hypersis_tick_sampler, only: batch, draw_rows
+  use hypersis_row_sampler, only: draw_rows, read_rows
+  use hypersis_tick_sampler, only: largest_set
   use hypersis_engine, only: engine_t
   use hypersis_epidemic, only: epidemic_t, list_infected, ticks_at_once
   use hypersis_kinds, only: ik, lk, dp
   use hypersis_model, only: bounds, continuous_time, healing, infection_by_health, rate_tables, sparks
+  use hypersis_prefetch, only: n_stages, prefetch
   use hypersis_random, only: fill_bits, lanes
   use hypersis_samplers, only: order_statistic, poisson
   use hypersis_status, only: status_t, check_allocation, failed
   use hypersis_tally, only: dwell
-  use hypersis_ticks, only: ticks_t, apply, tally_ticks, prefetch
+  use hypersis_ticks, only: ticks_t, apply, tally_ticks
   implicit none (type, external)
   private
   public :: clock_t
@@ -35,6 +37,7 @@ module hypersis_clock
     type(status_t) :: planned              !! a failure of the plan matters only once it is wanted
     integer(ik), allocatable :: counts(:)  !! infected members, less theta if there is one, of each large hyperedge
     type(incidence_t) :: incidence
+    type(ticks_t), allocatable :: batches(:)  !! a ring, with one for each stage of `hypersis_prefetch`, and one to apply
   contains
     procedure, nopass :: abilities
     procedure :: make_plan
@@ -83,14 +86,21 @@ contains
     class(clock_t), intent(inout) :: self
     type(status_t), intent(inout) :: status
 
-    integer :: stat
+    integer(ik) :: first
+    integer :: stat, k
 
     if (failed(self%planned)) status = self%planned
     if (failed(status)) return
-    call build_incidence(self%incidence, self%graph, self%plans(0)%first_large, status)
-    allocate (self%counts(-n_fields:self%graph%n_edges - self%plans(0)%n_small), source=0_ik, stat=stat)
+    first = merge(self%plans(0)%first_large, self%graph%n_classes + 1_ik, self%plans(0)%counts_per_node > 0)
+    call build_incidence(self%incidence, self%graph, first, status)
+    allocate (self%counts(-n_fields:self%graph%n_edges - self%graph%edges_before(first)), source=0_ik, stat=stat)
+    if (stat == 0) allocate (self%batches(0:merge(n_stages(self%plans(0)), 0, self%graph%n_nodes > most_cached)), stat=stat)
     call check_allocation(stat, "the fixed clock", status)
-    if (.not. failed(status)) call reset_counts(self)
+    if (failed(status)) return
+    do k = 0, ubound(self%batches, dim=1)
+      self%batches(k)%tag = 0
+    end do
+    call reset_counts(self)
   end subroutine prepare
 
   pure subroutine reset_counts(self)
@@ -98,6 +108,7 @@ contains
 
     integer(ik) :: c
 
+    if (self%plans(0)%counts_per_node <= 0) return
     associate (before => self%graph%edges_before)
       do c = self%plans(0)%first_large, self%graph%n_classes
         self%counts(before(c) - self%plans(0)%n_small + 1:before(c + 1) - self%plans(0)%n_small) = &
@@ -133,11 +144,10 @@ contains
     type(epidemic_t), intent(inout) :: epidemic
     real(dp), intent(in) :: t_end
 
-    type(ticks_t) :: ticks
     real(dp) :: leg_end, duration, gap
-    integer(lk) :: n_ticks, done, changes
+    integer(lk) :: n_ticks, drawn, done, changes
     integer(ik) :: before, low
-    integer :: n
+    integer :: most, turn, stage, lag
 
     associate (plan => self%plans(plan_for(self, epidemic)), rate => self%plans(plan_for(self, epidemic))%sampler%rate)
       leg_end = t_end
@@ -148,19 +158,36 @@ contains
       ! The times of the ticks are never drawn. A time average needs only the mean gap between them.
       gap = duration/real(n_ticks + 1, dp)
       low = max(epidemic%low, merge(0_ik, -1_ik, epidemic%can_die))
+      lag = ubound(self%batches, dim=1)
+      most = ticks_at_once(epidemic, merge(1, 4, lag > 0)*largest_set)
+      self%batches%n = 0
+      turn = lag
+      drawn = 0
       done = 0
-      ticks%tag = 0
       changes = 0
       do while (done < n_ticks .and. epidemic%n_infected > low .and. epidemic%n_infected < epidemic%high)
-        n = int(min(n_ticks - done, int(ticks_at_once(epidemic, batch), lk)))
-        call draw_rows(plan%sampler, epidemic%rng, self%graph%members, plan%width > 4, n, ticks%tag, ticks%clock, ticks%nodes)
-        if (plan%tabled) call fill_bits(epidemic%rng%state, (n + lanes - 1)/lanes, ticks%draw)
-        if (self%graph%n_nodes > most_cached) call prefetch(plan, epidemic%state, n, ticks)
-        before = epidemic%n_infected
-        call apply(plan, self%incidence, ticks, n, epidemic%state, self%counts, epidemic%n_infected, low, epidemic%high, changes)
-        if (epidemic%tally%on) call tally_ticks(plan, ticks, n, before, gap, epidemic%tally)
-        if (epidemic%n_infected == 0) epidemic%last_cured = ticks%nodes(plan%member(ticks%entry(n)), n)
-        done = done + n
+        turn = turn + 1
+        associate (ticks => self%batches(mod(turn, lag + 1)))
+          ticks%n = int(min(n_ticks - drawn, int(most, lk)))
+          drawn = drawn + ticks%n
+          call draw_rows(plan%sampler, epidemic%rng, ticks%n, ticks%tag, ticks%row, ticks%added)
+          if (plan%tabled) call fill_bits(epidemic%rng%state, (ticks%n + lanes - 1)/lanes, ticks%draw)
+          if (lag == 0) call read_rows(self%graph%members, plan%width > 4, ticks%n, ticks%row, ticks%added, ticks%nodes)
+        end associate
+        do stage = lag - 1, 0, -1
+          call prefetch(stage, plan, self%graph%members, self%incidence, epidemic%state, self%counts, &
+                        self%batches(mod(turn - stage, lag + 1)))
+        end do
+        associate (ticks => self%batches(mod(turn - lag, lag + 1)))
+          before = epidemic%n_infected
+          call apply(plan, self%graph%members, self%incidence, ticks, epidemic%state, self%counts, epidemic%n_infected, low, &
+                     epidemic%high, changes)
+          if (epidemic%tally%on) call tally_ticks(plan, ticks, before, gap, epidemic%tally)
+          if (epidemic%n_infected == 0 .and. ticks%n > 0) then
+            epidemic%last_cured = ticks%nodes(plan%member(ticks%entry(ticks%n)), ticks%n)
+          end if
+          done = done + ticks%n
+        end associate
       end do
     end associate
 

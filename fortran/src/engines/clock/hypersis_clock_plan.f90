@@ -9,7 +9,8 @@
 !> A tick acts if the count has reached the threshold or, with a table of rates, in proportion to the present rate.
 module hypersis_clock_plan
   use hypersis_incidence, only: n_fields
-  use hypersis_tick_sampler, only: bank_t, tick_sampler_t, create_sampler
+  use hypersis_row_sampler, only: row_sampler_t, bank_of_nodes, create_row_sampler
+  use hypersis_tick_sampler, only: bank_t
   use hypersis_graph, only: graph_t, overhang
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_model, only: model_t, rates_by_others
@@ -18,31 +19,35 @@ module hypersis_clock_plan
   private
   public :: clock_plan_t, large_t, create_plan, expected_work
 
-  !> The work of a tick, of each state that it reads, and of its being that of a large hyperedge. Then that of a change
-  !> where there are counts: of any, of one to a node that has some, and to one whose packed word is too small.
-  real(dp), parameter :: tick_work = 2.6_dp, state_work = 0.45_dp, large_work = 2
-  real(dp), parameter :: follow_work = 2.5_dp, count_work = 3, overflow_work = 20
+  !> The work of a tick, of each state that it reads, and more for a large hyperedge, with counts and without. Then that of a
+  !> change where there are counts: of any, of one to a node that has some, and to one whose packed word is too small.
+  real(dp), parameter :: tick_work = 2, state_work = 0.55_dp, judge_work = 3.5_dp, scan_work = 25
+  real(dp), parameter :: follow_work = 3.5_dp, count_work = 3, overflow_work = 12
 
   !> A tick of a large hyperedge acts if a random number of this many bits falls below its chance.
   integer, parameter, public :: chance_bits = 62
   !> Adding one of these to a counter counts a change above bit 32, and moves the number infected below it.
   integer(lk), parameter :: infection = 2_lk**32 + 1, recovery = 2_lk**32 - 1
 
-  !> The count of a clock's hyperedge has the place `int(clock*slope + intercept)`.
+  !> The count of a clock's hyperedge has the place `int(row*slope + intercept)`.
   type :: large_t
     real(dp) :: slope = 0, intercept = 0
-    integer(ik) :: row = 0  !! where its `chances` start
+    integer(lk) :: first = 0
+    integer(ik) :: chances = 0      !! where its own start
+    integer(ik) :: size = 0
+    integer(ik) :: least_count = 0  !! with nobody infected
   end type large_t
 
   !> An entry of a table is twice the pattern, plus 1 if the tick is of a large hyperedge and does not act.
   type :: clock_plan_t
-    type(tick_sampler_t) :: sampler
+    type(row_sampler_t) :: sampler
     integer :: width = 2                      !! the states in a pattern
-    integer(ik) :: first_large = 0            !! the first size class that keeps counts
+    integer(ik) :: first_large = 0            !! the first size class that is large
     integer(ik) :: n_small = 0                !! the hyperedges before it
     integer :: tag_bits = 0                   !! a tag holds its table in this many bits, and above them its place in `large`
-    real(dp) :: counts_per_node = 0
-    real(dp) :: large_rate = 0                !! of all the clocks of large hyperedges
+    real(dp) :: counts_per_node = 0           !! 0 if the members of large hyperedges are read instead
+    real(dp) :: large_rate = 0                !! of all the clocks of large hyperedges,
+    real(dp) :: scan_rate = 0                 !! and at which those would read states
     logical :: tabled = .false.               !! whether the large hyperedges have chances, and not thresholds
     integer(lk), allocatable :: chances(:)    !! by bank and number infected; 0 is for all other ticks
     type(large_t), allocatable :: large(:)    !! by bank; 0 is for all other ticks
@@ -69,7 +74,7 @@ contains
 
     call choose_width(plan, graph, model)
     plan%n_small = graph%edges_before(plan%first_large)
-    plan%tabled = model%tabled .and. plan%counts_per_node > 0
+    plan%tabled = model%tabled .and. plan%first_large <= graph%n_classes
     n_entries = shiftl(2_ik, plan%width)
     associate (small => graph%sizes(:min(plan%first_large - 1, count(graph%sizes <= plan%width))))
       n_small_banks = sum(small*merge(small + 1_ik, 1_ik, model%tabled))
@@ -100,18 +105,18 @@ contains
     row = 1
     n_large = 0
     n = 1
-    banks(n) = bank_t(model%alpha, graph%n_nodes, first=1 - overhang, stride=0, tag=0)
+    banks(n) = bank_of_nodes(model%alpha, graph%n_nodes, tag=0_ik)
     do c = 1, graph%n_classes
       rates = rates_by_others(model, graph, c)
       if (c >= plan%first_large) then
         rates(min(most_infected, size(rates, 1, ik)) + 2:, :) = 0
-        call add_large(plan, graph, c, [rates(:, 1), 0.0_dp], n_entries, banks, n, n_large, row)
-        call add_large(plan, graph, c, [0.0_dp, rates(:, 2)], 0_ik, banks, n, n_large, row)
+        call add_large(plan, graph, model, c, [rates(:, 1), 0.0_dp], n_entries, banks, n, n_large, row)
+        call add_large(plan, graph, model, c, [0.0_dp, rates(:, 2)], 0_ik, banks, n, n_large, row)
       else if (any(rates > 0)) then
         call add_small(plan, graph, c, rates, banks, n, table)
       end if
     end do
-    call create_sampler(plan%sampler, banks(:n), status)
+    call create_row_sampler(plan%sampler, banks(:n), status)
     plan%large_rate = sum(banks(:n)%rate*real(banks(:n)%n_clocks, dp), banks(:n)%tag > maskr(plan%tag_bits))
     call work_out_effects(plan, table)
   end subroutine create_plan
@@ -129,9 +134,10 @@ contains
     end do
   end subroutine work_out_effects
 
-  pure subroutine add_large(plan, graph, c, rates, table, banks, n_banks, n_large, row)
+  pure subroutine add_large(plan, graph, model, c, rates, table, banks, n_banks, n_large, row)
     type(clock_plan_t), intent(inout) :: plan
     type(graph_t), intent(in) :: graph
+    type(model_t), intent(in) :: model
     integer(ik), intent(in) :: c, table
     real(dp), intent(in) :: rates(0:)  !! by the number infected
     type(bank_t), intent(inout) :: banks(:)
@@ -142,9 +148,10 @@ contains
     n_large = n_large + 1
     banks(n_banks) = bank_t(maxval(rates), graph%rows(c + 1) - graph%rows(c), graph%rows(c), &
                             tag=table + shiftl(n_large, plan%tag_bits))
-    ! The half keeps every clock well clear of a whole number.
+    ! The half keeps every row well clear of a whole number.
     plan%large(n_large) = large_t(1.0_dp/graph%sizes(c), graph%edges_before(c) - plan%n_small + n_fields + 1 &
-                                  - 0.5_dp/graph%sizes(c), row)
+                                  + (0.5_dp - real(graph%rows(c), dp))/graph%sizes(c), graph%rows(c), row, graph%sizes(c))
+    if (.not. plan%tabled) plan%large(n_large)%least_count = -model%theta(c)
     if (.not. plan%tabled) return
     plan%chances(row:row + graph%sizes(c)) = nint(rates/maxval(rates)*2.0_dp**chance_bits, lk)
     row = row + graph%sizes(c) + 1_ik
@@ -214,7 +221,7 @@ contains
     nth_bit = int(trailz(bits), i1)
   end function nth_bit
 
-  !> A wider pattern slows every tick. A narrower one leaves more clocks, and more counts to change.
+  !> A wider pattern slows every tick. A narrower one leaves more large hyperedges, to count or to read.
   !> This takes the cheapest, for a prevalence of about a half.
   pure subroutine choose_width(plan, graph, model)
     type(clock_plan_t), intent(inout) :: plan
@@ -226,7 +233,7 @@ contains
     real(dp), allocatable :: rates(:, :), if_large(:), if_small(:)  ! the rate of all clocks of a size class
     real(dp) :: least, work
     integer(ik) :: c, n
-    integer :: k
+    integer :: k, counted
 
     n = graph%n_classes
     allocate (if_large(n), if_small(n), source=0.0_dp)
@@ -241,11 +248,14 @@ contains
       trial%first_large = min(n + 1_ik, minval([(c, c=1, n)], if_large > 0 .and. graph%sizes > widths(k)))
       trial%sampler%rate = model%alpha*graph%n_nodes + sum(merge(if_large, if_small, graph%sizes > widths(k)))
       trial%large_rate = sum(if_large, graph%sizes > widths(k))
-      trial%counts_per_node = real(graph%rows(n + 1) - graph%rows(trial%first_large), dp)/graph%n_nodes
-      work = expected_work(trial, 1.0_dp, model%alpha*graph%n_nodes)
-      if (work >= least) cycle
-      least = work
-      plan = trial
+      trial%scan_rate = sum(if_large*graph%sizes, graph%sizes > widths(k))
+      do counted = 0, 1
+        trial%counts_per_node = counted*real(graph%rows(n + 1) - graph%rows(trial%first_large), dp)/graph%n_nodes
+        work = expected_work(trial, 1.0_dp, model%alpha*graph%n_nodes)
+        if (work >= least) cycle
+        least = work
+        plan = trial
+      end do
     end do
   end subroutine choose_width
 
@@ -254,10 +264,15 @@ contains
     type(clock_plan_t), intent(in) :: plan
     real(dp), intent(in) :: duration, real_events
 
-    expected_work = ((tick_work + state_work*plan%width)*plan%sampler%rate + large_work*plan%large_rate)*duration
+    expected_work = (tick_work + state_work*plan%width)*plan%sampler%rate*duration
     associate (counts => plan%counts_per_node)
-      if (counts > 0) expected_work = expected_work + real_events*(follow_work + count_work*counts/(counts + 0.5_dp) &
-                                                                   + overflow_work*counts**3/(counts**3 + 40) + counts)
+      if (counts > 0) then
+        expected_work = expected_work + judge_work*plan%large_rate*duration &
+                        + real_events*(follow_work + count_work*counts/(counts + 0.5_dp) &
+                                       + overflow_work*counts**3/(counts**3 + 40) + counts/2)
+      else
+        expected_work = expected_work + (scan_work*plan%large_rate + state_work*plan%scan_rate)*duration
+      end if
     end associate
   end function expected_work
 

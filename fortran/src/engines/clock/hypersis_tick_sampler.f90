@@ -5,15 +5,16 @@
 !> column's cut on which it falls chooses a segment, and its distance from the cut chooses the clock.
 module hypersis_tick_sampler
   use hypersis_alias, only: split_columns
-  use hypersis_graph, only: overhang
   use hypersis_kinds, only: ik, lk, dp
   use hypersis_random, only: rng_t, fill_bits, lanes
   use hypersis_status, only: status_t, check_allocation, failed
   implicit none (type, external)
   private
-  public :: bank_t, tick_sampler_t, create_sampler, draw_ticks, draw_rows
+  public :: bank_t, tick_sampler_t, create_sampler, draw_ticks, decode_some
 
   integer, parameter, public :: batch = 32*lanes
+  !> A *set* of ticks is the low bits of a word, so many of them that it stays positive.
+  integer, parameter, public :: largest_set = 7*lanes
 
   !> A tick reports the bank's tag, and its clock's address: `first + i*stride`, with i from 0.
   type :: bank_t
@@ -26,9 +27,7 @@ module hypersis_tick_sampler
 
   type :: segment_t
     real(dp) :: scale = 0   !! clocks for each step away from the cut
-    integer(lk) :: base = 0, stride = 0  !! the address of clock i, from 1, is `base + i*stride`
-    integer(ik) :: tag = 0
-    integer(ik) :: lone = 0  !! -1 where the stride is 0, and otherwise 0
+    integer(lk) :: first = 0, stride = 0, tag = 0
   end type segment_t
 
   type :: tick_sampler_t
@@ -73,7 +72,7 @@ contains
           ! A hair short, so that rounding cannot carry a position past the last clock.
           sampler%segments(2*(column - 1) + half) = &
             segment_t((1 - 2*half)*real(bank%n_clocks, dp)/real(lengths(half), dp)*(1 - 4*epsilon(1.0_dp)), &
-                      bank%first - bank%stride, bank%stride, bank%tag, merge(-1_ik, 0_ik, bank%stride == 0))
+                      bank%first, bank%stride, bank%tag)
         end associate
       end do
     end do
@@ -86,70 +85,50 @@ contains
     integer(ik), intent(out) :: tag(batch)
     integer(lk), intent(out) :: address(batch)
 
-    integer(lk) :: k, s, clock
+    integer(lk) :: k
 
     call fill_bits(rng%state, (n + lanes - 1)/lanes, address)
     !GCC$ novector
     do k = 1, n
-      call decode(sampler%cuts, sampler%segments, sampler%low_bits, address(k), s, clock)
-      tag(k) = sampler%segments(s)%tag
-      address(k) = sampler%segments(s)%base + clock*sampler%segments(s)%stride
+      call decode(sampler%cuts, sampler%segments, sampler%low_bits, (address(k)), tag(k), address(k))
     end do
   end subroutine draw_ticks
 
-  !> Also reads the members at each address. A bank with no stride must point at zeros, and gives its clock's number for all.
-  subroutine draw_rows(sampler, rng, members, wide, n, tag, clock, nodes)
+  !> The ticks whose bits are set, from what is `unused` of their words. An address under `least` is raised to it.
+  pure subroutine decode_some(sampler, set, words, unused, least, tag, address, raised)
     type(tick_sampler_t), intent(in) :: sampler
-    type(rng_t), intent(inout) :: rng
-    integer(ik), intent(in) :: members(1 - overhang:*)
-    logical, value :: wide  !! whether more than four are wanted
-    integer, value :: n
-    integer(ik), intent(out) :: tag(batch), nodes(0:overhang - 1, batch)
-    integer(lk), intent(out) :: clock(batch)  !! within its bank, from 1
+    integer(lk), value :: set, least
+    integer(lk), intent(in), contiguous :: words(0:)
+    integer, value :: unused
+    integer(ik), intent(inout), contiguous :: tag(0:), raised(0:)
+    integer(lk), intent(inout), contiguous :: address(0:)
 
-    call fill_bits(rng%state, (n + lanes - 1)/lanes, clock)
-    call read_rows(sampler%cuts, sampler%segments, sampler%low_bits, members, wide, int(n, lk), tag, clock, nodes)
-  end subroutine draw_rows
+    integer(lk) :: k, found
 
-  pure subroutine read_rows(cuts, segments, low_bits, members, wide, n, tag, word, nodes)
-    integer(lk), intent(in) :: cuts(0:*)
-    type(segment_t), intent(in) :: segments(0:*)
-    integer, value :: low_bits
-    integer(ik), intent(in) :: members(1 - overhang:*)
-    logical, value :: wide
-    integer(lk), value :: n
-    integer(ik), intent(out) :: tag(batch), nodes(0:overhang - 1, batch)
-    integer(lk), intent(inout) :: word(batch)  !! random bits in, the clock out
-
-    integer(lk) :: k, s, clock, rows(batch)
-    integer(ik) :: lone(batch)
-
-    !GCC$ novector
-    do k = 1, n
-      call decode(cuts, segments, low_bits, word(k), s, clock)
-      word(k) = clock
-      tag(k) = segments(s)%tag
-      rows(k) = segments(s)%base + clock*segments(s)%stride
-      lone(k) = int(iand(clock, int(segments(s)%lone, lk)), ik)
+    do while (set /= 0)
+      k = trailz(set)
+      set = iand(set, set - 1)
+      call decode(sampler%cuts, sampler%segments, sampler%low_bits, shiftl(words(k), iand(64 - unused, 63)), tag(k), found)
+      address(k) = max(found, least)
+      raised(k) = int(address(k) - found, ik)
     end do
-    !GCC$ novector
-    do k = 1, n
-      nodes(:3, k) = members(rows(k):rows(k) + 3) + lone(k)
-      if (wide) nodes(4:, k) = members(rows(k) + 4:rows(k) + 7) + lone(k)
-    end do
-  end subroutine read_rows
+  end subroutine decode_some
 
-  pure subroutine decode(cuts, segments, low_bits, word, s, clock)
-    integer(lk), intent(in) :: cuts(0:*)
-    type(segment_t), intent(in) :: segments(0:*)
+  pure subroutine decode(cuts, segments, low_bits, word, tag, address)
+    integer(lk), intent(in), contiguous :: cuts(0:)
+    type(segment_t), intent(in), contiguous :: segments(0:)
     integer, value :: low_bits
     integer(lk), value :: word
-    integer(lk), intent(out) :: s, clock
+    integer(ik), intent(out) :: tag
+    integer(lk), intent(out) :: address
+
+    integer(lk) :: s
 
     s = shiftr(word, iand(low_bits, 63))
     word = word - cuts(s)
     s = 2*s + shiftr(word, 63)
-    clock = int(real(word, dp)*segments(s)%scale, lk) + 1
+    tag = int(segments(s)%tag, ik)
+    address = segments(s)%first + segments(s)%stride*int(real(word, dp)*segments(s)%scale, lk)
   end subroutine decode
 
 end module hypersis_tick_sampler

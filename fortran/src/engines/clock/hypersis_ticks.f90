@@ -2,67 +2,42 @@
 !>
 !> Ticks are applied in *stretches*, by a loop with no branch that changes only the states. Whether a tick of a large
 !> hyperedge acts is judged beforehand, and the counts follow afterwards. If that shows a tick to be misjudged, or one
-!> reaches a bound, those after it are undone.
+!> reaches a bound, those after it are undone. Where such ticks are rare there are no counts, and each begins a stretch.
 !>
-!> A set of the ticks of a stretch is the bits of a word. Unlike a list, it is built with no store at an address that
-!> depends on a load, which on many virtual machines holds up every later load.
+!> Ticks are picked out in sets, not lists. A list needs stores at addresses that depend on loads, and each of those,
+!> on many virtual machines, holds up every later load.
 module hypersis_ticks
   use hypersis_incidence, only: incidence_t, blank, field_bits
   use hypersis_clock_plan, only: clock_plan_t, large_t, chance_bits
-  use hypersis_tick_sampler, only: batch
+  use hypersis_tick_sampler, only: batch, largest_set
   use hypersis_graph, only: overhang
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_tally, only: tally_t, tally_steps
   implicit none (type, external)
   private
-  public :: ticks_t, prefetch, apply, tally_ticks
-
-  integer, parameter :: longest = bit_size(1_lk)  !! stretch, where there are counts
+  public :: ticks_t, apply, tally_ticks
 
   type :: ticks_t
     integer(ik) :: nodes(0:overhang - 1, batch)
-    integer(lk) :: clock(batch)          !! its number within its bank, from 1
-    integer(ik) :: tag(batch + longest)
+    integer(lk) :: row(batch)            !! where its nodes stand in `members`,
+    integer(ik) :: added(batch)          !! and what is added to them
+    integer(ik) :: tag(batch + largest_set)
     integer(ik) :: entry(batch)          !! the table, and then the entry that was applied
     integer(ik) :: place(batch)          !! where the hyperedge stands in `counts`
-    integer(ik) :: row(batch)            !! with a table of rates: where its chances start,
+    integer(ik) :: chances(batch)        !! with a table of rates: where its chances start,
     integer(lk) :: draw(batch)           !! and random bits to hold against them
-    integer(lk) :: sink                  !! keeps the reads of `prefetch` from being optimized away
+    integer(lk) :: likely(batch)         !! for `hypersis_prefetch`
+    integer :: n
   end type ticks_t
 
 contains
 
-  !> Brings the states into the cache, in a loop whose misses overlap. The nodes that were read past a tick's own would
-  !> only cost more misses, so its first takes their place.
-  pure subroutine prefetch(plan, state, n, ticks)
+  !> Stops after a tick that takes `n_infected` to `low` or to `high`, and leaves in `ticks%n` how many it applied.
+  pure subroutine apply(plan, members, incidence, ticks, state, counts, n_infected, low, high, changes)
     type(clock_plan_t), intent(in) :: plan
-    integer(i1), intent(in), contiguous :: state(0:)
-    integer, value :: n
-    type(ticks_t), intent(inout) :: ticks
-
-    integer(lk) :: k, total
-
-    do k = 1, merge(n, 0, plan%width > 2)
-      associate (wanted => plan%wanted(:, shiftr(iand(ticks%tag(k), maskr(plan%tag_bits)), plan%width + 1)), &
-                 first => (ticks%nodes(0, k)))
-        ticks%nodes(:3, k) = first + iand(ticks%nodes(:3, k) - first, wanted(:4))
-        if (plan%width > 4) ticks%nodes(4:, k) = first + iand(ticks%nodes(4:, k) - first, wanted(5:8))
-      end associate
-    end do
-    total = 0
-    !GCC$ novector
-    do k = 1, n
-      total = total + state(ticks%nodes(0, k)) + state(ticks%nodes(1, k))
-    end do
-    ticks%sink = total
-  end subroutine prefetch
-
-  !> Applies up to `n` ticks, and stops after one that takes `n_infected` to `low` or to `high`.
-  pure subroutine apply(plan, incidence, ticks, n, state, counts, n_infected, low, high, changes)
-    type(clock_plan_t), intent(in) :: plan
+    integer(ik), intent(in), contiguous :: members(1 - overhang:)
     type(incidence_t), intent(in) :: incidence
     type(ticks_t), intent(inout) :: ticks
-    integer, intent(inout) :: n  !! on return, how many were applied
     integer(i1), intent(inout), contiguous :: state(0:)
     integer(ik), intent(inout), contiguous :: counts(0:)
     integer(ik), intent(inout) :: n_infected
@@ -73,14 +48,20 @@ contains
     logical :: counting
 
     counting = plan%counts_per_node > 0
-    span = merge(longest, batch, counting)
+    span = merge(largest_set, batch, plan%large_rate > 0 .or. counting)
     kept = 0
     large = 0
-    do while (kept < n .and. n_infected > low .and. n_infected < high)
+    do while (kept < ticks%n .and. n_infected > low .and. n_infected < high)
       first = kept + 1
-      last = min(kept + span, int(n, lk))
+      last = min(kept + span, int(ticks%n, lk))
       ticks%entry(first:last) = iand(ticks%tag(first:last), maskr(plan%tag_bits))
-      if (counting) call judge(plan%large, plan%tag_bits, plan%tabled, plan%chances, counts, first, last, ticks, large)
+      if (plan%large_rate > 0) large = iand(above(ticks%tag(first:), maskr(plan%tag_bits)), maskr(last + 1 - first, lk))
+      if (counting) then
+        call judge(plan%large, plan%tag_bits, plan%tabled, plan%chances, counts, first, last, ticks, large)
+      else if (large /= 0) then
+        if (btest(large, 0)) call judge_by_states(plan, members, state, counts, first, ticks)
+        last = min(last, first + trailz(shiftr(large, 1)))
+      end if
       call run(plan%width, counting, plan%after, plan%change, plan%notable, first, last, ticks, state, total, notable)
 
       kept = last
@@ -93,10 +74,10 @@ contains
         end do
       end if
       if (counting) then
-        notable = iand(shiftr(notable, longest - 1 - (last - first)), maskr(kept + 1 - first, lk))
+        notable = iand(shiftr(notable, 63 - (last - first)), maskr(kept + 1 - first, lk))
         call follow(plan%tabled, plan%member, plan%change, plan%chances, incidence%packed, incidence%lists, ticks, large, &
                     notable, first, kept, counts)
-        span = min(2*(kept - first) + 8, int(longest, lk))
+        span = min(2*(kept - first) + 8, int(largest_set, lk))
       end if
       do k = last, kept + 1, -1
         associate (node => ticks%nodes(plan%member(ticks%entry(k)), k), change => plan%change(ticks%entry(k)))
@@ -107,10 +88,10 @@ contains
       n_infected = n_infected + int(step_of(total), ik)
       changes = changes + shiftr(total - step_of(total), 32)
     end do
-    n = int(kept)
+    ticks%n = int(kept)
   end subroutine apply
 
-  !> Finds the ticks of large hyperedges, and whether each would act now.
+  !> Whether each tick in a set would act now.
   pure subroutine judge(banks, tag_bits, tabled, chances, counts, first, last, ticks, large)
     type(large_t), intent(in), contiguous :: banks(0:)
     integer, value :: tag_bits
@@ -119,34 +100,55 @@ contains
     integer(ik), intent(in), contiguous :: counts(0:)
     integer(lk), value :: first, last
     type(ticks_t), intent(inout) :: ticks
-    integer(lk), intent(out) :: large
+    integer(lk), value :: large
 
-    integer(lk) :: left, k
+    integer(lk) :: k
 
-    large = ior(above(ticks%tag(first:), maskr(tag_bits)), shiftl(above(ticks%tag(first + 32:), maskr(tag_bits)), 32))
-    large = iand(large, maskr(last + 1 - first, lk))
     ticks%place(first:last) = 0
-    if (tabled) ticks%row(first:last) = 0
-    left = large
-    do while (left /= 0)
-      k = first + trailz(left)
-      left = ibclr(left, trailz(left))
+    if (tabled) ticks%chances(first:last) = 0
+    do while (large /= 0)
+      k = first + trailz(large)
+      large = iand(large, large - 1)
       associate (bank => banks(shiftr(ticks%tag(k), iand(tag_bits, 31))))
-        ticks%place(k) = int(real(ticks%clock(k), dp)*bank%slope + bank%intercept, ik)
-        if (tabled) ticks%row(k) = bank%row
+        ticks%place(k) = int(real(ticks%row(k), dp)*bank%slope + bank%intercept, ik)
+        if (tabled) ticks%chances(k) = bank%chances
       end associate
       ticks%entry(k) = ticks%entry(k) + rejected(tabled, chances, counts, ticks, k)
     end do
   end subroutine judge
 
+  pure subroutine judge_by_states(plan, members, state, counts, k, ticks)
+    type(clock_plan_t), intent(in) :: plan
+    integer(ik), intent(in), contiguous :: members(1 - overhang:)
+    integer(i1), intent(in), contiguous :: state(0:)
+    integer(ik), intent(inout), contiguous :: counts(0:)  !! only the first is used
+    integer(lk), value :: k
+    type(ticks_t), intent(inout) :: ticks
+
+    integer(lk) :: row, j
+
+    associate (bank => plan%large(shiftr(ticks%tag(k), plan%tag_bits)))
+      row = ticks%row(k) - mod(ticks%row(k) - bank%first, int(bank%size, lk))
+      counts(0) = bank%least_count
+      do j = row, row + bank%size - 1
+        counts(0) = counts(0) + state(members(j))
+      end do
+      ticks%place(k) = 0
+      ticks%chances(k) = bank%chances
+    end associate
+    ticks%entry(k) = ticks%entry(k) + rejected(plan%tabled, plan%chances, counts, ticks, k)
+  end subroutine judge_by_states
+
+  !> The set of the values that are above a limit, found in vectors.
   pure integer(lk) function above(values, limit) result(set)
-    integer(ik), intent(in) :: values(0:31)
+    integer(ik), intent(in) :: values(0:27, 2)
     integer(ik), value :: limit
 
     integer :: j
-    integer(ik), parameter :: bits(0:31) = [(ibset(0_ik, j), j=0, 31)]
+    integer(ik), parameter :: bits(0:27) = [(ibset(0_ik, j), j=0, 27)]
 
-    set = ibits(int(iany(iand(bits, shifta(limit - values, 31))), lk), 0, 32)
+    set = iany(iand(bits, shifta(limit - values(:, 2), 31)))
+    set = shiftl(set, 28) + iany(iand(bits, shifta(limit - values(:, 1), 31)))
   end function above
 
   !> 1 if a tick of a large hyperedge does not act, and otherwise 0.
@@ -157,11 +159,13 @@ contains
     type(ticks_t), intent(in) :: ticks
     integer(lk), value :: k
 
-    if (tabled) then
-      rejected = 1 - int(shiftr(shiftr(ticks%draw(k), 64 - chance_bits) - chances(ticks%row(k) + counts(ticks%place(k))), 63), ik)
-    else
-      rejected = shiftr(counts(ticks%place(k)), 31)
-    end if
+    associate (infected => counts(ticks%place(k)))
+      if (tabled) then
+        rejected = 1 - int(shiftr(shiftr(ticks%draw(k), 64 - chance_bits) - chances(ticks%chances(k) + infected), 63), ik)
+      else
+        rejected = shiftr(infected, 31)
+      end if
+    end associate
   end function rejected
 
   !> Every state that was read is written back, so that no address waits for a state. The first goes last, since the
@@ -169,11 +173,11 @@ contains
   pure subroutine run(width, counting, after, change, is_notable, first, last, ticks, state, total, notable)
     integer, value :: width
     logical, value :: counting
-    integer(i1), intent(in) :: after(0:overhang - 1, 0:*)
-    integer(lk), intent(in) :: change(0:*), is_notable(0:*)
+    integer(lk), intent(in), contiguous :: change(0:), is_notable(0:)
+    integer(i1), intent(in) :: after(0:overhang - 1, 0:size(change) - 1)
     integer(lk), value :: first, last
     type(ticks_t), intent(inout) :: ticks
-    integer(i1), intent(inout) :: state(0:*)
+    integer(i1), intent(inout), contiguous :: state(0:)
     integer(lk), intent(out) :: total    !! of the changes
     integer(lk), intent(out) :: notable  !! a set, with the last tick in the highest bit
 
@@ -181,6 +185,7 @@ contains
 
     total = 0
     notable = 0
+    !GCC$ unroll 2
     do k = first, last
       associate (nodes => ticks%nodes(:, k))
         entry = state(nodes(1)) + 2_lk*state(nodes(2))
@@ -211,13 +216,13 @@ contains
     integer(lk), intent(inout) :: kept
     integer(ik), intent(inout), contiguous :: counts(0:)
 
-    integer(lk) :: words(0:longest - 1), left, j, k, word
+    integer(lk) :: words(0:largest_set - 1), left, j, k, word
     integer(ik) :: step
 
     left = iand(notable, large)
     do while (notable /= 0)
       j = trailz(notable)
-      notable = ibclr(notable, j)
+      notable = iand(notable, notable - 1)
       associate (entry => ticks%entry(first + j))
         words(j) = packed(iand(int(ticks%nodes(member(entry), first + j), lk), -iand(change(entry), 1_lk)))
       end associate
@@ -225,7 +230,7 @@ contains
     end do
     do while (left /= 0)
       j = trailz(left)
-      left = ibclr(left, j)
+      left = iand(left, left - 1)
       k = first + j
       if (rejected(tabled, chances, counts, ticks, k) /= iand(ticks%entry(k), 1_ik)) then
         kept = k - 1
@@ -253,10 +258,9 @@ contains
   end function step_of
 
   !> Counts a gap of time before each of the ticks that were applied.
-  pure subroutine tally_ticks(plan, ticks, n, n_infected, gap, tally)
+  pure subroutine tally_ticks(plan, ticks, n_infected, gap, tally)
     type(clock_plan_t), intent(in) :: plan
     type(ticks_t), intent(in) :: ticks
-    integer, value :: n
     integer(ik), value :: n_infected  !! before the first
     real(dp), value :: gap
     type(tally_t), intent(inout) :: tally
@@ -264,13 +268,13 @@ contains
     integer(ik) :: nodes(batch), steps(batch)
     integer :: k
 
-    do k = 1, merge(n, 0, tally%by_node)
+    do k = 1, merge(ticks%n, 0, tally%by_node)
       nodes(k) = ticks%nodes(plan%member(ticks%entry(k)), k)
     end do
-    do k = 1, n
+    do k = 1, ticks%n
       steps(k) = int(step_of(plan%change(ticks%entry(k))), ik)
     end do
-    call tally_steps(tally, n_infected, nodes(:n), steps(:n), gap)
+    call tally_steps(tally, n_infected, nodes(:ticks%n), steps(:ticks%n), gap)
   end subroutine tally_ticks
 
 end module hypersis_ticks

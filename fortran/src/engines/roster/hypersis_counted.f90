@@ -50,7 +50,7 @@ contains
     type(counted_t), intent(inout) :: counted
     type(roster_plan_t), intent(in) :: plan
     integer(ik), value :: node, step
-    type(slot_t), intent(inout) :: slots(0:*)
+    type(slot_t), intent(inout) :: slots(0:plan%last_slot)
     integer(ik), intent(inout) :: length
 
     integer(lk) :: word, k
@@ -81,10 +81,10 @@ contains
   pure subroutine tick_counted(counted, plan, members, place, draw, state, target, stays)
     type(counted_t), intent(inout) :: counted
     type(roster_plan_t), intent(in) :: plan
-    integer(ik), intent(in) :: members(-7:*)
+    integer(ik), intent(in) :: members(-7:plan%n_members)
     integer(ik), value :: place
     real(dp), value :: draw             !! uniform on (0, 1)
-    integer(i1), intent(in) :: state(0:*)
+    integer(i1), intent(in) :: state(0:plan%n_nodes)
     integer(ik), intent(out) :: target  !! the node to infect, or 0
     integer(ik), intent(out) :: stays   !! 1, or 0 if the slot must go
 

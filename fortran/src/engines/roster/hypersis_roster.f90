@@ -62,17 +62,13 @@ contains
     class(roster_t), intent(inout) :: self
     type(status_t), intent(inout) :: status
 
-    integer(lk) :: n_slots
     integer :: stat
 
     call assign_clocks(self%plan, self%graph, self%model, status)
     if (failed(status)) return
     call create_counted(self%counted, self%plan, self%graph, status)
-    associate (first => self%plan%first_counted, before => self%graph%edges_before)
-      n_slots = sum(self%plan%classes(first:)%n_slots*int(before(first + 1:) - before(first:size(before) - 1), lk))
-    end associate
-    allocate (self%slots(0:self%plan%n_chunks + n_slots), stat=stat)
-    if (stat == 0) allocate (self%listed(0:shiftr(size(self%plan%clocks), self%plan%chunk_bits)), source=0_i1, stat=stat)
+    allocate (self%slots(0:self%plan%last_slot), stat=stat)
+    if (stat == 0) allocate (self%listed(0:self%plan%last_listed), source=0_i1, stat=stat)
     call check_allocation(stat, "the engine", status)
   end subroutine prepare
 
@@ -144,7 +140,7 @@ contains
       do while (epidemic%work < leg_end .and. epidemic%time < t_end .and. epidemic%n_infected > low .and. &
                 epidemic%n_infected < epidemic%high)
         if (hand%played == hand%size) then
-          call deal(hand, epidemic%rng, self%length)
+          call deal(hand, plan, epidemic%rng, self%length)
           if (self%graph%n_nodes > most_cached .and. hand%spare > 0) then
             call prefetch(plan, members, self%counted, self%slots, self%length, epidemic%state, hand)
           end if

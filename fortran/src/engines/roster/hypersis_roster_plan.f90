@@ -16,7 +16,7 @@ module hypersis_roster_plan
 
   integer(ik), parameter, public :: widest = 4  !! hyperedges up to this size are read with no branch
   integer(ik), parameter :: largest = 4096      !! the greatest size that is read at a try; larger ones must be counted
-  real(dp), parameter, public :: tick_work = 9, scan_work = 0.5_dp, wide_work = 16, count_work = 14
+  real(dp), parameter, public :: tick_work = 14, scan_work = 0.6_dp, wide_work = 18, count_work = 18
   real(dp), parameter, public :: never = 1e200_dp  !! a scale that no try gets past
 
   integer(ik), parameter, public :: first_chunk = 0, further_chunk = 1
@@ -44,7 +44,8 @@ module hypersis_roster_plan
     integer(ik) :: further_size = 0            !! of the others, which have clocks in place of that
     integer(ik) :: first_counted = 0           !! size class; these have no clocks
     integer :: chunk_bits = 0                  !! the starts of two further chunks differ above so many bits
-    integer(ik) :: n_chunks = 0
+    !> The upper bounds of arrays, so that the procedures that run for each event need no descriptors.
+    integer(lk) :: n_nodes = 0, n_members = 0, last_slot = 0, last_listed = 0
     real(dp) :: slot_rate = 0, slot_size = 0   !! the second is in clocks
     real(dp) :: link_chance = 0                !! that a try infects the other end
     real(dp), allocatable :: try_rates(:)      !! by size class
@@ -186,10 +187,14 @@ contains
       rates = rates_by_others(model, graph, c)
       associate (class => plan%classes(c), slot_rate => plan%slot_rate)
         class%n_slots = ceiling(class%size*maxval(rates(:, 1))/slot_rate, ik)
+        plan%last_slot = plan%last_slot + class%n_slots*int(class%last_edge - graph%edges_before(c), lk)
         where (rates(:, 1) > 0) plan%scales(class%row:class%row + class%size - 1) = class%n_slots*slot_rate/rates(:, 1)
       end associate
     end do
 
+    plan%n_nodes = graph%n_nodes
+    plan%n_members = ubound(graph%members, dim=1, kind=lk)
+    plan%last_listed = shiftr(total, plan%chunk_bits)
     total = 0
     do node = 1, graph%n_nodes
       total = total + plan%last(node)
@@ -276,7 +281,7 @@ contains
 
     plan%further_size = plan%chunk_size + spare
     plan%chunk_bits = max(31 - leadz(plan%chunk_size), 0)
-    plan%n_chunks = n_nodes + sum(n_further(plan, plan%last))
+    plan%last_slot = n_nodes + sum(n_further(plan, plan%last))
     plan%slot_rate = alpha + plan%chunk_size*plan%clock_rate
     plan%slot_size = plan%chunk_size + alpha/plan%clock_rate
   end subroutine cut_chunks

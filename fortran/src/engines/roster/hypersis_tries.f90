@@ -1,8 +1,10 @@
 !> The inner loop of the roster, which plays a *hand* of ticks whose random numbers were drawn together.
 module hypersis_tries
+  use, intrinsic :: iso_c_binding, only: c_loc
   use hypersis_counted, only: counted_t, update_counts, tick_counted
   use hypersis_incidence, only: blank
   use hypersis_kinds, only: i1, ik, lk, dp
+  use hypersis_platform, only: hint, hint_all
   use hypersis_random, only: rng_t, fill_bits, lanes, share_of
   use hypersis_roster_plan, only: roster_plan_t, slot_t, first_chunk, further_chunk, count_work, scan_work, wide_work, widest
   use hypersis_samplers, only: fill_exponentials
@@ -17,71 +19,81 @@ module hypersis_tries
     integer :: size = 0, played = 0
     !> Ticks fall on the slots from 0 to `ior(length - 1, spare)`. So on a long roster, each one's slot can be foreseen.
     integer(ik) :: spare = 0
-    real(dp) :: waits(fullest), shares(2, fullest)  !! the latter choose the slot, and the clock in it
+    real(dp) :: waits(fullest)       !! for one slot
+    real(dp) :: shares(fullest, 2)   !! these choose the slot, and the clock in it,
+    integer(ik) :: clocks(fullest)   !! which is this one, from 0
     integer :: n_moves = 0
     integer(ik) :: moves(fullest)  !! the nodes that were infected, and minus those that recovered,
     real(dp) :: times(fullest)     !! and when, since play began
     real(dp) :: work = 0           !! beyond that of the ticks
-    integer(lk) :: sink = 0        !! keeps the reads that only fetch from being optimized away
   end type hand_t
 
 contains
 
   !> The first hands of a run are small, since many runs end at once.
-  subroutine deal(hand, rng, length)
-    type(hand_t), intent(inout), target :: hand
+  subroutine deal(hand, plan, rng, length)
+    type(hand_t), intent(inout) :: hand
+    type(roster_plan_t), intent(in) :: plan
     type(rng_t), intent(inout) :: rng
     integer(ik), value :: length
 
     integer(lk) :: bits(2*fullest)
-    real(dp), pointer, contiguous :: shares(:)
 
     hand%size = min(max(2*hand%size, lanes), fullest)
     hand%played = 0
     hand%spare = maskr(max(26 - leadz(length), 0), ik)
-    call fill_exponentials(rng, hand%waits(:hand%size))
-    call fill_bits(rng%state, 2*hand%size/lanes, bits)
-    shares(1:2*fullest) => hand%shares
-    call share_of(bits(:2*hand%size), shares)
+    associate (n => hand%size)
+      call fill_exponentials(rng, hand%waits(:n))
+      call fill_bits(rng%state, 2*n/lanes, bits)
+      call share_of(bits(:n), hand%shares(:n, 1))
+      call share_of(bits(n + 1:2*n), hand%shares(:n, 2))
+      hand%waits(:n) = hand%waits(:n)*(1/max(plan%slot_rate, 1e-300_dp))
+      hand%clocks(:n) = int(min(hand%shares(:n, 2)*plan%slot_size, real(plan%further_size, dp)), ik)
+    end associate
   end subroutine deal
 
-  !> Brings into the cache what a new hand will most likely read, in loops whose misses overlap.
-  pure subroutine prefetch(plan, members, counted, slots, length, state, hand)
-    type(roster_plan_t), intent(in) :: plan
-    integer(ik), intent(in), contiguous :: members(-7:)
-    type(counted_t), intent(in) :: counted
-    type(slot_t), intent(in), contiguous :: slots(0:)
+  !> Asks the cache for what a new hand will most likely read, a step of all its ticks at a time.
+  subroutine prefetch(plan, members, counted, slots, length, state, hand)
+    type(roster_plan_t), intent(in), target :: plan
+    integer(ik), intent(in), target, contiguous :: members(-7:)
+    type(counted_t), intent(in), target :: counted
+    type(slot_t), intent(in), target, contiguous :: slots(0:)
     integer(ik), value :: length
-    integer(i1), intent(in), contiguous :: state(0:)
-    type(hand_t), intent(inout) :: hand
+    integer(i1), intent(in), target, contiguous :: state(0:)
+    type(hand_t), intent(in) :: hand
 
-    type(slot_t) :: seen(fullest)
-    integer(ik) :: found(fullest), nodes(2, fullest), clock, c
-    integer(lk) :: total, k, row, counting
+    integer(lk) :: places(fullest), rows(fullest), nodes(fullest, 3)
+    integer(ik) :: c
+    integer :: k, n
 
-    counting = merge(-1, 0, size(counted%incidence%packed) > 1)
-    do k = 1, hand%size
-      seen(k) = slots(min(int(hand%shares(1, k)*(ior(length - 1, hand%spare) + 1), ik), length - 1))
+    n = hand%size
+    places(:n) = min(int(hand%shares(:n, 1)*(ior(length - 1, hand%spare) + 1), ik), length - 1)
+    call hint_all(c_loc(slots), storage_size(slots(0))/8, places, n)
+    do k = 1, n
+      associate (slot => slots(places(k)))
+        nodes(k, 1) = slot%owner
+        places(k) = iand(slot%start + hand%clocks(k), shifta(hand%clocks(k) - slot%n_clocks, 31))
+      end associate
     end do
-    total = 0
-    !GCC$ novector
-    do k = 1, hand%size
-      clock = int(min(hand%shares(2, k)*plan%slot_size, real(plan%further_size, dp)), ik)
-      found(k) = plan%clocks(iand(seen(k)%start + clock, shifta(clock - seen(k)%n_clocks, 31)))
-      total = total + state(seen(k)%owner) + counted%incidence%packed(iand(int(seen(k)%owner, lk), counting))
+    call hint_all(c_loc(plan%clocks), 4, places, n)
+    call hint_all(c_loc(state), 1, nodes, n)
+    do k = 1, n
+      associate (edge => plan%clocks(places(k)))
+        c = narrow_class(plan, edge)
+        rows(k) = plan%origins(c) + int(edge, lk)*plan%sizes(c)
+        nodes(k, 2) = max(-edge, 0_ik)
+      end associate
     end do
-    !GCC$ novector
-    do k = 1, hand%size
-      c = narrow_class(plan, found(k))
-      row = plan%origins(c) + int(found(k), lk)*plan%sizes(c)
-      nodes(:, k) = max(members(row:row + 1), -found(k))
+    call hint_all(c_loc(members(0)), 4, rows, n)
+    call hint_all(c_loc(plan%last(0)), 4, nodes(:, 2), n)
+    do k = 1, merge(2, 0, size(counted%incidence%packed) > 1)
+      call hint_all(c_loc(counted%incidence%packed), 8, nodes(:, k), n)
     end do
-    !GCC$ novector
-    do k = 1, hand%size
-      total = total + state(nodes(1, k)) + state(nodes(2, k)) + plan%last(nodes(1, k)) &
-              + counted%incidence%packed(iand(int(nodes(1, k), lk), counting))
+    do k = 1, n
+      nodes(k, 2:) = max(int(members(rows(k):rows(k) + 1), lk), nodes(k, 2))
     end do
-    hand%sink = total
+    call hint_all(c_loc(state), 1, nodes(:, 2), n)
+    call hint_all(c_loc(state), 1, nodes(:, 3), n)
   end subroutine prefetch
 
   !> Until the hand or the time is used up, or `n_infected` comes to a bound. The arrays come as arguments of their own so
@@ -89,17 +101,17 @@ contains
   pure subroutine play(plan, members, clocks, last, packed, counted, hand, slots, length, listed, state, n_infected, low, &
                        high, time)
     type(roster_plan_t), intent(in) :: plan
-    integer(ik), intent(in) :: members(-7:*), clocks(0:*), last(-1:*)
+    integer(ik), intent(in), contiguous :: members(-7:), clocks(0:), last(-1:)
     integer(lk), intent(in), contiguous :: packed(0:)
     type(counted_t), intent(inout) :: counted
     type(hand_t), intent(inout) :: hand
-    type(slot_t), intent(inout) :: slots(0:*)
+    type(slot_t), intent(inout), contiguous :: slots(0:)
     integer(ik), intent(inout) :: length, n_infected
-    integer(i1), intent(inout) :: listed(0:*), state(0:*)
+    integer(i1), intent(inout), contiguous :: listed(0:), state(0:)
     integer(ik), value :: low, high
     real(dp), intent(inout) :: time  !! that is allowed, and on return that which has passed
 
-    real(dp) :: passed, place, n_slots
+    real(dp) :: passed, draw, n_slots
     integer(lk) :: k, slot
     integer(ik) :: clock, node, step
 
@@ -107,23 +119,23 @@ contains
     hand%n_moves = 0
     do k = hand%played + 1, hand%size
       n_slots = ior(length - 1, hand%spare) + 1
-      passed = passed + hand%waits(k)/(n_slots*plan%slot_rate)
+      passed = passed + hand%waits(k)/n_slots
       if (passed >= time) exit
-      slot = int(hand%shares(1, k)*n_slots, lk)
+      slot = int(hand%shares(k, 1)*n_slots, lk)
       if (slot >= length) cycle
-      place = min(hand%shares(2, k)*plan%slot_size, real(plan%further_size, dp))
-      clock = int(place, ik)
+      clock = hand%clocks(k)
       node = 0
       step = 1
       associate (this => slots(slot))
         if (clock < this%n_clocks) then
+          draw = hand%shares(k, 2)*plan%slot_size - clock
           if (state(this%owner) == 0) then
             step = 0
           else if (clocks(this%start + clock) < 0) then
             node = -clocks(this%start + clock)
-            if (state(node) /= 0 .or. place - clock >= plan%link_chance) cycle
+            if (state(node) /= 0 .or. draw >= plan%link_chance) cycle
           else
-            call try(plan, members, clocks(this%start + clock), place - clock + least_draw, state, n_infected, node, hand%work)
+            call try(plan, members, clocks(this%start + clock), draw + least_draw, state, n_infected, node, hand%work)
           end if
         else if (this%kind == first_chunk) then
           if (clock < plan%chunk_size) cycle
@@ -132,7 +144,7 @@ contains
         else if (this%kind == further_chunk) then
           step = state(this%owner)
         else
-          call tick_counted(counted, plan, members, this%kind, hand%shares(2, k) + least_draw, state, node, step)
+          call tick_counted(counted, plan, members, this%kind, hand%shares(k, 2) + least_draw, state, node, step)
         end if
         if (step <= 0) then
           if (step == 0 .and. this%kind == further_chunk) listed(shiftr(this%start, plan%chunk_bits)) = 0
@@ -142,10 +154,7 @@ contains
       end associate
       if (node == 0) cycle
 
-      if (step > 0) then
-        call add_chunks(plan, last, node, slots, length, listed)
-        hand%sink = clocks(last(node - 1) + 1)
-      end if
+      if (step > 0) call add_chunks(plan, last, node, slots, length, listed)
       state(node) = int(state(node) + step, i1)
       n_infected = n_infected + step
       hand%n_moves = hand%n_moves + 1
@@ -174,10 +183,10 @@ contains
 
   pure subroutine try(plan, members, edge, draw, state, n_infected, target, work)
     type(roster_plan_t), intent(in) :: plan
-    integer(ik), intent(in) :: members(-7:*)
+    integer(ik), intent(in) :: members(-7:plan%n_members)
     integer(ik), value :: edge, n_infected
     real(dp), value :: draw
-    integer(i1), intent(in) :: state(0:*)
+    integer(i1), intent(in) :: state(0:plan%n_nodes)
     integer(ik), intent(out) :: target  !! the node to infect, or 0
     real(dp), intent(inout) :: work
 
@@ -220,7 +229,7 @@ contains
 
   pure integer(ik) function n_infected_in(nodes, state) result(n)
     integer(ik), intent(in), contiguous :: nodes(:)
-    integer(i1), intent(in) :: state(0:*)
+    integer(i1), intent(in), contiguous :: state(0:)
 
     integer :: k
 
@@ -234,22 +243,24 @@ contains
   !> Of a node that has been infected. Its further chunks may have their slots still, from an earlier infection.
   pure subroutine add_chunks(plan, last, node, slots, length, listed)
     type(roster_plan_t), intent(in) :: plan
-    integer(ik), intent(in) :: last(-1:*)
+    integer(ik), intent(in) :: last(-1:plan%n_nodes)
     integer(ik), value :: node
-    type(slot_t), intent(inout) :: slots(0:*)
+    type(slot_t), intent(inout) :: slots(0:plan%last_slot)
     integer(ik), intent(inout) :: length
-    integer(i1), intent(inout) :: listed(0:*)
+    integer(i1), intent(inout) :: listed(0:plan%last_listed)
 
     integer(ik) :: start
 
     slots(length) = slot_t(node, last(node - 1) + 1_ik, min(last(node) - last(node - 1), plan%chunk_size), first_chunk)
     length = length + 1
+    call hint(plan%clocks(last(node - 1) + 1))
     start = last(node - 1) + 1_ik + plan%chunk_size
     do while (start <= last(node))
       if (listed(shiftr(start, plan%chunk_bits)) == 0) then
         listed(shiftr(start, plan%chunk_bits)) = 1
         slots(length) = slot_t(node, start, min(last(node) + 1_ik - start, plan%further_size), further_chunk)
         length = length + 1
+        call hint(plan%clocks(start))
       end if
       start = start + plan%further_size
     end do
