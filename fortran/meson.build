@@ -5,6 +5,7 @@ fs = import('fs')
 library_sources = files(
   'src/base/hypersis_kinds.f90',
   'src/base/hypersis_status.f90',
+  'src/base/hypersis_progress.f90',
 
   'src/random/hypersis_alias.f90',
   'src/random/hypersis_durations.f90',
@@ -76,11 +77,15 @@ library_sources = files(
   'src/measure/hypersis_window.f90',
 
   'src/generators/hypersis_configuration.f90',
+  'src/generators/hypersis_feasibility.f90',
+  'src/generators/hypersis_key_counts.f90',
+  'src/generators/hypersis_dealing.f90',
   'src/generators/hypersis_matching.f90',
 
   'src/graph/hypersis_graph.f90',
   'src/graph/hypersis_groups.f90',
   'src/graph/hypersis_cleaning.f90',
+  'src/graph/hypersis_rising.f90',
 
   'src/io/hypersis_cliques.f90',
   'src/io/hypersis_dataset.f90',

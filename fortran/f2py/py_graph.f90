@@ -2,13 +2,13 @@
 module py_graph
   use, intrinsic :: iso_c_binding, only: c_loc, c_f_pointer
   use hypersis_cleaning, only: cleaning_t, clean
-  use hypersis_graph, only: graph_t, add_contacts, build_graph, index_nodes
+  use hypersis_graph, only: graph_t, add_contacts, build_graph, index_nodes, is_sound, lay_out_graph
   use hypersis_kinds, only: dp, i1, ik, lk
   use hypersis_status, only: status_t, failed
   use py_support, only: report, handle_of, address_of
   implicit none (type, external)
   private
-  public :: clean_edges, new_graph, set_contacts, index_graph, free_graph
+  public :: clean_edges, new_graph, new_blank_graph, has_sound_members, set_contacts, index_graph, free_graph
 
 contains
 
@@ -59,6 +59,36 @@ contains
     if (failed(status)) deallocate (graph)
     call report(status, code, message)
   end subroutine new_graph
+
+  !> Python writes the members, from the address `first` on.
+  subroutine new_blank_graph(n_nodes, sizes, n_sizes, counts, n_counts, handle, first, code, message)
+    integer(ik), intent(in) :: n_nodes, n_sizes, sizes(n_sizes), n_counts, counts(n_counts)
+    integer(lk), intent(out) :: handle, first
+    integer(ik), intent(out) :: code
+    character(len=600), intent(out) :: message
+
+    type(graph_t), pointer :: graph
+    type(status_t) :: status
+
+    allocate (graph)
+    call lay_out_graph(graph, n_nodes, sizes, counts, status)
+    handle = handle_of(c_loc(graph))
+    first = 0
+    if (.not. failed(status)) first = handle_of(c_loc(graph%members(1)))
+    if (failed(status)) deallocate (graph)
+    call report(status, code, message)
+  end subroutine new_blank_graph
+
+  subroutine has_sound_members(handle, sound)
+    !f2py threadsafe
+    integer(lk), intent(in) :: handle
+    logical, intent(out) :: sound
+
+    type(graph_t), pointer :: graph
+
+    call c_f_pointer(address_of(handle), graph)
+    sound = is_sound(graph)
+  end subroutine has_sound_members
 
   !> One thread at a time. Engines that need no index may go on running meanwhile.
   subroutine set_contacts(handle, starts, n_starts, ends, n_ends, edges, n_edges, positions, n_positions, period, code, message)

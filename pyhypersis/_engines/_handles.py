@@ -16,6 +16,7 @@ from pyhypersis._base._errors import InputError
 from pyhypersis._base._native import Handle, call, check, core
 from pyhypersis._engines._initial import Initial
 from pyhypersis._engines._tables import Tables
+from pyhypersis._graph._grouped import Grouped
 from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis._models import Rewiring
 from pyhypersis._models._durations import LAWS
@@ -95,12 +96,15 @@ def initial_handle(initial: Initial, tables: Tables, n_nodes: int, reactivate: b
 
 
 def graph_handle(graph: Hypergraph, indexed: bool = False) -> Handle:
-    """The core's copy of a hypergraph. It is built once, shared by all threads, and freed with the graph.
+    """The core's form of a hypergraph: its own arrays, or else a copy. That is built once, shared by all threads,
+    and freed with the graph.
 
     The index from nodes to hyperedges would more than double it, and is added for the first engine that needs it.
     """
     with _graphs_lock:
-        if graph not in _graphs:
+        if isinstance(graph._arrays, Grouped):
+            _graphs[graph] = graph._arrays.handle
+        elif graph not in _graphs:
             [address] = call(core.py_graph.new_graph, graph.n_nodes, graph._arrays.offsets, graph._arrays.members)
             handle = Handle(address, core.py_graph.free_graph)
             if line := graph._arrays.timeline:

@@ -37,16 +37,20 @@ class Arrays:
     def n_edges(self) -> int:
         return len(self.offsets) - 1
 
+    @property
+    def n_incidences(self) -> int:
+        return len(self.members)
+
     @cached_property
     def orders(self) -> NDArray[np.int64]:
         """The orders present, rising."""
-        return np.flatnonzero(np.bincount(self.sizes())) - 1
+        found = [np.flatnonzero(np.bincount(np.diff(offsets))).tolist() for _, offsets in self._blocks()]
+        return np.array(sorted(set().union(*found)), np.int64) - 1
 
     @cached_property
     def by_size(self) -> NDArray[np.int32]:
         """The position of each hyperedge by its number in the core, which sorts them by size; -1 for number 0."""
-        step = 2**16  # a counting sort, so many at a time: one `argsort` would need five times the room of its result
-        blocks = [(first, self.offsets[first : first + step + 1]) for first in range(0, self.n_edges, step)]
+        blocks = self._blocks()  # a counting sort: one `argsort` would need five times the room of its result
         counts = np.zeros(len(self.orders), np.int64)
         for _, offsets in blocks:
             counts += np.bincount(self.orders.searchsorted(np.diff(offsets) - 1), minlength=len(counts))
@@ -69,3 +73,8 @@ class Arrays:
     def degrees(self) -> NDArray[np.int64]:
         """The number of hyperedges that hold each node."""
         return np.bincount(self.members, minlength=self.n_nodes)
+
+    def _blocks(self) -> list[tuple[int, NDArray[np.int64]]]:
+        """The first of some hyperedges, and their offsets: few enough for the cache."""
+        step = 2**16
+        return [(first, self.offsets[first : first + step + 1]) for first in range(0, self.n_edges, step)]

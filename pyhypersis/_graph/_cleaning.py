@@ -12,6 +12,7 @@ from pyhypersis._base._native import call, core
 from pyhypersis._graph._attributes import Loader
 
 Duplicates = Literal["keep", "drop", "merge"]
+FINDINGS = ("repeated_members", "singletons", "empty", "duplicates")
 
 
 @dataclass(frozen=True)
@@ -48,8 +49,7 @@ def clean(
     new_offsets = new_offsets[: np.count_nonzero(kept) + 1]
     new_members = new_members[: new_offsets[-1]]
     new_members -= 1
-    names = ("repeated_members", "singletons", "empty", "duplicates")
-    return new_offsets, new_members, kept.astype(bool), dict(zip(names, map(int, counts), strict=True))
+    return new_offsets, new_members, kept.astype(bool), dict(zip(FINDINGS, map(int, counts), strict=True))
 
 
 def describe(cleaning: Mapping[str, int], duplicates: Duplicates) -> str:

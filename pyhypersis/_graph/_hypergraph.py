@@ -18,8 +18,8 @@ from pyhypersis._base._labels import extend_ids
 from pyhypersis._graph import _preparation, _weights
 from pyhypersis._graph._arrays import Arrays
 from pyhypersis._graph._attributes import Attributes, records
+from pyhypersis._graph._cleaning import FINDINGS, Unpacked, clean, describe
 from pyhypersis._graph._cleaning import Duplicates as Duplicates
-from pyhypersis._graph._cleaning import Unpacked, clean, describe
 from pyhypersis._graph._libraries import to_xgi
 from pyhypersis._graph._objects import unpack
 
@@ -113,6 +113,17 @@ class Hypergraph:
     ) -> Self:
         graph = cls.__new__(cls)
         graph._build(given, duplicates, source, quiet)
+        return graph
+
+    @classmethod
+    def _from_clean(
+        cls, arrays: Arrays, source: Mapping[str, Any], nodes: pd.Index | None = None, edge_ids: pd.Index | None = None
+    ) -> Self:
+        """Take arrays as they are, in which cleaning would find nothing. By default the labels count from 0."""
+        graph = cls.__new__(cls)
+        graph._arrays, graph._source, graph._cleaning = arrays, dict(source), dict.fromkeys(FINDINGS, 0)
+        graph._nodes = (pd.RangeIndex(arrays.n_nodes) if nodes is None else nodes).rename("node")
+        graph._edge_ids = (pd.RangeIndex(arrays.n_edges) if edge_ids is None else edge_ids).rename("edge")
         return graph
 
     def _build(self, given: Unpacked, duplicates: Duplicates, source: Mapping[str, Any], quiet: bool) -> None:

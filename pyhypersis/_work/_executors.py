@@ -21,8 +21,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from pyhypersis._base._progress import Progress
 from pyhypersis._work._job import CalledOffError, Collect, Job, Outcome, Report
-from pyhypersis._work._progress import Progress
 
 _JOBS_KEPT = 2  # by each worker process, which is never told that a job has ended
 

@@ -53,6 +53,6 @@ class Keeper(Protocol):
 
 def split_runs(runs: int, graph: Hypergraph, *, copies: int = 1, longest: int = 2**20, most: int = 4096) -> list[range]:
     """Enough pieces for a cluster if the runs are heavy, and few if not. `copies` such lists make up the job."""
-    wanted = min(max(runs * copies * len(graph._arrays.members) // 10_000, 64), most)
+    wanted = min(max(runs * copies * graph._arrays.n_incidences // 10_000, 64), most)
     step = min(-(-runs * copies // wanted), longest)
     return [range(first, min(first + step, runs)) for first in range(0, runs, step)]

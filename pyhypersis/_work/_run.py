@@ -7,10 +7,10 @@ from typing import Any
 
 from pyhypersis._base import _arguments
 from pyhypersis._base._errors import InputTypeError
+from pyhypersis._base._progress import Progress
 from pyhypersis._work._checkpoint import Checkpoint
 from pyhypersis._work._executors import run_on_executor
 from pyhypersis._work._job import Job, Keeper, Outcome
-from pyhypersis._work._progress import Progress
 from pyhypersis._work._threads import run_on_threads
 
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
+from pyhypersis._base._progress import Progress
 from pyhypersis._base._threads import on_threads
 from pyhypersis._work._job import CalledOffError, Collect, Worker
-from pyhypersis._work._progress import Progress
 
 
 def run_on_threads(

@@ -10,7 +10,7 @@ from pyhypersis._base import _checks, _labelled
 from pyhypersis._base._arguments import Seed
 from pyhypersis._base._errors import InputError, InputTypeError
 from pyhypersis._graph._hypergraph import MOST, Hypergraph
-from pyhypersis.generators._parts import Builder, sequence
+from pyhypersis.generators._parts import Builder, Integers, sequence
 
 
 def bipartite_configuration(degrees: ArrayLike, sizes: ArrayLike, *, seed: Seed = None) -> Hypergraph:
@@ -38,8 +38,8 @@ def regular(n_nodes: int, degree: int, size: int, *, seed: Seed = None) -> Hyper
     <Hypergraph: 100 nodes, 60 hyperedges>
     """
     builder = Builder("regular", n_nodes, seed)
-    degrees = np.full(builder.n_nodes, _checks.whole("degree", degree, 0, MOST))
-    return builder.graph([builder.match_uniform(degrees, _checks.whole("size", size, 2, MOST))])
+    degrees = np.full(builder.n_nodes, _checks.whole("degree", degree, 0, MOST), np.int32)
+    return builder.matched([builder.uniform(degrees, _checks.whole("size", size, 2, MOST))])
 
 
 def degrees_by_order(n_nodes: int, degrees: Mapping[int, ArrayLike], *, seed: Seed = None) -> Hypergraph:
@@ -53,18 +53,19 @@ def degrees_by_order(n_nodes: int, degrees: Mapping[int, ArrayLike], *, seed: Se
     builder = Builder("degrees_by_order", n_nodes, seed)
     if not isinstance(degrees, Mapping) or not degrees:
         raise InputTypeError("degrees must map orders to degrees, as {1: 6, 2: 3} does")
-    parts = []
+    layers = []
     labels = next((each.index for each in degrees.values() if isinstance(each, pd.Series)), pd.Index([]))
     for order in sorted(_checks.whole("an order in degrees", order, 1, MOST) for order in degrees):
         name, given = f"degrees at order {order}", degrees[order]
         if isinstance(given, pd.Series) and not given.index.equals(labels):
             given = _for_the_same_nodes(name, given, labels)
+        values: Integers
         if _checks.is_number(given):
-            given = np.full(builder.n_nodes, _checks.whole(name, given, 0, MOST))
-        if len(values := sequence(name, given, 0)) != builder.n_nodes:
+            values = np.broadcast_to(np.int32(_checks.whole(name, given, 0, MOST)), builder.n_nodes)
+        elif len(values := sequence(name, given, 0)) != builder.n_nodes:
             raise InputError(f"{name} must be one number, or one for each of the {builder.n_nodes:,} nodes")
-        parts.append(builder.match_uniform(values, order + 1))
-    return builder.graph(parts)
+        layers.append(builder.uniform(values, order + 1))
+    return builder.matched(layers)
 
 
 def _for_the_same_nodes(name: str, given: "pd.Series[int]", labels: pd.Index) -> "pd.Series[int]":

@@ -1,14 +1,19 @@
 """Hypergraphs whose degrees and sizes are drawn from distributions."""
 
 import math
+from collections import Counter
 from collections.abc import Callable
+from contextlib import closing
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pyhypersis._base import _checks, _labelled
 from pyhypersis._base._arguments import Seed
 from pyhypersis._base._errors import InputError
+from pyhypersis._base._progress import Progress
+from pyhypersis._base._watch import BLOCK, blocks
 from pyhypersis._graph._hypergraph import MOST, Hypergraph
 from pyhypersis.generators._parts import Builder, Integers, sequence
 
@@ -65,7 +70,7 @@ def power_law(
         _checks.fits_in_memory(32 * (high - low), f"The distribution up to max_{name}", "Lower it.")
         values = np.arange(low, high + 1)
         weights = (values / low) ** -_checks.real(f"{name}_exponent", exponent)
-        return lambda count: builder.rng.choice(values + shift, count, p=weights / weights.sum())
+        return _from_table(builder.rng, values + shift, weights)
 
     degrees = law("degree", degree_exponent, min_degree, max_degree, MOST, 0)
     return _configure(builder, degrees, law("order", order_exponent, min_order, max_order, builder.n_nodes - 1, 1))
@@ -76,42 +81,72 @@ def _sampler(builder: Builder, name: str, given: Any, low: int) -> Draw:
         if given.support()[0] < low:
             raise InputError(f"the distribution of {name} must start at {low} or above. Shift it with loc=.")
         return lambda count: sequence(name, given.rvs(size=count, random_state=builder.rng), low)
-    values, chances = _labelled.distribution(name, given, low)
-    return lambda count: builder.rng.choice(values, count, p=chances)
+    return _from_table(builder.rng, *_labelled.distribution(name, given, low))
+
+
+def _from_table(rng: np.random.Generator, values: Integers, weights: NDArray[np.float64]) -> Draw:
+    """How often each value comes, and then in what order: for many draws, that is quicker than a search for each."""
+    chances = weights / weights.sum()
+
+    def draw(count: int) -> Integers:
+        if count < 8 * len(values):
+            return rng.choice(values, count, p=chances)
+        drawn = np.repeat(values, rng.multinomial(count, chances))
+        rng.shuffle(drawn)
+        return drawn
+
+    return draw
 
 
 def _configure(builder: Builder, draw_degrees: Draw, draw_sizes: Draw) -> Hypergraph:
     """All is drawn afresh if the sums cannot be made equal, as happens by chance with few nodes."""
+    degrees = np.empty(builder.n_nodes, np.int32)
     for _ in range(1 + min(20, 10**5 // builder.n_nodes)):
-        degrees = draw_degrees(builder.n_nodes)
-        builder.make_room(total := int(degrees.sum()))
-        sizes = draw_sizes(16)
-        while (missing := total - sizes.sum()) > 0:
-            sizes = np.append(sizes, draw_sizes(min(16 + int(missing / sizes.mean()), 8 * len(sizes))))
-        listed = sizes[: np.searchsorted(np.cumsum(sizes), total, "right")].tolist()
-        if _balance(builder.rng, degrees, listed, draw_degrees, draw_sizes):
-            return builder.graph([builder.match(degrees, np.array(listed, np.int64))])
+        for part in blocks("drawing degrees", len(degrees)):
+            degrees[part] = draw_degrees(part.stop - part.start)
+        total = int(degrees.sum(dtype=np.int64))
+        builder.make_room(total, 4 * total)
+        sizes = _sizes_within(total, draw_sizes)
+        if _balance(builder.rng, degrees, sizes, draw_degrees, draw_sizes):
+            return builder.matched([(degrees, sizes)])
     raise InputError(
         f"no draw of {builder.n_nodes:,} degrees had the same sum as a draw of sizes. If all degrees or all sizes "
         "are equal, choose the number of nodes so that they can."
     )
 
 
+def _sizes_within(total: int, draw_sizes: Draw) -> Counter[int]:
+    """How many hyperedges have each size, when they are drawn until the next would exceed the total."""
+    sizes: Counter[int] = Counter()
+    missing = total
+    with closing(Progress(None, total, 0, "drawing sizes")) as progress:
+        while missing > 0:
+            progress.show(total - missing)
+            drawn = draw_sizes(min(16 + missing // 2, BLOCK))
+            room, missing = missing, missing - int(drawn.sum())
+            if missing < 0:
+                drawn = drawn[np.cumsum(drawn) <= room]
+            values, counts = np.unique(drawn, return_counts=True)
+            sizes.update(dict(zip(values.tolist(), counts.tolist(), strict=True)))
+    return sizes
+
+
 def _balance(
-    rng: np.random.Generator, degrees: Integers, sizes: list[int], draw_degrees: Draw, draw_sizes: Draw
+    rng: np.random.Generator, degrees: Integers, sizes: Counter[int], draw_degrees: Draw, draw_sizes: Draw
 ) -> bool:
     """Redraw a degree or a size, or add or remove a hyperedge, whenever that does not widen the gap; and now and
     then when it does, since some gaps close only in two steps."""
-    gap, tries = int(degrees.sum()) - sum(sizes), 5000
+    gap, tries = int(degrees.sum(dtype=np.int64)) - sum(size * count for size, count in sizes.items()), 5000
+    n_edges = sizes.total()
     moves = zip(draw_degrees(tries).tolist(), draw_sizes(tries).tolist(), rng.random((tries, 3)).tolist(), strict=True)
     for degree, size, (kind, where, luck) in moves:
         if gap == 0:
             break
-        node, edge = int(where * len(degrees)), int(where * len(sizes))
+        node = int(where * len(degrees))
         if kind < 0.4:
             change = degree - int(degrees[node])
         else:
-            old = sizes[edge] if kind < 0.8 and sizes else 0
+            old = _size_of(int(where * n_edges), sizes) if kind < 0.8 else 0
             new = size if kind < 0.6 or kind >= 0.8 else 0
             change = old - new
         if change == 0 or (abs(gap + change) > abs(gap) and luck > 0.01):
@@ -120,5 +155,15 @@ def _balance(
         if kind < 0.4:
             degrees[node] = degree
         else:
-            sizes[edge : edge + (old > 0)] = [new] * (new > 0)
+            sizes.subtract([old] if old else [])
+            sizes.update([new] if new else [])
+            n_edges += (new > 0) - (old > 0)
     return gap == 0
+
+
+def _size_of(edge: int, sizes: Counter[int]) -> int:
+    """0 if there are no hyperedges."""
+    for size, count in sizes.items():
+        if (edge := edge - count) < 0:
+            return size
+    return 0

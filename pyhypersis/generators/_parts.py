@@ -1,6 +1,6 @@
 """What all generators do: take a seed, check sizes, match stubs, and put hyperedges together."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,17 @@ from numpy.typing import NDArray
 from pyhypersis._base import _checks, _labelled
 from pyhypersis._base._arguments import Seed, seed_or_fresh
 from pyhypersis._base._errors import InputError, InputTypeError
-from pyhypersis._base._native import call, core
+from pyhypersis._base._native import core
 from pyhypersis._base._threads import interruptible
+from pyhypersis._base._watch import BLOCK, watched
+from pyhypersis._graph._grouped import Grouped
 from pyhypersis._graph._hypergraph import MOST, Hypergraph
 
 Integers = NDArray[np.integer]
 Part = tuple[Integers, Integers]  # the sizes of some hyperedges, and their members end to end
+Stubs = tuple[Integers, Mapping[int, int]]  # the degrees of the nodes, and how many hyperedges have each size
+
+_SMALL = 16  # largest_small in hypersis_matching
 
 
 class Builder:
@@ -25,32 +30,64 @@ class Builder:
         self.name, self.n_nodes = name, _checks.whole("n_nodes", n_nodes, 1, MOST)
         self.seed = seed_or_fresh(seed)
         self.rng = np.random.default_rng(self.seed)
-        self.make_room(0)
+        self.make_room(0, 4 * self.n_nodes)
 
-    def make_room(self, n_members: float) -> None:
+    def make_room(self, n_members: float, n_bytes: float | None = None) -> None:
+        """By default the bytes are those of hyperedges that pass through `graph`."""
         if n_members > MOST:
             raise InputError(f"the hypergraph would have {n_members:,.0f} memberships, but the limit is {MOST:,}")
-        _checks.fits_in_memory(64 * (self.n_nodes + n_members), "Generating the hypergraph", "Ask for a smaller one.")
+        n_bytes = 40 * (self.n_nodes + n_members) if n_bytes is None else n_bytes
+        _checks.fits_in_memory(n_bytes, "Generating the hypergraph", "Ask for a smaller one.")
 
     def match(
         self, degrees: Integers, sizes: Integers, *, allow_duplicates: bool = False, seed: int | None = None
     ) -> Part:
-        """The configuration model, on a thread, so that Ctrl-C is answered."""
+        """The configuration model, for hyperedges in a given order."""
         total = int(sizes.sum(dtype=np.int64))
         self.make_room(total)
-        seed = int(self.rng.integers(2**63)) if seed is None else seed
-        given = (degrees.astype(np.int32), sizes.astype(np.int32), total, seed, allow_duplicates)
-        return sizes, interruptible(lambda: call(core.py_generate.configure, *given))[0]
+        given = (degrees, sizes, total, self._next_seed() if seed is None else seed, allow_duplicates)
+        return sizes, watched("matching", core.py_generate.configure, *given)[0]
 
     def match_uniform(self, degrees: Integers, size: int, *, allow_duplicates: bool = False) -> Part:
+        count = self.uniform(degrees, size)[1][size]
+        self.make_room(count * size)
+        return self.match(degrees, np.full(count, size, np.int32), allow_duplicates=allow_duplicates)
+
+    def uniform(self, degrees: Integers, size: int) -> Stubs:
         total = int(degrees.sum(dtype=np.int64))
-        self.make_room(total)
+        self.make_room(total, 0)
         if total % size:
             raise InputError(
                 f"the degrees at order {size - 1} add up to {total:,}, which hyperedges of size {size} cannot share "
                 f"out. Change a degree or the number of nodes, to make it a multiple of {size}."
             )
-        return self.match(degrees, np.full(total // size, size), allow_duplicates=allow_duplicates)
+        return degrees, {size: total // size}
+
+    def matched(self, layers: Iterable[Stubs]) -> Hypergraph:
+        """The configuration model for each layer, written where the engines will read it.
+
+        The sizes of a layer are all above those of the layer before.
+        """
+        tables = [(degrees, np.array(sorted(each for each in by_size.items() if each[1]), np.int64).reshape(-1, 2).T)
+                  for degrees, by_size in layers]  # fmt: skip
+        all_sizes, all_counts = np.hstack([table for _, table in tables])
+        if all_sizes.max(initial=0) > self.n_nodes:
+            raise InputError(
+                f"no hypergraph has these degrees and sizes: a hyperedge of size {all_sizes.max()} needs more than "
+                f"the {self.n_nodes} nodes"
+            )
+        n_keys = max(int(counts @ (1 + sizes * (sizes > _SMALL))) for _, (sizes, counts) in tables)
+        total = int(all_sizes @ all_counts)
+        self.make_room(total, 4.2 * total + 16 * n_keys + 4 * self.n_nodes)
+        arrays, first = Grouped(self.n_nodes, all_sizes, all_counts), 0
+        for number, (degrees, (sizes, counts)) in enumerate(tables, 1):
+            rows = arrays.rows[first : (first := first + int(sizes @ counts))]
+            label = "matching" if len(tables) == 1 else f"matching {number}/{len(tables)}"
+            watched(label, core.py_generate.configure_by_size, degrees, sizes, counts, self._next_seed(), rows)
+        return Hypergraph._from_clean(arrays, {"generator": self.name, "seed": self.seed})
+
+    def _next_seed(self) -> int:
+        return int(self.rng.integers(2**63))
 
     def subsets(self, count: int, size: int) -> Integers:
         """Independent uniform subsets of the nodes, as sorted rows, by Floyd's algorithm."""
@@ -61,11 +98,14 @@ class Builder:
         rows.sort(axis=1)
         return rows
 
-    def graph(self, parts: Iterable[Part]) -> Hypergraph:
-        sizes, members = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
-        offsets = np.append(0, np.cumsum(sizes, dtype=np.int64))
-        source = {"generator": self.name, "seed": self.seed}
-        return Hypergraph._from_arrays(pd.RangeIndex(self.n_nodes), offsets, members, source=source, quiet=True)
+    def graph(self, parts: list[Part]) -> Hypergraph:
+        def build() -> Hypergraph:
+            sizes, members = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
+            offsets = np.append(0, np.cumsum(sizes, dtype=np.int64))
+            source = {"generator": self.name, "seed": self.seed}
+            return Hypergraph._from_arrays(pd.RangeIndex(self.n_nodes), offsets, members, source=source, quiet=True)
+
+        return interruptible(build) if sum(len(members) for _, members in parts) > BLOCK else build()
 
 
 def as_part(rows: Integers) -> Part:

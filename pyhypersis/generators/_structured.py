@@ -32,6 +32,7 @@ def hyperstar(n_nodes: int) -> Hypergraph:
     [(0, 1), (0, 2), (0, 1, 2)]
     """
     builder = Builder("hyperstar", _checks.whole("n_nodes", n_nodes, 3), 0)
+    builder.make_room(3 * builder.n_nodes - 2)
     nodes = np.arange(builder.n_nodes)
     return builder.graph([as_part(np.outer(nodes[1:], [0, 1])), as_part(nodes[None])])
 

@@ -22,7 +22,7 @@ def table_text(graph: Hypergraph, path: str, format: str, delimiter: str) -> byt
     nodes = _cells(graph.nodes, path, delimiter)
     isolated = np.flatnonzero(graph._arrays.degrees() == 0)
     if format == "edgelist":
-        pieces = np.full(2 * len(graph._arrays.members), delimiter, dtype=object)
+        pieces = np.full(2 * graph._arrays.n_incidences, delimiter, dtype=object)
         pieces[::2] = nodes[graph._arrays.members]
         pieces[2 * graph._arrays.offsets[1:] - 1] = "\n"
         text = "".join(pieces.tolist()) + "".join(nodes[isolated] + "\n")
@@ -71,7 +71,7 @@ def _read_back(
     """What a reader would get wrong. `order` lists the nodes as they were written."""
     listed = format == "edgelist"
     used = pd.unique(order)
-    n_edges = graph.n_edges + listed * (len(order) - len(graph._arrays.members))
+    n_edges = graph.n_edges + listed * (len(order) - graph._arrays.n_incidences)
 
     def attempt(options: Options) -> Parsed | None:
         try:

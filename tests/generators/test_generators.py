@@ -1,5 +1,6 @@
 import itertools
 import math
+import queue
 from collections import Counter
 
 import exact
@@ -10,6 +11,7 @@ from scipy import stats
 
 import pyhypersis as hs
 from pyhypersis import generators as gen
+from pyhypersis._base import _native, _progress, _watch
 from pyhypersis.generators._complexes import selection_chances
 
 
@@ -57,6 +59,62 @@ def test_hubs_meet_as_often_as_in_the_uniform_law():
 
     linked = [{0, 1} in map(set, gen.bipartite_configuration(degrees, sizes, seed=s).edges()) for s in range(runs)]
     exact.assert_share(np.mean(linked), count(hub - 1) / (count(hub - 1) + count(hub)), runs)
+
+
+def test_large_hyperedges_overlap_as_in_the_uniform_law():
+    # Each of 20 nodes misses one of three hyperedges, and each of 20 others is in one. The ways are multinomials.
+    sizes, runs, ways = np.array([18, 20, 22]), 60, np.zeros(21)
+    for first, second in itertools.product(range(21), repeat=2):
+        missing = np.array([first, second, 20 - first - second])
+        if (counts := np.append(missing, sizes - 20 + missing)).min() >= 0:
+            ways[first] += 1 / math.prod(map(math.factorial, counts.tolist()))
+    law = stats.rv_discrete(values=(range(21), ways / ways.sum()))
+    graphs = (gen.bipartite_configuration([2] * 20 + [1] * 20, sizes, seed=seed) for seed in range(runs))
+    samples = [list(map(set, graph.edges())) for graph in graphs]
+    assert all(list(map(len, edges)) == sizes.tolist() for edges in samples)
+    overlap = np.mean([len(second & third) for _, second, third in samples])
+    assert abs(overlap - law.mean()) < exact.TOLERANCE * law.std() / runs**0.5
+
+
+def test_hubs_in_hyperedges_of_every_size_leave_no_defect():
+    graph = gen.power_law(3000, 2, 2, max_degree=600, max_order=300, seed=1)
+    rebuilt = hs.Hypergraph(list(graph.edges()))
+    assert (rebuilt.n_edges, set(rebuilt.cleaning.values())) == (graph.n_edges, {0})
+    assert degrees_of(graph).min() == 3
+
+
+def test_nodes_of_degree_zero_give_no_hyperedges():
+    assert (gen.regular(5, 0, 9).n_nodes, list(gen.regular(5, 0, 9).edges())) == (5, [])
+    assert gen.degrees_by_order(6, {1: 0, 2: 1}).summary()["n_edges"].to_dict() == {2: 2}
+
+
+def test_ctrl_c_stops_the_matching(monkeypatch):
+    ends = queue.SimpleQueue()
+
+    def call(*args):
+        try:
+            ends.put(_native.call(*args))
+        except hs.HypersisError as error:
+            ends.put(str(error))
+
+    def interrupt(self, share):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(_watch, "call", call)
+    monkeypatch.setattr(_progress.Progress, "show", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        gen.regular(2_000_000, 10, 2, seed=1)
+    assert ends.get(timeout=60) == "the work was called off"
+
+
+def test_each_stage_shows_a_bar_on_a_terminal_only(monkeypatch, capsys):
+    monkeypatch.setattr(_progress, "QUIET_SECONDS", 0)
+    gen.power_law(100, 3, 3, seed=1)
+    assert not capsys.readouterr().err
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    gen.power_law(100, 3, 3, seed=1)
+    shown = capsys.readouterr().err
+    assert all(stage in shown for stage in ("drawing degrees", "drawing sizes", "matching"))
 
 
 def test_a_seed_fixes_the_hypergraph():
@@ -131,6 +189,7 @@ def test_triangles_follow_the_degrees_or_ignore_them():
         (lambda: gen.bipartite_configuration([1, 1], []), "add up"),
         (lambda: gen.bipartite_configuration([1.5, 0.5], [2]), "whole numbers"),
         (lambda: gen.bipartite_configuration([1], [1]), "sizes must be"),
+        (lambda: gen.regular(4, 5, 5), "size 5 needs more"),
         (lambda: gen.regular(10, 1, 3), "multiple of 3"),
         (lambda: gen.regular(10**6, 10**6, 2), "limit"),
         (lambda: gen.from_distributions(11, {1: 1}, {2: 1}), "same sum"),

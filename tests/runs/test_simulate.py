@@ -12,8 +12,8 @@ from cases import ALGORITHMS, KERNELS, quietly, random_edges
 from matplotlib.figure import Figure
 
 import pyhypersis as hs
+from pyhypersis._base import _progress
 from pyhypersis._runs._series import _job
-from pyhypersis._work import _progress
 
 GRAPH = quietly(random_edges(120, {2: 150, 3: 40, 10: 3, 70: 1}), 120)
 MODEL = hs.SIS(lambda order: 0.45 if order < 60 else 40.0, lambda order: 1 + order // 3 if order < 60 else 66)

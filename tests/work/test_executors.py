@@ -68,7 +68,7 @@ def test_an_interrupted_job_frees_the_dask_workers(client, monkeypatch):
             raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr("pyhypersis._work._progress.Progress.show", interrupt)
+        patch.setattr("pyhypersis._base._progress.Progress.show", interrupt)
         with pytest.raises(KeyboardInterrupt):
             hs.simulate([range(200)], hs.SIS(5), [1e12], runs=6, executor=client)
     assert client.submit(abs, -1).result(timeout=60) == 1

@@ -10,6 +10,7 @@ module hypersis_status
   integer(ik), parameter, public :: status_bad_file = 2
   integer(ik), parameter, public :: status_out_of_memory = 3
   integer(ik), parameter, public :: status_needs_index = 4  !! nothing is lost: call `index_nodes`, and go on
+  integer(ik), parameter, public :: status_called_off = 5   !! through a `progress_t`
 
   integer, parameter, public :: message_length = 600
 

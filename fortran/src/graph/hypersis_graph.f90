@@ -3,13 +3,16 @@ module hypersis_graph
   use, intrinsic :: iso_c_binding, only: c_loc
   use hypersis_kinds, only: ik, lk, dp
   use hypersis_platform, only: prefer_huge_pages
+  use hypersis_rising, only: all_rise, sort_each
   use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
   implicit none (type, external)
   private
-  public :: graph_t, contact_t, build_graph, add_contacts, index_nodes, n_incidences, row_of
+  public :: graph_t, contact_t, build_graph, lay_out_graph, is_sound, sizes_present, add_contacts, index_nodes, n_incidences, row_of
 
   !> The fixed clock reads this many members of any hyperedge whatever its size, so `members` has zeros at both ends.
   integer, parameter, public :: overhang = 8
+
+  character(len=*), parameter :: bad_size = "a hyperedge has fewer than two members, or more than there are nodes"
 
   !> A hyperedge acts from `start` until just before `until`.
   type :: contact_t
@@ -46,64 +49,43 @@ contains
     integer(ik), intent(in), optional :: first_node     !! the number of the first node in `members`; 1 if absent
     logical, intent(in), optional :: indexed            !! false to leave `index_nodes` for later
 
-    integer(ik), allocatable :: class_of_size(:), next(:)
-    integer(ik) :: edge, c, shift, largest
-    integer(lk) :: total, row, k
+    integer(ik), allocatable :: of_size(:), sizes(:)
+    integer(lk), allocatable :: before(:)  ! by size: the place before that of the next hyperedge
+    integer(ik) :: n_edges, edge, c, shift, largest
+    integer(lk) :: width, k
     integer :: stat
 
     shift = 0
     if (present(first_node)) shift = 1 - first_node
-    graph%n_nodes = n_nodes
-    graph%n_edges = size(offsets, kind=ik) - 1
-    total = offsets(graph%n_edges)
+    n_edges = size(offsets, kind=ik) - 1
     call check_input(largest)
     if (failed(status)) return
 
-    allocate (class_of_size(largest), source=0_ik, stat=stat)
+    allocate (of_size(largest), source=0_ik, stat=stat)
+    if (stat == 0) allocate (before(largest), stat=stat)
     call check_allocation(stat, "the hypergraph", status)
     if (failed(status)) return
-    do edge = 1, graph%n_edges
-      k = offsets(edge) - offsets(edge - 1)
-      class_of_size(k) = class_of_size(k) + 1
+    do edge = 1, n_edges
+      width = offsets(edge) - offsets(edge - 1)
+      of_size(width) = of_size(width) + 1
     end do
-    c = count(class_of_size > 0, kind=ik)
-    graph%n_classes = c
-    allocate (graph%sizes(c), graph%edges_before(c + 1), graph%rows(c + 1), next(c), graph%members(1 - overhang:total + overhang), &
-              stat=stat)
-    call check_allocation(stat, "the hypergraph", status)
+    sizes = sizes_present(of_size)
+    call lay_out_graph(graph, n_nodes, sizes, of_size(sizes), status)
     if (failed(status)) return
 
-    call prefer_huge_pages(c_loc(graph%members), 4*total)
-
-    c = 0
-    graph%edges_before(1) = 0
-    graph%rows(1) = 1
-    do k = 2, largest
-      if (class_of_size(k) == 0) cycle
-      c = c + 1
-      graph%sizes(c) = int(k, ik)
-      graph%edges_before(c + 1) = graph%edges_before(c) + class_of_size(k)
-      graph%rows(c + 1) = graph%rows(c) + class_of_size(k)*k
-      class_of_size(k) = c
-    end do
-
-    next = graph%edges_before(:graph%n_classes)
-    do edge = 1, graph%n_edges
-      c = class_of_size(offsets(edge) - offsets(edge - 1))
-      next(c) = next(c) + 1
-      row = row_of(graph, next(c), c)
-      do k = 0, graph%sizes(c) - 1
-        graph%members(row + k) = members(offsets(edge - 1) + 1 + k) + shift
+    before(sizes) = graph%rows(:graph%n_classes) - 1
+    do edge = 1, n_edges
+      width = offsets(edge) - offsets(edge - 1)
+      !GCC$ novector
+      do k = 1, width
+        graph%members(before(width) + k) = members(offsets(edge - 1) + k) + shift
       end do
-      call sort(graph%members(row:row + graph%sizes(c) - 1))
-      do k = row + 1, row + graph%sizes(c) - 1
-        if (graph%members(k) /= graph%members(k - 1)) cycle
-        call fail(status, status_bad_argument, "a hyperedge names a node twice; clean the hypergraph first")
-        return
-      end do
+      before(width) = before(width) + width
     end do
-    graph%members(:0) = 0
-    graph%members(total + 1:) = 0
+    do c = 1, graph%n_classes
+      call sort_each(sizes(c), of_size(sizes(c)), graph%members(graph%rows(c):graph%rows(c + 1) - 1))
+    end do
+    if (.not. is_sound(graph)) call fail(status, status_bad_argument, "a hyperedge names a node twice; clean the hypergraph first")
     if (present(indexed)) then
       if (.not. indexed) return
     end if
@@ -118,23 +100,87 @@ contains
 
       widest = 0
       if (n_nodes < 1) call fail(status, status_bad_argument, "the hypergraph has no nodes")
-      if (offsets(0) /= 0 .or. total > size(members, kind=lk)) then
+      if (offsets(0) /= 0 .or. offsets(n_edges) > size(members, kind=lk)) then
         call fail(status, status_bad_argument, "the offsets of the hyperedges do not fit their members")
       end if
-      do e = 1, graph%n_edges
+      do e = 1, n_edges
         if (offsets(e) - offsets(e - 1) < 2 .or. offsets(e) - offsets(e - 1) > n_nodes) then
-          call fail(status, status_bad_argument, "a hyperedge has fewer than two members, or more than there are nodes")
+          call fail(status, status_bad_argument, bad_size)
           return
         end if
         widest = max(widest, int(offsets(e) - offsets(e - 1), ik))
       end do
       if (failed(status)) return
-      if (any(members(:total) < 1 - shift .or. members(:total) > n_nodes - shift)) then
+      if (count(members(:offsets(n_edges)) < 1 - shift .or. members(:offsets(n_edges)) > n_nodes - shift, kind=lk) > 0) then
         call fail(status, status_bad_argument, "a member of a hyperedge is not one of the nodes")
       end if
     end subroutine check_input
 
   end subroutine build_graph
+
+  pure function sizes_present(of_size) result(sizes)
+    integer(ik), intent(in) :: of_size(:)  !! how many hyperedges have each size
+    integer(ik) :: sizes(count(of_size > 0))
+
+    integer(ik) :: c, k
+
+    c = 0
+    do k = 1, size(of_size, kind=ik)
+      if (of_size(k) == 0) cycle
+      c = c + 1
+      sizes(c) = k
+    end do
+  end function sizes_present
+
+  !> All but the members themselves, which the caller writes in place. No engine may see them unless they are sound.
+  subroutine lay_out_graph(graph, n_nodes, sizes, counts, status)
+    type(graph_t), intent(out), target :: graph
+    integer(ik), intent(in) :: n_nodes, sizes(:), counts(:)  !! of each class
+    type(status_t), intent(inout) :: status
+
+    integer(ik) :: n, c
+    integer :: stat
+
+    n = size(sizes, kind=ik)
+    if (any(sizes < 2 .or. sizes > n_nodes)) call fail(status, status_bad_argument, bad_size)
+    if (any(sizes(2:) <= sizes(:n - 1)) .or. any(counts < 1) .or. sum(int(counts, lk)) >= huge(n)) then
+      call fail(status, status_bad_argument, "the sizes must rise, with at least one hyperedge of each, and fewer than 2^31 in all")
+    end if
+    allocate (graph%sizes(n), graph%edges_before(n + 1), graph%rows(n + 1), stat=stat)
+    call check_allocation(stat, "the hypergraph", status)
+    if (failed(status)) return
+    graph%n_nodes = n_nodes
+    graph%n_edges = sum(counts)
+    graph%n_classes = n
+    graph%sizes(:) = sizes
+    graph%edges_before(1) = 0
+    graph%rows(1) = 1
+    do c = 1, n
+      graph%edges_before(c + 1) = graph%edges_before(c) + counts(c)
+      graph%rows(c + 1) = graph%rows(c) + int(counts(c), lk)*sizes(c)
+    end do
+
+    allocate (graph%members(1 - overhang:n_incidences(graph) + overhang), stat=stat)
+    call check_allocation(stat, "the hypergraph", status)
+    if (failed(status)) return
+    call prefer_huge_pages(c_loc(graph%members), 4*n_incidences(graph))
+    graph%members(:0) = 0
+    graph%members(n_incidences(graph) + 1:) = 0
+  end subroutine lay_out_graph
+
+  !> Whether the members of every hyperedge are nodes, and rise.
+  pure logical function is_sound(graph)
+    type(graph_t), intent(in) :: graph
+
+    integer(ik) :: c
+
+    is_sound = .true.
+    do c = 1, graph%n_classes
+      is_sound = all_rise(graph%sizes(c), graph%edges_before(c + 1) - graph%edges_before(c), &
+                          graph%members(graph%rows(c):graph%rows(c + 1) - 1), graph%n_nodes)
+      if (.not. is_sound) return
+    end do
+  end function is_sound
 
   !> `positions` has that of each hyperedge among those given, from 0, and `edges` refers to them.
   pure subroutine add_contacts(graph, starts, ends, edges, positions, period, status)
@@ -220,25 +266,5 @@ contains
       end do
     end do
   end subroutine index_nodes
-
-  !> Shell sort, with gaps that shrink by 2.2: in place, and plain insertion for the usual few members.
-  pure subroutine sort(values)
-    integer(ik), intent(inout), contiguous :: values(:)
-
-    integer(ik) :: gap, i, j, moving
-
-    gap = size(values, kind=ik)
-    do while (gap > 1)
-      gap = max(1_ik, gap/11*5)
-      do i = gap + 1, size(values, kind=ik)
-        moving = values(i)
-        do j = i, gap + 1, -gap
-          if (values(j - gap) <= moving) exit
-          values(j) = values(j - gap)
-        end do
-        values(j) = moving
-      end do
-    end do
-  end subroutine sort
 
 end module hypersis_graph

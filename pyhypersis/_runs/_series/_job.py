@@ -59,7 +59,7 @@ class SeriesJob:
             "states": np.zeros((*shape, self.state_bytes), np.uint8),  # as in `States`
             "census": np.zeros((len(runs), len(self.times) + 1, census_length(self.tables)), np.int32),
             "memberships": np.zeros(
-                (kept, len(self.graph._arrays.members)), np.int32
+                (kept, self.graph._arrays.n_incidences), np.int32
             ),  # the hyperedges of each node in turn
         }
 

@@ -112,7 +112,7 @@ def simulate(
     if reactivate and tables.lasting:
         raise InputError("reactivate would infect nodes that are immune for good. For many outbreaks, ask for runs.")
     start = _initial.initial_state(graph, model, initial, n_initial)
-    graph_bytes = 4 * len(graph._arrays.members)
+    graph_bytes = 4 * graph._arrays.n_incidences
     kept = 0 if not rewiring else runs if record_states else min(runs, max(MOST_BYTES // graph_bytes, 1))
     recorded = (bool(record_states), bool(reactivate), bool(record_infections), kept)
     shipped = executor is not None and not isinstance(executor, ThreadPoolExecutor)

@@ -76,7 +76,7 @@ class States(Stored):
         n_nodes = self.graph.n_nodes
         packed = self.bits.reshape(self.bits.shape[0] * self.bits.shape[1], -1, -(-n_nodes // 8))
         step, shifts = (
-            max(1, 2**22 // (n_nodes + len(self.graph._arrays.members))),
+            max(1, 2**22 // (n_nodes + self.graph._arrays.n_incidences)),
             np.arange(packed.shape[1], dtype=np.uint8),
         )
         for first in range(0, len(packed), step):

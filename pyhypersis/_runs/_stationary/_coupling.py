@@ -68,7 +68,7 @@ class Coupling:
         """The shared clock ticks at the highest rates, even in hyperedges that have nobody left to infect."""
         ticks, n_bytes = self.heights.max(0) * self._totals(graph._arrays), self.table_bytes(graph)
         recoveries = graph.n_nodes * np.median(_recovery(models[self.order[-1]]))
-        room = max(_SMALL_TABLES, _FEW_COLUMNS * _COLUMN_BYTES * (graph.n_nodes + len(graph._arrays.members)))
+        room = max(_SMALL_TABLES, _FEW_COLUMNS * _COLUMN_BYTES * (graph.n_nodes + graph._arrays.n_incidences))
         if n_bytes and n_seeds * len(models) < _FEW_SEEDS * graph.n_nodes:
             size_class, theta = self.terms[:, 0], self.terms[:, 3]
             offspring = ticks @ (np.append(0, graph._arrays.orders)[size_class] * (theta == 1))

@@ -8,8 +8,8 @@ QUIET_SECONDS = 1.0  # work shorter than this shows no bar, unless one is asked 
 
 
 class Progress:
-    def __init__(self, wanted: bool | None, total: int, done: int) -> None:
-        self._wanted, self._total, self._before = wanted, total, done
+    def __init__(self, wanted: bool | None, total: int, done: int, label: str = "") -> None:
+        self._wanted, self._total, self._before, self._label = wanted, total, done, label
         self._start = time.monotonic()
         self._bar: Any = None
 
@@ -20,7 +20,7 @@ class Progress:
         elif self._wanted or (self._wanted is None and self._is_due()):
             from tqdm import tqdm
 
-            layout = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+            layout = (self._label and f"{self._label} ") + "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
             self._bar = tqdm(total=1.0, initial=share, leave=bool(self._wanted), bar_format=layout)
 
     def close(self) -> None:
