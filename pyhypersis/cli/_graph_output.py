@@ -8,7 +8,7 @@ from pyhypersis import Hypergraph, TemporalHypergraph, write
 from pyhypersis.cli._output import Outputs
 from pyhypersis.io._write import FORMATS, format_for
 
-HELP = "the file to write, such as out.hif.json, out.txt or out.csv.gz; - for standard output"
+HELP = "the file to write, such as out.hif.json, out.txt, out.csv.gz or the binary out.zip; - for standard output"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -19,7 +19,9 @@ _COMPRESSIONS: dict[str, tuple[bytes, Callable[[io.BytesIO], Any]]] = {
     "bz2": (rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", bz2.open),
     "xz": (rb"\xfd7zXZ\x00", lzma.open),
 }
+SAVED_HYPERGRAPH = rb"(?s)PK\x03\x04.{26}hypergraph\.json"  # at the start, so that a file cut short is still known
 _NOT_TEXT = {
+    SAVED_HYPERGRAPH: "a saved hypergraph, which opens only from a plain file. Unpack it, or copy it out of the pipe",
     rb"PK\x03\x04": "a zip archive or an Excel workbook. Unpack it, or save the sheet as CSV",
     rb"\xd0\xcf\x11\xe0": "an Excel workbook. Save the sheet as CSV",
     rb"\x28\xb5\x2f\xfd": "compressed with zstd. Unpack it, or use gzip, bz2 or xz",

@@ -66,7 +66,7 @@ READERS: dict[str, Reader] = {
     "contacts": _contacts.read,
     **{format: partial(_read_no_table, format) for format in _NO_TABLES},
 }
-FORMATS = ("edgelist", "bipartite", "incidence", "hif", "xgi", *READERS)
+FORMATS = ("edgelist", "bipartite", "incidence", "hif", "xgi", *READERS, "binary")
 
 
 def announced(request: Request, text: bytes) -> str:

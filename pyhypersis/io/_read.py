@@ -9,14 +9,16 @@ from typing import Any, Literal, get_args, overload
 import numpy as np
 
 from pyhypersis._base import _checks
-from pyhypersis._base._errors import InputError, InputTypeError, warn
+from pyhypersis._base._errors import InputError, InputTypeError
 from pyhypersis._graph._hypergraph import Duplicates, Hypergraph
 from pyhypersis._graph._temporal import TemporalHypergraph
+from pyhypersis.io._binary import is_saved
 from pyhypersis.io._detect import parse_any
 from pyhypersis.io._formats import FORMATS
 from pyhypersis.io._parse import Options
+from pyhypersis.io._read_saved import read_saved
 from pyhypersis.io._request import Request
-from pyhypersis.io._temporal import as_temporal
+from pyhypersis.io._temporal import as_temporal, warn_of_times
 
 # As in hypersis_read_options.
 _ROLES = {"node": "n", "edge": "e", "weight": "w", "time": "t", "members": "m", None: "-", ...: "*"}
@@ -58,7 +60,7 @@ def read(  # type: ignore[misc]
     Parameters
     ----------
     path
-        The file. For Benson's three files, any one of them.
+        The file. For Benson's three files, any one of them. It may be a hypergraph from `save`.
     format
         ``"edgelist"`` (a hyperedge a line), ``"bipartite"`` (a membership a line), ``"incidence"`` (zeros and
         ones), ``"contacts"``, ``"hif"``, or another of those in the manual's page on files. By default it is
@@ -156,14 +158,13 @@ def read(  # type: ignore[misc]
         network=None if network is None else _checks.whole("network", network),
         max_bytes=None if max_bytes is None else _checks.whole("max_bytes", max_bytes),
     )
+    if format == "binary" or is_saved(os.path.expanduser(name)):
+        return read_saved(request, duplicates, temporal, resolution)
     if temporal:
         return as_temporal(parse_any(request), name, resolution, duplicates)
     parsed = parse_any(request)
     if parsed.has_times and temporal is None:
-        warn(
-            f"{name}: the file has times, but was read as a static hypergraph, in which all hyperedges act at once. "
-            "Pass temporal=True to follow the times, or temporal=False to confirm that."
-        )
+        warn_of_times(name)
     return Hypergraph._from_unpacked(parsed, duplicates, {"path": name, **parsed.chose})
 
 

@@ -60,8 +60,15 @@ def as_temporal(parsed: Parsed, path: str, resolution: float | None, duplicates:
             f"{where}no contact both lasts and has two members. Check the columns, and what parts the members."
         )
     if parsed.chose["format"] != "contacts" and (own is None or duplicates == "drop"):
-        contacts = _with_duplicates(contacts, duplicates, where)
+        contacts = with_duplicates(contacts, duplicates, where)
     return contacts.looped() if own and own["looped"] else contacts
+
+
+def warn_of_times(path: str) -> None:
+    warn(
+        f"{path}: the file has times, but was read as a static hypergraph, in which all hyperedges act at once. "
+        "Pass temporal=True to follow the times, or temporal=False to confirm that."
+    )
 
 
 def _from_attributes(parsed: Parsed, own: bool, where: str) -> Stamps:
@@ -76,7 +83,7 @@ def _from_attributes(parsed: Parsed, own: bool, where: str) -> Stamps:
     return stamps
 
 
-def _with_duplicates(contacts: TemporalHypergraph, duplicates: Duplicates, where: str) -> TemporalHypergraph:
+def with_duplicates(contacts: TemporalHypergraph, duplicates: Duplicates, where: str) -> TemporalHypergraph:
     """A list that names each link from both its ends would otherwise double every rate in silence."""
     timeline = contacts._timeline
     moments = np.cumsum(np.diff(timeline.starts, prepend=0) > 0)

@@ -14,13 +14,14 @@ from pyhypersis._base._errors import InputError
 from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis._graph._libraries import is_temporal
 from pyhypersis._graph._temporal import TemporalHypergraph
+from pyhypersis.io import _binary
 from pyhypersis.io._coerce import as_hypergraph
 from pyhypersis.io._read import file_name
 from pyhypersis.io._temporal import as_hif
 from pyhypersis.io._write_attributes import json_members
 from pyhypersis.io._write_table import table_text
 
-FORMATS = ("edgelist", "bipartite", "hif")
+FORMATS = ("edgelist", "bipartite", "hif", "binary")
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 _EDGE_LISTS = (".txt", ".csv", ".tsv", ".edges", ".edgelist", ".dat")
 
@@ -28,19 +29,20 @@ _EDGE_LISTS = (".txt", ".csv", ".tsv", ".edges", ".edgelist", ".dat")
 def write(graph: Any, path: str | os.PathLike[str], format: str | None = None) -> None:
     """Write a hypergraph to a file, which is replaced only once the new one is complete.
 
-    HIF holds everything. Where a list cannot hold something, a warning says what is lost; a label that
-    would come back as another node is an error.
+    HIF and the binary form of `save` hold everything. Where a list cannot hold something, a warning says what is lost;
+    a label that would come back as another node is an error.
 
     Parameters
     ----------
     graph
-        A `Hypergraph`, or whatever stands in for one; or a `TemporalHypergraph`, which only HIF can hold.
+        A `Hypergraph`, or whatever stands in for one; or a `TemporalHypergraph`, which no list can hold.
     path
         A name that ends in ``.gz``, ``.bz2`` or ``.xz`` is compressed. Lists have commas in ``.csv``, tabs
         in ``.tsv``, and otherwise spaces.
     format
-        ``"hif"``, ``"edgelist"`` or ``"bipartite"``. By default ``.json`` and ``.hif`` mean HIF, and ``.txt``,
-        ``.csv`` and the like an edge list, or a bipartite list if the name holds that word.
+        ``"hif"``, ``"binary"``, ``"edgelist"`` or ``"bipartite"``. By default ``.json`` and ``.hif`` mean HIF, ``.zip``
+        the binary form, and ``.txt``, ``.csv`` and the like an edge list, or a bipartite list if the name holds that
+        word.
 
     Examples
     --------
@@ -52,17 +54,22 @@ def write(graph: Any, path: str | os.PathLike[str], format: str | None = None) -
     """
     name = file_name(path)
     format, delimiter = format_for(name, format)
-    if is_temporal(graph):
+    if not isinstance(graph, TemporalHypergraph):
+        graph = TemporalHypergraph(graph) if is_temporal(graph) else as_hypergraph(graph)
+    if format == "binary":
+        write_files([(os.path.expanduser(name), _binary.writer(graph, name))])
+        return
+    if isinstance(graph, TemporalHypergraph):
         if format != "hif":
             raise InputError(
-                f"{name}: only HIF can hold the times of a temporal hypergraph. End the name in .hif.json."
+                f"{name}: only HIF and the binary form can hold the times of a temporal hypergraph. "
+                "End the name in .hif.json or .zip."
             )
-        chunks = _hif(*as_hif(graph if isinstance(graph, TemporalHypergraph) else TemporalHypergraph(graph)), name)
+        chunks = _hif(*as_hif(graph), name)
     elif format == "hif":
-        graph = as_hypergraph(graph)
         chunks = _hif(graph, graph.edge_attributes, {}, name)
     else:
-        chunks = iter([table_text(as_hypergraph(graph), name, format, delimiter)])
+        chunks = iter([table_text(graph, name, format, delimiter)])
 
     def content(file: BinaryIO) -> None:
         with compressed(file, name) as target:
@@ -74,16 +81,20 @@ def write(graph: Any, path: str | os.PathLike[str], format: str | None = None) -
 def format_for(path: str, format: str | None) -> tuple[str, str]:
     """The format to write, and the delimiter of a list."""
     stem, suffix = os.path.splitext(os.path.basename(path).lower())
-    if suffix[1:] in COMPRESSORS:
+    if packed := suffix[1:] in COMPRESSORS:
         stem, suffix = os.path.splitext(stem)
-    if format is None and suffix in (".json", ".hif") and not stem.endswith(".xgi"):
+    if format == "binary" or (format is None and suffix == ".zip"):
+        if packed:
+            raise InputError(f"{path}: the binary form is not compressed. End the name in .zip.")
+        format = "binary"
+    elif format is None and suffix in (".json", ".hif") and not stem.endswith(".xgi"):
         format = "hif"
     elif format is None and (suffix in _EDGE_LISTS or suffix == ".bipartite"):
         format = "bipartite" if "bipartite" in stem + suffix else "edgelist"
     elif format is None:
         raise InputError(
             f"{path}: the name does not tell a format that can be written ({', '.join(FORMATS)}). "
-            "End it in .hif.json, .txt or .csv, or name the format."
+            "End it in .hif.json, .txt, .csv or .zip, or name the format."
         )
     return _checks.choice("the format to write", format, FORMATS), _DELIMITERS.get(suffix, " ")
 

@@ -43,3 +43,11 @@ def test_generate_reports_a_fresh_seed_and_impossible_requests(cli):
     assert "--seed" in cli("generate hyperblob --n-nodes 10 --degree 3 -o out.json").err
     assert "multiple of 2" in cli("generate hyperblob --n-nodes 9 --degree 3 -o out.json").error()
     assert "--n-nodes must be at least 3" in cli("generate hyperstar --n-nodes 1").error()
+
+
+def test_commands_write_and_take_the_binary_form(cli, folder):
+    assert cli("generate regular --n-nodes 30 --degree 2 --size 3 --seed 1 -o saved.zip").status == 0
+    assert cli("convert saved.zip out.json").status == 0
+    expected = list(hs.generators.regular(30, 2, 3, seed=1).edges())
+    assert list(hs.load("saved.zip").edges()) == list(hs.read("out.json").edges()) == expected
+    assert "--duplicates and --temporal apply" in cli("info saved.zip --delimiter ,").error()

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from pyhypersis._base._errors import InputError
 from pyhypersis._graph._hypergraph import Hypergraph
-from pyhypersis._runs._store import Stored
+from pyhypersis.io._archive import Stored
 
 MOST_BYTES = 2**28  # beyond which only the first runs keep theirs; part of the layout of a checkpoint's outcomes
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pyhypersis._base import _checks
 from pyhypersis._base._errors import InputError
 from pyhypersis._graph._hypergraph import Hypergraph
-from pyhypersis._runs._store import Stored
+from pyhypersis.io._archive import Stored
 
 _ADVICE = "Record fewer runs or times."
 
