@@ -55,6 +55,8 @@ library_sources = files(
   'src/engines/proposals/hypersis_slots.f90',
   'src/engines/proposals/hypersis_tags.f90',
   'src/engines/proposals/hypersis_tick_log.f90',
+  'src/engines/levels/hypersis_histograms.f90',
+  'src/engines/levels/hypersis_level_ticks.f90',
   'src/engines/levels/hypersis_levels.f90',
   'src/engines/levels/hypersis_uneven.f90',
   'src/engines/timed/hypersis_calendar.f90',

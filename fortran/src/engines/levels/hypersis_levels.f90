@@ -10,8 +10,10 @@ module hypersis_levels
   use hypersis_tick_sampler, only: bank_t, tick_sampler_t, batch, create_sampler, draw_ticks
   use hypersis_epidemic, only: epidemic_t, create_epidemic, note_leg
   use hypersis_graph, only: graph_t, n_incidences
+  use hypersis_histograms, only: histograms_t, create_histograms, recount, reset_histograms
   use hypersis_initial, only: initial_t, begin_epidemic
   use hypersis_kinds, only: i1, ik, lk, dp
+  use hypersis_level_ticks, only: action_t, action_of, apply_ticks
   use hypersis_model, only: model_t, continuous_time, edge_weights, node_factors, rate_tables
   use hypersis_samplers, only: poisson
   use hypersis_status, only: status_t, check_allocation, fail, failed, status_bad_argument
@@ -22,7 +24,6 @@ module hypersis_levels
 
   integer, parameter, public :: abilities_of_levels = continuous_time + rate_tables + edge_weights + node_factors
   integer(ik), parameter, public :: most_levels = 126  !! a state is one byte
-  integer(ik), parameter :: largest_scanned = 16       !! larger hyperedges keep a histogram of their members' levels
   real(dp), parameter :: leg_ticks = 8192, tick_work = 25
 
   type :: rise_t
@@ -30,20 +31,13 @@ module hypersis_levels
     integer(ik) :: theta = 0       !! it acts at the levels that have this many members infected
     integer(ik) :: level = 0
     real(dp) :: rate = 0           !! of a clock whose factor is 1
-    integer(ik) :: size_class = 0  !! that of its shape, which `create_levels` fills in; 0 for recovery
   end type rise_t
-
-  !> A place in a histogram, which each look moves to the threshold. That is seldom far from the last.
-  type :: quantile_t
-    integer(ik) :: level = 0
-    integer(ik) :: infected = 0  !! the members that are infected at that level
-  end type quantile_t
 
   type :: levels_t
     type(graph_t), pointer :: graph => null()
     integer(ik) :: n_levels = 0
-    integer(ik) :: n_scanned = 0                  !! the hyperedges before those with histograms
     type(rise_t), allocatable :: rises(:)
+    type(action_t), allocatable :: actions(:)     !! by rise
     type(shape_t), allocatable :: shapes(:)
     integer(ik), allocatable :: shape_of(:)       !! each rise
     type(tick_sampler_t) :: sampler
@@ -51,8 +45,7 @@ module hypersis_levels
     type(epidemic_t) :: epidemic                  !! the initial state, the time, the stream and the counts of events
     integer(i1), allocatable :: level(:)          !! of each node, from 0
     integer(ik) :: population(most_levels + 1) = 0  !! the nodes at each level
-    integer(ik), allocatable :: histograms(:, :)  !! by level and hyperedge
-    type(quantile_t), allocatable :: quantiles(:)
+    type(histograms_t) :: histograms
   end type levels_t
 
 contains
@@ -78,18 +71,17 @@ contains
     end if
     self%graph => graph
     self%n_levels = n_levels
-    self%n_scanned = graph%edges_before(count(graph%sizes <= largest_scanned) + 1)
     allocate (self%rises, source=rises, stat=stat)
     if (stat == 0) allocate (self%shapes, source=shapes, stat=stat)
-    if (stat == 0) allocate (self%shape_of(size(rises)), stat=stat)
-    if (stat == 0) allocate (banks(size(rises)), self%level(0:graph%n_nodes), self%quantiles(self%n_scanned + 1:graph%n_edges), &
-                             self%histograms(n_levels + 1, self%n_scanned + 1:graph%n_edges), stat=stat)
+    if (stat == 0) allocate (self%shape_of(size(rises)), self%actions(size(rises)), stat=stat)
+    if (stat == 0) allocate (banks(size(rises)), self%level(0:graph%n_nodes), stat=stat)
     call check_allocation(stat, "the levels of the sweep", status)
+    if (.not. failed(status)) call create_histograms(self%histograms, graph, n_levels, status)
     if (.not. failed(status)) call create_uneven(self%uneven, graph, shapes, profiles, weights, status)
     if (failed(status)) return
     do k = 1, size(rises, kind=ik)
       c = shapes(rises(k)%shape)%size_class
-      self%rises(k)%size_class = c
+      self%actions(k) = action_of(graph, c, rises(k)%theta, rises(k)%level)
       self%shape_of(k) = rises(k)%shape
       banks(k) = bank_of(graph, c, rises(k)%rate*self%uneven%means(rises(k)%shape), k)
       if (c == 0) cycle
@@ -113,9 +105,7 @@ contains
       self%level = int(healthy, i1)
       self%population = 0
       self%population(healthy) = graph%n_nodes
-      self%quantiles = quantile_t()
-      self%histograms = 0
-      self%histograms(healthy, :) = graph%sizes(graph%class_of(self%n_scanned + 1:))
+      call reset_histograms(self%histograms, graph)
     end associate
     do k = 1, self%epidemic%n_infected
       call move(self, self%epidemic%infected(k), 1_ik)
@@ -144,9 +134,9 @@ contains
     real(dp), intent(in) :: t_end
 
     integer(lk) :: address(batch), n_ticks, done, real_events
-    integer(ik) :: tag(batch), node(batch)
+    integer(ik) :: tag(batch)
     real(dp) :: leg_end, work
-    integer :: n, k
+    integer :: n
     logical :: due
 
     associate (epidemic => self%epidemic, rate => self%sampler%rate)
@@ -162,12 +152,8 @@ contains
         n = int(min(n_ticks - done, int(batch, lk)))
         call draw_ticks(self%sampler, epidemic%rng, n, tag, address)
         call redirect(self%uneven, epidemic%rng, n, self%shape_of, tag, address)
-        do k = 1, n  ! apart from the loop below, so that the cache misses overlap
-          node(k) = int(max(int(self%graph%members(max(address(k), 0_lk)), lk), -address(k)), ik)
-        end do
-        do k = 1, n
-          call tick(self, self%rises(tag(k)), address(k), node(k))
-        end do
+        call apply_ticks(self%actions, self%graph%members, n, tag, address, self%level, self%population, self%histograms, &
+                         epidemic%real_events)
       end do
       epidemic%phantom_events = epidemic%phantom_events + n_ticks - (epidemic%real_events - real_events)
       epidemic%time = leg_end
@@ -240,105 +226,17 @@ contains
     can_infect = .false.
   end function can_infect
 
-  pure subroutine tick(self, rise, address, node)
-    type(levels_t), intent(inout) :: self
-    type(rise_t), intent(in) :: rise
-    integer(lk), value :: address
-    integer(ik), value :: node
-
-    integer(lk) :: place, row
-    integer(ik) :: now, new, n, edge
-
-    now = self%level(node)
-    if (rise%size_class == 0) then
-      new = max(now, rise%level + 1_ik)
-    else
-      if (rise%level >= now) return
-      ! The node itself may be counted: where the threshold is reached below its level, it plays no part.
-      n = self%graph%sizes(rise%size_class)
-      place = (address - self%graph%rows(rise%size_class))/n
-      if (n <= largest_scanned) then
-        row = self%graph%rows(rise%size_class) + place*n
-        new = ranked(self%level, self%graph%members(row:row + n - 1), rise%theta, now)
-      else
-        edge = self%graph%edges_before(rise%size_class) + 1_ik + int(place, ik)
-        call seek(self%quantiles(edge), self%histograms(:, edge), rise%theta)
-        new = self%quantiles(edge)%level
-      end if
-      new = min(now, max(new, rise%level))
-    end if
-    if (new == now) return
-    self%epidemic%real_events = self%epidemic%real_events + 1
-    call move(self, node, new)
-  end subroutine tick
-
-  !> The first level at which `theta` of the members are infected, or `ceiling` if that is lower.
-  pure integer(ik) function ranked(level, members, theta, ceiling)
-    integer(i1), intent(in), contiguous :: level(0:)
-    integer(ik), intent(in), contiguous :: members(:)
-    integer(ik), value :: theta, ceiling
-
-    integer(ik) :: levels(largest_scanned), j, step
-
-    if (size(members) == 2) then
-      ranked = min(level(members(1)), level(members(2)))
-      return
-    end if
-    levels = most_levels + 1
-    do j = 1, size(members, kind=ik)
-      levels(j) = level(members(j))
-    end do
-    ranked = ceiling
-    if (count(levels < ceiling) < theta) return
-    if (size(members) <= 4) then
-      do j = 1, 4
-        ranked = min(ranked, merge(levels(j), ceiling, count(levels(:4) <= levels(j)) >= theta))
-      end do
-    else
-      ranked = 0
-      do j = 6, 0, -1
-        step = shiftl(1_ik, j)
-        ranked = ranked + merge(step, 0_ik, count(levels < ranked + step) < theta)
-      end do
-    end if
-  end function ranked
-
-  pure subroutine seek(quantile, histogram, theta)
-    type(quantile_t), intent(inout) :: quantile
-    integer(ik), intent(in), contiguous :: histogram(:)
-    integer(ik), value :: theta
-
-    do while (quantile%infected < theta)
-      quantile%level = quantile%level + 1
-      quantile%infected = quantile%infected + histogram(quantile%level)
-    end do
-    do while (quantile%infected - histogram(quantile%level) >= theta)
-      quantile%infected = quantile%infected - histogram(quantile%level)
-      quantile%level = quantile%level - 1
-    end do
-  end subroutine seek
-
   pure subroutine move(self, node, new)
     type(levels_t), intent(inout) :: self
     integer(ik), value :: node, new
 
-    integer(lk) :: k
-    integer(ik) :: old, edge
+    integer(ik) :: old
 
     old = self%level(node)
     self%level(node) = int(new, i1)
     self%population(old) = self%population(old) - 1
     self%population(new) = self%population(new) + 1
-    if (self%n_scanned == self%graph%n_edges) return
-    do k = self%graph%last_incident(node), self%graph%last_incident(node - 1) + 1, -1
-      edge = self%graph%incident(k)
-      if (edge <= self%n_scanned) exit
-      self%histograms(old, edge) = self%histograms(old, edge) - 1
-      self%histograms(new, edge) = self%histograms(new, edge) + 1
-      associate (quantile => self%quantiles(edge))
-        quantile%infected = quantile%infected + merge(1_ik, 0_ik, new <= quantile%level) - merge(1_ik, 0_ik, old <= quantile%level)
-      end associate
-    end do
+    if (self%histograms%counted(node) > 0) call recount(self%histograms, node, old, new)
   end subroutine move
 
 end module hypersis_levels
