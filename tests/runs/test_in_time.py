@@ -149,6 +149,18 @@ def test_so_does_a_theory(theory, name):
         theory.from_hypergraph(graph, family(1))
 
 
+@pytest.mark.parametrize("name", ["a Schedule", "a duration"])
+@pytest.mark.parametrize(("theory", "structure"), [(hs.theory.MMCA, STATIC), (hs.theory.second_order, {1: 4})])
+def test_a_theory_in_steps_needs_constant_rates(theory, structure, name):
+    with pytest.raises(hs.HypersisError, match="needs constant rates"):
+        theory(structure, PROCESSES[name][1](1))
+
+
+def test_mmca_needs_a_static_hypergraph():
+    with pytest.raises(hs.HypersisError, match="static"):
+        hs.theory.MMCA(CONTACTS, hs.DiscreteSIS(p_infect=0.2, p_recover=0.3))
+
+
 @each_kind
 @pytest.mark.parametrize("algorithm", ["auto", "timed", "ga"])
 def test_rewiring_is_refused(name, algorithm):
