@@ -18,6 +18,7 @@ import peers
 import processes
 import scaling
 import slow_paths
+import start_up
 import sweeps
 import versus
 
@@ -34,6 +35,8 @@ TABLES = {
     "critical-seed": critical_seeds.table,
     "lifetimes": lifetimes.table,
     "time": in_time.table,
+    "start-up": start_up.table,
+    "start-of-run": start_up.runs_table,
     "slow-paths": slow_paths.table,
     "scaling": scaling.table,
     "memory": memory.models_table,

@@ -1,7 +1,7 @@
 """Ctrl-C while the command line is loading ends it with no traceback.
 
-Both ``pyhypersis`` and ``python -m pyhypersis`` import the whole package before any code of the command runs. So the
-package imports this module first, which leaves the signal to the system if the process is that command. Catching
+Both ``pyhypersis`` and ``python -m pyhypersis`` spend a while on imports before a command runs. So the package
+imports this module first, which leaves the signal to the system if the process is that command. Catching
 `KeyboardInterrupt` would not do: compiled modules turn it into `ImportError`. Other programs are left alone.
 """
 

@@ -1,5 +1,5 @@
 """The ``pyhypersis`` command."""
 
-from pyhypersis.cli._main import main
+from pyhypersis.cli._entry import main
 
 __all__ = ["main"]

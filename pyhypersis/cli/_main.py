@@ -2,7 +2,6 @@
 
 import argparse
 import signal
-import sys
 import warnings
 from collections.abc import Sequence
 
@@ -23,23 +22,11 @@ examples:
 """
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command line, and return its exit status. Ctrl-C ends the process.
-
-    Parameters
-    ----------
-    argv
-        The words after ``pyhypersis``; those of this process by default.
-
-    Examples
-    --------
-    >>> main(["--version"])  # doctest: +ELLIPSIS
-    pyhypersis ...
-    0
-    """
+def run_command(words: Sequence[str]) -> int:
+    """Ctrl-C ends the process."""
     try:
         with raising_interrupts():
-            return _run((sys.argv[1:] if argv is None else argv) or ["--help"])
+            return _run(words or ["--help"])
     except BrokenPipeError:
         return 141  # as if killed by SIGPIPE
     except KeyboardInterrupt:

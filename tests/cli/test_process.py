@@ -82,17 +82,17 @@ def test_a_full_disk_under_standard_output_loses_nothing(cli):
 @pytest.mark.parametrize(
     ("words", "is_command"),
     [
-        ([Path(sysconfig.get_path("scripts"), "pyhypersis"), "--version"], True),
+        ([Path(sysconfig.get_path("scripts"), "pyhypersis"), "--help"], True),
         ([sys.executable, "-u", "-m", "pyhypersis", "info", "g.txt"], True),
         ([sys.executable, "-m", "mine.tool", "pyhypersis"], False),
-        ([sys.executable, "-c", "import pyhypersis"], False),
+        ([sys.executable, "-c", "from pyhypersis import simulate"], False),
     ],
 )
 def test_ctrl_c_during_start_up_ends_the_command_quietly_and_reaches_other_programs(folder, words, is_command):
     # A stand-in for NumPy presses the keys, so that they come amid the imports on any machine.
     Path("numpy.py").write_text("import signal; signal.raise_signal(signal.SIGINT)")
     Path("mine").mkdir()
-    Path("mine/__init__.py").write_text("import pyhypersis")
+    Path("mine/__init__.py").write_text("from pyhypersis import simulate")
     done = subprocess.run(words, stderr=PIPE, env=os.environ | {"PYTHONPATH": str(folder)}, preexec_fn=hear_ctrl_c)
     assert done.returncode == -signal.SIGINT
     assert done.stderr.splitlines()[-1:] == ([] if is_command else [b"KeyboardInterrupt"])
