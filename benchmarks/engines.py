@@ -67,19 +67,22 @@ def auto_table() -> str:
             jobs[f"{name}, at the threshold"] = partial(
                 hs.quasistationary, graph, hs.SIS.linear(THRESHOLDS[name]), **window
             )
+    idle = hs.SIS({1: 0.15, 2: 10, 3: 10}, "all")
+    jobs["homogeneous, fast groups that mostly lie idle"] = partial(
+        hs.simulate, timing.workload("homogeneous")[0], idle, [10], initial=0.01, runs=10
+    )
     rows = []
     for name, job in jobs.items():
-        events = {}
+        infos = {}
 
-        def run(algorithm: str, job: partial = job, events: dict = events) -> None:
-            events[algorithm] = job(algorithm=algorithm, seed=1, jobs=1).info["real_events"]
+        def run(algorithm: str, job: partial = job, infos: dict = infos) -> None:
+            infos[algorithm] = job(algorithm=algorithm, seed=1, jobs=1).info
 
         least = timing.least_seconds(
             {algorithm: partial(run, algorithm) for algorithm in ("auto", *FIXED)}, 5, spread=2.5
         )
-        each = {algorithm: 1e9 * took / events[algorithm] for algorithm, took in least.items()}
+        each = {algorithm: 1e9 * took / infos[algorithm]["real_events"] for algorithm, took in least.items()}
         best = min(FIXED, key=each.__getitem__)
-        rows.append(
-            [name, timing.digits(each["auto"]), best, timing.digits(each[best]), f"{each['auto'] / each[best]:.2f}"]
-        )
-    return timing.markdown(["Job", "`auto`, ns an event", "Best fixed engine", "Its ns", "Ratio"], rows)
+        ours, theirs = (timing.digits(each[algorithm]) for algorithm in ("auto", best))
+        rows.append([name, infos["auto"]["engine"], ours, best, theirs, f"{each['auto'] / each[best]:.2f}"])
+    return timing.markdown(["Job", "`auto` takes", "ns an event", "Best fixed engine", "Its ns", "Ratio"], rows)

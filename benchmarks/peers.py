@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import site
 import subprocess
 import sys
 import tempfile
@@ -31,28 +30,37 @@ def install(target: Path, *words: object) -> None:
     subprocess.run(command, check=True, capture_output=True)
 
 
-def our_seconds(name: str, n: int, algorithm: str = "auto") -> float:
-    """As versus.py takes them."""
-    graph, model, t_max = timing.workload(name, n)
-    return versus.timed(partial(hs.simulate, graph, model, np.arange(t_max + 1), seed=1, jobs=1, algorithm=algorithm))[
-        0
-    ]
+def first_call_seconds(name: str, n: int, algorithm: str = "auto") -> float:
+    """The median of three, each on a hypergraph that was just read."""
+    seconds = []
+    for _ in range(3):
+        graph, model, t_max = timing.workload(name, n)
+        run = partial(hs.simulate, graph, model, np.arange(t_max + 1), seed=1, jobs=1, algorithm=algorithm)
+        seconds.append(timing.seconds(run)[0])
+    return float(np.median(seconds))
 
 
-def tuned_seconds(build: str, name: str, n: int) -> float:
-    """Python's -S keeps an editable install from taking the place of that build."""
-    paths = os.pathsep.join([build, str(HERE), *site.getsitepackages()])
-    script = f"import peers; print(peers.our_seconds({name!r}, {n}))"
-    return float(
-        subprocess.check_output([sys.executable, "-S", "-P", "-c", script], env=os.environ | {"PYTHONPATH": paths})
-    )
+def standalone_seconds(program: Path, name: str, n: int) -> float:
+    """Less the time to read the file and set the engine up, which is that of a very short run."""
+    cell = timing.CELLS[name]
+    path, t_max = versus.prepare(cell, n)
+    flags = f"-b1 {cell.beta1} -pb {cell.b} -pt {cell.theta0} -ns 1 -ts uniform -vv false -rs 1".split()
+
+    def run(time: float) -> None:
+        command = [program, "-e", path, "-o", program.parent / "out", "-t", str(time), *flags]
+        subprocess.run(command, check=True, capture_output=True)
+
+    calls = {time: partial(run, time) for time in (t_max, 1e-9)}
+    whole, setup = timing.least_seconds(calls, 4, clock=versus.children_cpu).values()
+    return whole - setup
 
 
 def hypersis_table() -> str:
     groups = [("dense", 32_000), ("dense", 128_000), ("sparse", 32_000), ("real", 32_000)]
     rows = []
-    with tempfile.TemporaryDirectory() as build:
-        install(Path(build), "--no-deps", "--no-build-isolation", "-Csetup-args=-Dnative=true", HERE.parent)
+    with tempfile.TemporaryDirectory() as prefix:
+        command = ["fpm", "install", "--profile", "release", "--flag", "-ffp-contract=off", "--prefix", prefix]
+        subprocess.run(command, cwd=HERE.parent / "fortran", check=True, capture_output=True)
         for group, n in groups:
             ratios = []
             for name, cell in timing.CELLS.items():
@@ -60,15 +68,15 @@ def hypersis_table() -> str:
                     continue
                 path, t_max = versus.prepare(cell, n)
                 theirs, ours, _ = versus.compare_simulation(hs, path, cell, t_max, "auto")
-                ratios.append(theirs / np.array([ours, tuned_seconds(build, name, n), our_seconds(name, n, "hb-ioga")]))
-                label = (
-                    name if group == "real" else f"{name}, {min(n, versus.BLOB_LIMIT) if name == 'hyperblob' else n:,}"
-                )
+                others = first_call_seconds(name, n), standalone_seconds(Path(prefix, "bin", "hypersis"), name, n)
+                ratios.append(theirs / np.array([ours, *others, first_call_seconds(name, n, "hb-ioga")]))
+                nodes = min(n, versus.BLOB_LIMIT) if name == "hyperblob" else n
+                label = name if group == "real" else f"{name}, {nodes:,}"
                 rows.append([label, f"{theirs:.2f}", f"{ours:.3f}", *(timing.digits(r) + "x" for r in ratios[-1])])
             if ratios:
                 means = (f"**{timing.digits(timing.geometric_mean(column))}x**" for column in np.transpose(ratios))
                 rows.append([f"**{group}: geometric mean**", "", "", *means])
-    return timing.markdown(["Cell", "hyperSIS, s", "Ours, s", "Ratio", "Host-tuned", "`hb-ioga`"], rows)
+    return timing.markdown(["Cell", "hyperSIS, s", "Ours, s", "Ratio", "First call", "fpm build", "`hb-ioga`"], rows)
 
 
 def other_jobs_table() -> str:

@@ -100,6 +100,12 @@ def test_hubs_in_many_large_hyperedges_match_the_plain_list(algorithm):
     exact.assert_close(shares[0], np.sqrt(2 * shares[1] * (1 - shares[1]) / 10_000), shares[1])
 
 
+def test_the_empty_slots_of_a_long_roster_take_their_time():
+    n_nodes, runs, times = 3000, 1000, np.array([0.3, 1.5])
+    result = hs.simulate(quietly([(0, 1)], n_nodes), hs.SIS(0.0), times, runs=runs, seed=1, algorithm="roster")
+    exact.assert_share(result.prevalence["mean"], np.exp(-times), runs * n_nodes)
+
+
 def test_a_long_roster_is_exact():
     size, times, runs = 60, [0.1, 1, 3], 20_000
     result = hs.simulate(
