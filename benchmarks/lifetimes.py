@@ -49,5 +49,5 @@ def table() -> str:
             name = f"One hyperedge of {n:,}, rate {words}"
             rows.append(_row(name, hs.Hypergraph([range(n)]), model, 0.1, f"{10 ** exact_log10(n, rate):.3g}"))
     graph = hs.generators.power_law(10_000, 2.7, 3, max_order=10, seed=1)
-    rows.append(_row("Power law, 10,000 nodes", graph, hs.SIS(0.074), 0.2, ""))
+    rows.append(_row("Power law, 10,000 nodes", graph, hs.SIS(0.069), 0.2, ""))
     return timing.markdown(["Hypergraph", "Exact", "Found", "Error", "Seconds", "ms at 10%, over log10²"], rows)

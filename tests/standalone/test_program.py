@@ -34,6 +34,17 @@ def test_each_engine_gives_the_runs_of_python(hypersis, algorithm):
     assert_equals_python("output_results.dat", "g.txt", algorithm=algorithm, seed=7, initial=0.02)
 
 
+def test_the_plain_loops_give_the_runs_of_python_where_both_fetch_ahead(hypersis):
+    hs.write(hs.generators.power_law(260_000, 2.7, 3, max_order=30, seed=1), "g.txt")
+    graph = hs.read("g.txt")
+    for algorithm in ("uniformized", "roster"):
+        hypersis(f"-e g.txt -b1 0.4 -t 2 -ts uniform -ns 1 -a {algorithm} -rs 7 -if 0.002")
+        times, shares = np.loadtxt("output_results.dat", ndmin=2).T[:2]
+        result = hs.simulate(graph, hs.SIS.linear(0.4), times, algorithm=algorithm, seed=7, initial=0.002)
+        np.testing.assert_array_equal(shares, result.prevalence["mean"])
+        assert shares[-1] > 0.002
+
+
 @pytest.mark.parametrize("name", ["my groups.hif.json", "my bipartite.csv", "xgi.json"])
 def test_other_formats_and_paths_with_spaces(hypersis, name):
     if name == "xgi.json":

@@ -123,7 +123,8 @@ contains
   pure subroutine list_infected(epidemic)
     type(epidemic_t), intent(inout) :: epidemic
 
-    integer(ik) :: node, found, k
+    integer(ik) :: node, found, k, set
+    integer(ik), parameter :: bits(28) = [(ibset(0_ik, k), k=0, 27)]
 
     if (epidemic%listed) return
     node = 0
@@ -137,12 +138,21 @@ contains
     end do
     epidemic%work = epidemic%work + 2*epidemic%n_marked
     epidemic%n_marked = found
+    do while (found < epidemic%n_infected .and. node < size(epidemic%state) - size(bits))  ! in vectors, and then the last few
+      set = iany(iand(bits, -int(epidemic%state(node + 1:node + size(bits)), ik)))
+      do while (set /= 0)
+        found = found + 1
+        epidemic%infected(found) = node + 1_ik + trailz(set)
+        set = iand(set, set - 1)
+      end do
+      node = node + size(bits, kind=ik)
+    end do
     do while (found < epidemic%n_infected)
       node = node + 1
       epidemic%infected(found + 1) = node
       found = found + epidemic%state(node)
     end do
-    epidemic%work = epidemic%work + node
+    epidemic%work = epidemic%work + node/3 + found
     epidemic%listed = .true.
   end subroutine list_infected
 
