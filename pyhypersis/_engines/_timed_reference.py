@@ -53,7 +53,7 @@ class TimedProcess(Process):
             ]
             total, change = math.fsum(event.rate for event in events), min(step_end, contacts_end)
             time = state.time + rng.expovariate(total) if events else math.inf
-            if min(time, end, change) == math.inf or not self.events(state):
+            if min(time, end, change) == math.inf or not (events or self.events(state)):
                 return
             if change < min(time, end):
                 state = State(change, state.nodes, state.edges)
