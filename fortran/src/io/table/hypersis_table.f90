@@ -121,11 +121,11 @@ contains
     if (options%format /= "edgelist" .and. are_contacts(layout%roles)) dataset%format = "contacts"
     call read_rows(text, dialect, layout, options, dataset, snags, status)
     if (is_empty(snags%no_weight)) return
-    associate (at => snags%no_weight%first, cell => text(snags%no_weight%first:snags%no_weight%last))
+    associate (at => snags%no_weight%first, last => snags%no_weight%last)
       if (allocated(options%columns)) call fail_at(text, at, "expected a weight, a number from 0 with no mark between " &
-                                                   //"thousands, but found "//quoted(cell)//".", status)
+                                                   //"thousands, but found "//quoted(text(at:last))//".", status)
       layout%roles = without(layout%roles, weight_column)
-      call add_note(dataset, text, at, quoted(cell)//" is no weight, so that column is ignored. Pass " &
+      call add_note(dataset, text, at, quoted(text(at:last))//" is no weight, so that column is ignored. Pass " &
                     //as_option(layout%roles)//" to say so.")
     end associate
     call fill(text, dialect, layout, options, dataset, snags, status)

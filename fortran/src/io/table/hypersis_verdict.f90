@@ -117,7 +117,8 @@ contains
       certain = .false.
       if (is_clock(profile, c, pair)) then
         holds = clock
-        certain = profile%n <= 5 .and. (c == 1 .and. column%sorted .or. outgrows(column, known) .and. any(c == [1, profile%n]))
+        certain = profile%n <= 5 .and. (c == 1 .and. column%sorted .or. &
+                                        outgrows(column, known(1), known(2)) .and. any(c == [1, profile%n]))
       else if (c == 1 .and. numbers_the_rows(profile, alien .or. stands_apart(profile, c, pair))) then
         holds = ids
       else if (alien) then
@@ -157,11 +158,11 @@ contains
     end associate
   end function has_few_values
 
-  pure logical function outgrows(column, known)
-    type(column_t), intent(in) :: column, known(2)
+  pure logical function outgrows(column, one, other)
+    type(column_t), intent(in) :: column, one, other
 
-    outgrows = 2*column%elsewhere < column%distinct .and. all(known%least >= 0) .and. &
-               merge(column%greatest, column%least, column%sorted)/10 >= maxval(known%greatest)
+    outgrows = 2*column%elsewhere < column%distinct .and. min(one%least, other%least) >= 0 .and. &
+               merge(column%greatest, column%least, column%sorted)/10 >= max(one%greatest, other%greatest)
   end function outgrows
 
   !> Being sorted is no proof, since edge lists often are. But their first members are nodes like the others.
@@ -178,7 +179,7 @@ contains
     associate (column => profile%columns(c), known => profile%columns(pair), n_rows => profile%n_rows)
       if (column%least < 0 .or. n_rows < 2 .or. profile%ragged) return
       if (profile%in_order .and. column%greatest/2 <= largest .and. column%step < 10 .and. column%elsewhere > 0) return
-      is_clock = outgrows(column, known) .and. (column%distinct >= 3 .or. c == 1 .and. column%sorted)
+      is_clock = outgrows(column, known(1), known(2)) .and. (column%distinct >= 3 .or. c == 1 .and. column%sorted)
       if (is_clock .or. .not. column%sorted .or. column%distinct < 2) return
       apart = 2*column%elsewhere < column%distinct
       mix = known(1)%shared(pair(2)) > 0
