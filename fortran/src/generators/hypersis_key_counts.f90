@@ -5,7 +5,7 @@
 module hypersis_key_counts
   use, intrinsic :: iso_c_binding, only: c_loc
   use hypersis_kinds, only: ik, lk
-  use hypersis_platform, only: prefer_huge_pages
+  use hypersis_platform, only: hint_all, prefer_huge_pages
   use hypersis_progress, only: progress_t, note_progress, stretch
   use hypersis_status, only: status_t, check_allocation, failed
   implicit none (type, external)
@@ -13,13 +13,13 @@ module hypersis_key_counts
   public :: key_counts_t, create_key_counts, clear_keys, fetch_keys, count_of, add_key, remove_key
 
   integer, parameter, public :: spare_bits = 2
+  integer, parameter, public :: most_fetched = 128
   integer(lk), parameter :: has_surplus = 1, taken = 2
 
   type :: key_counts_t
     integer(lk) :: n_places = 0
     integer(lk), allocatable :: words(:)    !! from 0
     integer(ik), allocatable :: surplus(:)
-    integer(lk) :: sink = 0                 !! keeps the loads of `fetch_keys` from being optimized away
   end type key_counts_t
 
 contains
@@ -52,21 +52,20 @@ contains
     end do
   end subroutine clear_keys
 
-  !> Brings the places of these keys into the cache, with the misses overlapping.
-  pure subroutine fetch_keys(self, keys)
-    type(key_counts_t), intent(inout) :: self
-    integer(lk), intent(in), contiguous :: keys(:)
+  !> Brings the places of these keys into the cache.
+  subroutine fetch_keys(self, keys)
+    type(key_counts_t), intent(in), target :: self
+    integer(lk), intent(in), contiguous :: keys(:)  !! up to `most_fetched`
 
-    integer(lk), parameter :: usual_reach = 4  ! of a probe
-    integer(lk) :: place, sink
+    integer(lk), parameter :: usual_reach = 5  ! of a probe
+    integer(lk) :: places(2*most_fetched)
     integer :: k
 
-    sink = 0
     do k = 1, size(keys)
-      place = home(self, keys(k))
-      sink = ieor(sink, ieor(self%words(place), self%words(min(place + usual_reach, self%n_places - 1))))
+      places(2*k - 1) = home(self, keys(k))
+      places(2*k) = min(places(2*k - 1) + usual_reach, self%n_places - 1)
     end do
-    self%sink = sink
+    call hint_all(c_loc(self%words), 8, places, 2*size(keys))
   end subroutine fetch_keys
 
   pure integer(ik) function count_of(self, key)

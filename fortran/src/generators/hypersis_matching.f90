@@ -6,10 +6,13 @@
 !> 2**-62, and are then merely kept apart. A small hyperedge is read whole for any question. A large one keeps its key,
 !> and each of its memberships has a key too.
 module hypersis_matching
+  use, intrinsic :: iso_c_binding, only: c_loc
   use hypersis_dealing, only: batch
   use hypersis_growth, only: reserve
-  use hypersis_key_counts, only: key_counts_t, add_key, clear_keys, count_of, create_key_counts, fetch_keys, remove_key, spare_bits
+  use hypersis_key_counts, only: key_counts_t, add_key, clear_keys, count_of, create_key_counts, fetch_keys, remove_key
+  use hypersis_key_counts, only: most_fetched, spare_bits
   use hypersis_kinds, only: ik, lk
+  use hypersis_platform, only: hint_all
   use hypersis_progress, only: progress_t, begin_stage, note_progress
   use hypersis_random, only: rng_t, one_of
   use hypersis_status, only: status_t, check_allocation, failed
@@ -41,7 +44,6 @@ module hypersis_matching
     integer(lk) :: salt = 0
     type(key_counts_t) :: keys
     integer(lk), allocatable :: large_keys(:)
-    integer(ik) :: sink = 0                                   !! keeps loads ahead from being optimized away
   end type matching_t
 
 contains
@@ -85,7 +87,7 @@ contains
     type(status_t), intent(inout) :: status
 
     type(progress_t) :: part
-    integer(lk) :: keys(batch)
+    integer(lk) :: keys(most_fetched)
     integer(ik) :: c, before, width, n, j, n_large, earlier
 
     n_found = 0
@@ -100,7 +102,7 @@ contains
       do while (before < self%classes(c)%last)
         call note_progress(part, int(before, lk), size(self%members, kind=lk), status)
         if (failed(status)) return
-        n = min(batch, (self%classes(c)%last - before)/width)
+        n = min(most_fetched, (self%classes(c)%last - before)/width)
         do j = 1, n
           keys(j) = key_of_members(self, before + (j - 1)*width, width)
         end do
@@ -132,12 +134,12 @@ contains
     end subroutine search_small
 
     subroutine search_large()
-      integer(lk) :: memberships(batch)
+      integer(lk) :: memberships(most_fetched)
       integer(ik) :: done, m, k, copies
 
       done = before
       do while (done < before + width)
-        m = min(batch, before + width - done)
+        m = min(most_fetched, before + width - done)
         do k = 1, m
           memberships(k) = membership_key(self, n_large, self%members(done + k))
         end do
@@ -185,15 +187,16 @@ contains
   end function has_twin
 
   !> `try_swap` for each pair of slots in turn, on a matching with no defect. What the swaps will read is fetched first,
-  !> each kind in a loop of its own, so that the cache misses overlap.
+  !> so that the cache misses overlap. The first slots should lie near those of the call before.
   subroutine try_swaps(self, slots)
     type(matching_t), intent(inout) :: self
     integer(ik), intent(in) :: slots(2, batch)
 
     integer(ik), parameter :: n_marks = 64*batch
     type(spot_t) :: spots(2, batch)
-    integer(lk) :: wanted(8*batch), changed(0:n_marks/64 - 1)  ! a bit for some hyperedges, set once one of them changes
-    integer(ik) :: nodes(2), mark, sink
+    integer(lk) :: ends(2*batch), wanted(most_fetched)
+    integer(lk) :: changed(0:n_marks/64 - 1)  ! a bit for some hyperedges, set once one of them changes
+    integer(ik) :: nodes(2), mark
     integer :: j, side, n
     logical :: swapped
 
@@ -201,20 +204,19 @@ contains
       do side = 1, 2
         call locate(self, slots(side, j), spots(side, j))
       end do
+      associate (spot => spots(2, j))
+        ends(2*j - 1) = merge(spot%slot - 1_ik, spot%before, spot%large > 0)
+        ends(2*j) = merge(spot%slot, spot%before + spot%size, spot%large > 0) - 1
+      end associate
     end do
-    sink = 0
-    do j = 1, batch
-      do side = 1, 2
-        associate (spot => spots(side, j))
-          sink = ieor(sink, ieor(self%members(merge(spot%slot, spot%before + 1_ik, spot%large > 0)), &
-                                 self%members(merge(spot%slot, spot%before + spot%size, spot%large > 0))))
-        end associate
-      end do
-    end do
-    self%sink = sink
+    call hint_all(c_loc(self%members), 4, ends, size(ends))
 
     n = 0
     do j = 1, batch
+      if (n >= 8) then  ! few at a time, so that they arrive while the next keys are worked out
+        call fetch_keys(self%keys, wanted(:n))
+        n = 0
+      end if
       nodes = self%members(slots(:, j))
       do side = 1, 2
         call update_key(self, spots(side, j))
