@@ -23,9 +23,9 @@ def watched(label: str, routine: Callable[..., Any], *args: Any) -> list[Any]:
         shared[1] = 1
 
 
-def blocks(label: str, length: int, step: int = BLOCK) -> Iterator[slice]:
+def blocks(label: str, length: int) -> Iterator[slice]:
     """The parts of a long array, in turn."""
     with closing(Progress(None, length, 0, label)) as progress:
-        for first in range(0, length, step):
+        for first in range(0, length, BLOCK):
             progress.show(first)
-            yield slice(first, min(first + step, length))
+            yield slice(first, min(first + BLOCK, length))

@@ -74,6 +74,19 @@ class Arrays:
         """The number of hyperedges that hold each node."""
         return np.bincount(self.members, minlength=self.n_nodes)
 
+    def order_ranks(self) -> NDArray[np.intp]:
+        """Where the order of each incidence stands in `orders`."""
+        sizes = self.sizes()
+        return np.repeat(self.orders.searchsorted(sizes - 1), sizes)
+
+    def tally_orders(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """For each of the `orders`: the number of hyperedges, and the most of them that hold one node."""
+        from scipy import sparse
+
+        counts, ones = np.bincount(self.sizes())[self.orders + 1], np.ones(self.n_incidences, np.int64)
+        degrees = sparse.coo_array((ones, (self.order_ranks(), self.members)), shape=(len(counts), self.n_nodes))
+        return counts, degrees.tocsr().max(axis=1).toarray().ravel() if len(counts) else counts
+
     def _blocks(self) -> list[tuple[int, NDArray[np.int64]]]:
         """The first of some hyperedges, and their offsets: few enough for the cache."""
         step = 2**16

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pyhypersis._base._native import Handle, call, core
+from pyhypersis._base._watch import blocks
 from pyhypersis._graph._arrays import Arrays
 
 
@@ -58,6 +59,23 @@ class Grouped(Arrays):
 
     def sizes(self) -> NDArray[np.int64]:
         return np.repeat(self.class_sizes, self.counts)
+
+    def degrees(self) -> NDArray[np.int64]:
+        return self._count(self.rows)
+
+    def tally_orders(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        most = [
+            (self._count(rows) if 16 * len(rows) > self.n_nodes else np.unique(rows, return_counts=True)[1]).max()
+            for rows in np.split(self.rows, np.cumsum(self.class_sizes * self.counts))[:-1]
+        ]
+        return self.counts.copy(), np.array(most, np.int64)
+
+    def _count(self, rows: NDArray[np.int32]) -> NDArray[np.int64]:
+        """By node. `bincount` would first copy all the rows to 64 bits."""
+        counts = np.zeros(self.n_nodes + 1, np.int64)
+        for part in blocks("counting degrees", len(rows)):
+            np.add.at(counts, rows[part], 1)
+        return counts[1:]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Grouped, (self.n_nodes, self.class_sizes, self.counts), self.rows

@@ -225,22 +225,18 @@ class Hypergraph:
         1         2        2         1.00           2
         2         3        1         0.75           1
         """
-        from scipy import sparse
-
-        orders, column, counts = self._order_columns()
-        ones = np.ones(len(column), dtype=np.int64)
-        degrees = sparse.coo_array((ones, (column, self._arrays.members)), shape=(len(orders), self.n_nodes))
+        orders, (counts, most) = self._arrays.orders, self._arrays.tally_orders()
         table = {
             "size": orders + 1,
             "n_edges": counts,
             "mean_degree": counts * (orders + 1) / max(self.n_nodes, 1),
-            "max_degree": degrees.tocsr().max(axis=1).toarray().ravel() if len(orders) else counts,
+            "max_degree": most,
         }
         return pd.DataFrame(table, index=pd.Index(orders, name="order"))
 
     def degrees(self) -> pd.DataFrame:
         """The number of hyperedges that hold each node (rows), by order (columns)."""
-        orders, column, _ = self._order_columns()
+        orders, column = self._arrays.orders, self._arrays.order_ranks()
         cells = self.n_nodes * len(orders)
         _checks.fits_in_memory(8 * cells, "The table of degrees", "summary() gives the degrees by order.")
         table = np.bincount(self._arrays.members.astype(np.int64) * len(orders) + column, minlength=cells)
@@ -336,13 +332,6 @@ class Hypergraph:
         bare._nodes, bare._edge_ids, bare._source = pd.RangeIndex(self.n_nodes), pd.RangeIndex(self.n_edges), {}
         bare._attributes = bare._former_order = None
         return bare
-
-    def _order_columns(self) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:
-        """The orders present, the rank among them of each incidence, and their numbers of hyperedges."""
-        sizes = self._arrays.sizes()
-        counts = np.bincount(sizes)
-        present = np.flatnonzero(counts)
-        return present - 1, np.repeat(np.searchsorted(present, sizes), sizes), counts[present]
 
     def __repr__(self) -> str:
         return f"<Hypergraph: {self.n_nodes:,} nodes, {self.n_edges:,} hyperedges>"

@@ -50,7 +50,7 @@ def _totals(graph: Hypergraph) -> pd.DataFrame:
             "nodes": graph.n_nodes,
             "hyperedges": graph.n_edges,
             "incidences": graph._arrays.n_incidences,
-            "max_size": int(graph._arrays.sizes().max(initial=0)),
+            "max_size": int(graph._arrays.orders.max(initial=-1)) + 1,
             "mean_degree": graph._arrays.n_incidences / max(graph.n_nodes, 1),
             "max_degree": int(degrees.max(initial=0)),
             "isolated_nodes": int(np.count_nonzero(degrees == 0)),

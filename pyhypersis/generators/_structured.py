@@ -19,6 +19,7 @@ def hyperblob(n_nodes: int, degree: int, *, seed: Seed = None) -> Hypergraph:
     {1: 300, 99: 1}
     """
     builder = Builder("hyperblob", _checks.whole("n_nodes", n_nodes, 3), seed)
+    builder.make_room(builder.n_nodes)
     links = builder.match_uniform(np.full(builder.n_nodes, _checks.whole("degree", degree, 0, MOST)), 2)
     return builder.graph([links, as_part(np.arange(builder.n_nodes)[None])])
 

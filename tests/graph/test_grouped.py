@@ -24,6 +24,7 @@ def test_it_acts_like_the_same_hyperedges_from_a_list():
     graph = generated()
     plain = hs.Hypergraph(list(graph.edges()), nodes=range(400))
     assert graph.summary().equals(plain.summary())
+    assert np.array_equal(graph._arrays.degrees(), plain.degrees().sum(axis=1))
     assert graph.cleaning == plain.cleaning
     assert len(infections(graph)) > 100
     assert infections(graph).equals(infections(plain))
