@@ -8,6 +8,7 @@ import timing
 
 STEP = """
 import resource, time, pyhypersis as hs, xgi
+hs.generators, hs.read, hs.load  # so that their imports are not counted
 memory, start = resource.getrusage(0).ru_maxrss, time.process_time()
 graph = {call}
 print(f"{{time.process_time() - start:.2f}} s, {{(resource.getrusage(0).ru_maxrss - memory) / 1024:.0f}} MiB")
@@ -16,6 +17,7 @@ print(f"{{time.process_time() - start:.2f}} s, {{(resource.getrusage(0).ru_maxrs
 STEPS = {
     "Generate": "hs.generators.power_law({n_nodes}, 2.7, 3, seed=1)",
     "Read the edge list": "hs.read('g.txt')",
+    "Load the binary form": "hs.load('g.zip')",
     "Read HIF": "hs.read('g.json')",
     "`xgi.read_hif`": "xgi.read_hif('g.json')",
 }
@@ -23,7 +25,7 @@ STEPS = {
 
 def measure(call: str, folder: str) -> str:
     """In a process of its own, so that the peak of memory is that of this step."""
-    after = "hs.write(graph, 'g.txt'); hs.write(graph, 'g.json')" * ("generators" in call)
+    after = "hs.write(graph, 'g.txt'); hs.write(graph, 'g.json'); hs.save(graph, 'g.zip')" * ("generators" in call)
     # A new process starts with the peak of its parent, so a small shell stands in between.
     command = ["sh", "-c", '"$@"; exit $?', "sh", sys.executable, "-c", STEP.format(call=call, after=after)]
     return subprocess.check_output(command, cwd=folder, text=True).strip()
