@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from pyhypersis._base import _checks, _labelled
 from pyhypersis._base._arguments import Seed
 from pyhypersis._base._errors import InputError, InputTypeError
+from pyhypersis._graph._arrays import Arrays
 from pyhypersis._graph._hypergraph import MOST, Hypergraph
 from pyhypersis.generators._parts import Builder, Integers, sequence
 
@@ -26,7 +27,9 @@ def bipartite_configuration(degrees: ArrayLike, sizes: ArrayLike, *, seed: Seed 
     """
     node_degrees, edge_sizes = sequence("degrees", degrees, 0), sequence("sizes", sizes, 2)
     builder = Builder("bipartite_configuration", len(node_degrees), seed)
-    return builder.graph([builder.match(node_degrees, edge_sizes, seed=builder.seed)])
+    members = builder.match(node_degrees, edge_sizes, seed=builder.seed)[1]
+    offsets = np.append(0, edge_sizes)
+    return Hypergraph._from_clean(Arrays(builder.n_nodes, np.cumsum(offsets, out=offsets), members), builder.source)
 
 
 def regular(n_nodes: int, degree: int, size: int, *, seed: Seed = None) -> Hypergraph:

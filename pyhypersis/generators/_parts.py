@@ -27,9 +27,10 @@ class Builder:
     """One call of a generator."""
 
     def __init__(self, name: str, n_nodes: Any, seed: Seed) -> None:
-        self.name, self.n_nodes = name, _checks.whole("n_nodes", n_nodes, 1, MOST)
+        self.n_nodes = _checks.whole("n_nodes", n_nodes, 1, MOST)
         self.seed = seed_or_fresh(seed)
         self.rng = np.random.default_rng(self.seed)
+        self.source = {"generator": name, "seed": self.seed}
         self.make_room(0, 4 * self.n_nodes)
 
     def make_room(self, n_members: float, n_bytes: float | None = None) -> None:
@@ -41,17 +42,17 @@ class Builder:
 
     def match(
         self, degrees: Integers, sizes: Integers, *, allow_duplicates: bool = False, seed: int | None = None
-    ) -> Part:
+    ) -> tuple[Integers, NDArray[np.int32]]:
         """The configuration model, for hyperedges in a given order."""
         total = int(sizes.sum(dtype=np.int64))
         self.make_room(total)
         given = (degrees, sizes, total, self._next_seed() if seed is None else seed, allow_duplicates)
         return sizes, watched("matching", core.py_generate.configure, *given)[0]
 
-    def match_uniform(self, degrees: Integers, size: int, *, allow_duplicates: bool = False) -> Part:
+    def match_with_duplicates(self, degrees: Integers, size: int) -> Part:
         count = self.uniform(degrees, size)[1][size]
         self.make_room(count * size)
-        return self.match(degrees, np.full(count, size, np.int32), allow_duplicates=allow_duplicates)
+        return self.match(degrees, np.full(count, size, np.int32), allow_duplicates=True)
 
     def uniform(self, degrees: Integers, size: int) -> Stubs:
         total = int(degrees.sum(dtype=np.int64))
@@ -84,7 +85,7 @@ class Builder:
             rows = arrays.rows[first : (first := first + int(sizes @ counts))]
             label = "matching" if len(tables) == 1 else f"matching {number}/{len(tables)}"
             watched(label, core.py_generate.configure_by_size, degrees, sizes, counts, self._next_seed(), rows)
-        return Hypergraph._from_clean(arrays, {"generator": self.name, "seed": self.seed})
+        return Hypergraph._from_clean(arrays, self.source)
 
     def _next_seed(self) -> int:
         return int(self.rng.integers(2**63))
@@ -102,8 +103,9 @@ class Builder:
         def build() -> Hypergraph:
             sizes, members = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
             offsets = np.append(0, np.cumsum(sizes, dtype=np.int64))
-            source = {"generator": self.name, "seed": self.seed}
-            return Hypergraph._from_arrays(pd.RangeIndex(self.n_nodes), offsets, members, source=source, quiet=True)
+            return Hypergraph._from_arrays(
+                pd.RangeIndex(self.n_nodes), offsets, members, source=self.source, quiet=True
+            )
 
         return interruptible(build) if sum(len(members) for _, members in parts) > BLOCK else build()
 

@@ -48,8 +48,7 @@ def persistent_groups(
         parts.append((*times, *as_part(builder.subsets(len(times[0]), size))))
     starts, ends, sizes, members = map(np.concatenate, zip(*parts, strict=True))
     groups = Unpacked(pd.RangeIndex(builder.n_nodes), np.append(0, np.cumsum(sizes)), members)
-    source = {"generator": builder.name, "seed": builder.seed}
-    return TemporalHypergraph._from_timed(Timed(groups, starts, ends), source, float(n_steps))
+    return TemporalHypergraph._from_timed(Timed(groups, starts, ends), builder.source, float(n_steps))
 
 
 def _lives(rng: np.random.Generator, count: int, n_steps: int, persistence: float) -> tuple[Floats, Floats]:

@@ -19,9 +19,8 @@ def hyperblob(n_nodes: int, degree: int, *, seed: Seed = None) -> Hypergraph:
     {1: 300, 99: 1}
     """
     builder = Builder("hyperblob", _checks.whole("n_nodes", n_nodes, 3), seed)
-    builder.make_room(builder.n_nodes)
-    links = builder.match_uniform(np.full(builder.n_nodes, _checks.whole("degree", degree, 0, MOST)), 2)
-    return builder.graph([links, as_part(np.arange(builder.n_nodes)[None])])
+    degrees = np.full(builder.n_nodes, _checks.whole("degree", degree, 0, MOST), np.int32)
+    return builder.matched([builder.uniform(degrees, 2), (np.ones_like(degrees), {builder.n_nodes: 1})])
 
 
 def hyperstar(n_nodes: int) -> Hypergraph:
@@ -68,9 +67,9 @@ def links_and_triangles(
         extra = builder.rng.choice(len(wanted), -wanted.sum() % size, replace=False)
         return wanted + np.bincount(extra, minlength=len(wanted))
 
-    links = builder.match_uniform(padded(2), 2, allow_duplicates=True)
+    links = builder.match_with_duplicates(padded(2), 2)
     if correlated:
-        return builder.graph([links, builder.match_uniform(padded(3), 3, allow_duplicates=True)])
+        return builder.graph([links, builder.match_with_duplicates(padded(3), 3)])
     mean = wanted.mean() if mean_triangle_degree is None else _checks.real("mean_triangle_degree", mean_triangle_degree)
     builder.make_room(len(wanted) * mean)
     return builder.graph([links, as_part(builder.subsets(round(len(wanted) * mean / 3), 3))])
