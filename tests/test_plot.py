@@ -27,7 +27,8 @@ def drawn_text(ax):
     ("draw", "column"), [(hs.plot.phase_diagram, "mean"), (hs.plot.susceptibility, "susceptibility")]
 )
 def test_each_branch_is_drawn_in_rising_order_and_named(draw, column, ax):
-    table = hs.sweep(GRAPH, hs.SIS, [3, 1, 2], initial=(1, ["$\\nope{$"]), t_relax=0, t_average=1, runs=9, seed=1)
+    options = {"initial": (1, ["$\\nope{$"]), "t_relax": 0, "t_average": 1, "seed": 1}
+    table = hs.sweep(GRAPH, hs.SIS, [3, 1, 2], runs=1, **options)  # several could part ways, which is drawn otherwise
     assert draw(table, ax, xlabel="beta", lw=2) is ax
     np.testing.assert_array_equal(
         [line.get_ydata() for line in ax.lines], table[column].to_numpy()[[[1, 2, 0], [4, 5, 3]]]

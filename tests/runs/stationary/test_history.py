@@ -25,9 +25,8 @@ def test_it_keeps_the_large_hyperedge_that_few_infected_cannot_regain(t_relax, t
     np.testing.assert_allclose([state.lifetime for state in states], 2.286, rtol=0.06)
 
 
-@pytest.mark.filterwarnings("ignore:the prevalence still drifts")
-@pytest.mark.parametrize("number", range(30))
-def test_it_follows_the_exact_limit_on_random_hypergraphs_with_thresholds(number):
+def random_case(number):
+    """A chain with thresholds, and the options of its runs."""
     rng = np.random.default_rng(number)
     n = int(rng.integers(5, 9))
     sizes = rng.choice([2, 2, 3, 3, 4, 5, n - 1, n], rng.integers(2, 7))
@@ -36,8 +35,23 @@ def test_it_follows_the_exact_limit_on_random_hypergraphs_with_thresholds(number
     beta = {order: 0.15 * 16 ** rng.random() for order in orders}
     theta = {order: int(rng.integers((order + 1) // 2, order + 1)) for order in orders}
     count = n if number % 3 else int(rng.integers(1, n))
-    chain = Chain(n, edges, hs.SIS(beta, theta))
-    options = {"t_relax": 100, "t_average": 1000, "n_initial": count}
+    return Chain(n, edges, hs.SIS(beta, theta)), {"t_relax": 100, "t_average": 1000, "n_initial": count}
+
+
+NEAR_TIE = 25  # its two longest lifetimes differ by 0.4%, which the manual gives as beyond the method
+
+
+def test_eight_runs_warn_where_two_regions_last_almost_equally_long():
+    chain, options = random_case(NEAR_TIE)
+    with pytest.warns(hs.HypersisWarning, match="mean and its error are in doubt"):
+        hs.quasistationary(chain.graph, chain.model, runs=8, seed=75, **options)
+
+
+@pytest.mark.filterwarnings("ignore:the prevalence still drifts")
+@pytest.mark.parametrize("number", sorted(set(range(31)) - {NEAR_TIE}))
+def test_it_follows_the_exact_limit_on_random_hypergraphs_with_thresholds(number):
+    chain, options = random_case(number)
+    n, count = chain.n_nodes, options["n_initial"]
     states = [hs.quasistationary(chain.graph, chain.model, seed=3 * number + k, **options) for k in range(3)]
     expected = exact.conditioned(chain, chain.start(n_initial=count)) @ chain.prevalence
     # A class that dies out almost as slowly as the last leaves a trace, of a few thousandths of a node.

@@ -13,7 +13,7 @@
 module hypersis_roster
   use hypersis_counted, only: counted_t, create_counted, update_counts
   use hypersis_engine, only: engine_t, leg_work
-  use hypersis_epidemic, only: epidemic_t, list_infected
+  use hypersis_epidemic, only: epidemic_t, list_infected, pass_time
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_model, only: bounds, continuous_time, rate_tables
   use hypersis_roster_plan, only: roster_plan_t, slot_t, assign_clocks, first_chunk, further_chunk, plan_roster, tick_work
@@ -134,6 +134,7 @@ contains
     integer(ik) :: before, low
     integer :: n
 
+    if (self%plan%slot_rate <= 0) call pass_time(epidemic, t_end)
     leg_end = epidemic%work + leg_work
     low = max(epidemic%low, 0_ik)
     associate (plan => self%plan, hand => self%hand, members => self%graph%members)

@@ -47,7 +47,7 @@ contains
       call fill_bits(rng%state, 2*n/lanes, bits)
       call share_of(bits(:n), hand%shares(:n, 1))
       call share_of(bits(n + 1:2*n), hand%shares(:n, 2))
-      hand%waits(:n) = hand%waits(:n)*(1/max(plan%slot_rate, 1e-300_dp))
+      hand%waits(:n) = hand%waits(:n)*(1/plan%slot_rate)
       hand%clocks(:n) = int(min(hand%shares(:n, 2)*plan%slot_size, real(plan%further_size, dp)), ik)
     end associate
   end subroutine deal
