@@ -41,7 +41,7 @@ def first_call_seconds(name: str, n: int, algorithm: str = "auto") -> float:
 
 
 def standalone_seconds(program: Path, name: str, n: int) -> float:
-    """Less the time to read the file and set the engine up, which is that of a very short run."""
+    """Less the time to read the file and set the engine up, by way of a run to t = 1. It stops one short of `-t`."""
     cell = timing.CELLS[name]
     path, t_max = versus.prepare(cell, n)
     flags = f"-b1 {cell.beta1} -pb {cell.b} -pt {cell.theta0} -ns 1 -ts uniform -vv false -rs 1".split()
@@ -50,9 +50,9 @@ def standalone_seconds(program: Path, name: str, n: int) -> float:
         command = [program, "-e", path, "-o", program.parent / "out", "-t", str(time), *flags]
         subprocess.run(command, check=True, capture_output=True)
 
-    calls = {time: partial(run, time) for time in (t_max, 1e-9)}
-    whole, setup = timing.least_seconds(calls, 4, clock=versus.children_cpu).values()
-    return whole - setup
+    calls = {time: partial(run, time) for time in (t_max + 1, 2)}
+    whole, short = timing.least_seconds(calls, 4, clock=versus.children_cpu).values()
+    return (whole - short) * t_max / (t_max - 1)
 
 
 def hypersis_table() -> str:

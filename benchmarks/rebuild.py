@@ -17,6 +17,7 @@ import memory
 import peers
 import processes
 import scaling
+import second_thread
 import slow_paths
 import start_up
 import sweeps
@@ -39,6 +40,7 @@ TABLES = {
     "start-of-run": start_up.runs_table,
     "slow-paths": slow_paths.table,
     "scaling": scaling.table,
+    "second-thread": second_thread.table,
     "memory": memory.models_table,
     "log": memory.log_table,
     "features": features.ratios_table,

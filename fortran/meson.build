@@ -24,6 +24,7 @@ library_sources = files(
   'src/engines/clock/hypersis_incidence.f90',
   'src/engines/clock/hypersis_clock.f90',
   'src/engines/clock/hypersis_clock_plan.f90',
+  'src/engines/clock/hypersis_feed.f90',
   'src/engines/clock/hypersis_prefetch.f90',
   'src/engines/clock/hypersis_row_sampler.f90',
   'src/engines/clock/hypersis_tick_sampler.f90',
@@ -122,8 +123,9 @@ library_sources = files(
 )
 
 # A page of C, where they compile and link. Otherwise the plain Fortran serves, with the same results.
+threads = dependency('threads', required: false)
 platform_test = fs.read('platform/platform.c') + 'int main(void) { return 0; }'
-if not get_option('plain') and meson.get_compiler('c').links(platform_test, name: 'platform.c')
+if not get_option('plain') and meson.get_compiler('c').links(platform_test, dependencies: threads, name: 'platform.c')
   library_sources += files('platform/hypersis_platform.f90', 'platform/platform.c')
 else
   library_sources += files('src/base/hypersis_platform.f90')
@@ -170,6 +172,7 @@ py.extension_module(
   [library_sources, 'f2py/py_support.f90', binding_sources, wrappers, f2py_runtime],
   c_args: ['-I' + numpy_paths[0], '-I' + numpy_paths[1]],
   fortran_args: fortran_args,
+  dependencies: threads,
   link_language: 'fortran',
   install: true,
   subdir: 'pyhypersis',

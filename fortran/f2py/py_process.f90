@@ -3,7 +3,7 @@ module py_process
   use hypersis_kinds, only: i1, ik, lk, dp
   implicit none (type, external)
   private
-  public :: new_process, allow_index, free_process, get_event_counts, continue_series, empty_log
+  public :: new_process, allow_index, allow_helper, free_process, get_event_counts, continue_series, empty_log
 
 contains
 
@@ -53,6 +53,18 @@ contains
     process => process_at(handle)
     process%indexed = .true.
   end subroutine allow_index
+
+  subroutine allow_helper(handle, allowed)
+    use hypersis_process, only: process_t
+    use py_support, only: process_at
+    integer(lk), intent(in) :: handle
+    logical, intent(in) :: allowed
+
+    type(process_t), pointer :: process
+
+    process => process_at(handle)
+    if (allocated(process%clock)) process%clock%helped = allowed
+  end subroutine allow_helper
 
   subroutine free_process(handle)
     use hypersis_process, only: process_t

@@ -1,10 +1,11 @@
 !> Stands in for src/base/hypersis_platform.f90, which says what these do, and calls platform.c.
 module hypersis_platform
-  use, intrinsic :: iso_c_binding, only: c_int, c_int32_t, c_int64_t, c_ptr
+  use, intrinsic :: iso_c_binding, only: c_bool, c_funptr, c_int, c_int32_t, c_int64_t, c_ptr
   use hypersis_kinds, only: ik, lk
   implicit none (type, external)
   private
   public :: prefer_huge_pages, hint, hint_all, fill_bits_fast, choose_clocks_fast
+  public :: start_thread, join_thread, post, await
 
   interface
     pure subroutine prefer_huge_pages(start, n_bytes) bind(c, name="hypersis_prefer_huge_pages")
@@ -44,6 +45,34 @@ module hypersis_platform
       integer(c_int32_t), intent(inout) :: tags(256), added(256)
       integer(c_int64_t), intent(inout) :: rows(256), others(5)
     end function choose_in_c
+
+    logical(c_bool) function start_thread(work, argument, thread) bind(c, name="hypersis_start_thread")
+      import :: c_bool, c_funptr, c_ptr
+      implicit none (type, external)
+      type(c_funptr), value :: work
+      type(c_ptr), value :: argument
+      type(c_ptr), intent(inout) :: thread
+    end function start_thread
+
+    subroutine join_thread(thread) bind(c, name="hypersis_join_thread")
+      import :: c_ptr
+      implicit none (type, external)
+      type(c_ptr), intent(inout) :: thread
+    end subroutine join_thread
+
+    subroutine post(counter, number) bind(c, name="hypersis_post")
+      import :: c_int64_t
+      implicit none (type, external)
+      integer(c_int64_t), intent(inout) :: counter
+      integer(c_int64_t), value :: number
+    end subroutine post
+
+    integer(c_int64_t) function await(counter, least) bind(c, name="hypersis_await")
+      import :: c_int64_t
+      implicit none (type, external)
+      integer(c_int64_t), intent(inout) :: counter
+      integer(c_int64_t), value :: least
+    end function await
   end interface
 
 contains

@@ -1,5 +1,7 @@
-/* What Fortran cannot express: advice to the system and the cache, and a choice of instructions at run time.
-   Each loop here has a twin in plain Fortran that gives the same numbers. */
+/* What Fortran cannot express: advice to the system and the cache, a second thread, and a choice of instructions at run
+   time. Each loop here has a twin in plain Fortran that gives the same numbers. */
+#include <pthread.h>
+#include <sched.h>
 #include <stdint.h>
 #include <string.h>
 #ifdef __linux__
@@ -24,6 +26,27 @@ void hypersis_hint(const int32_t *start) {
 void hypersis_hint_all(const char *start, int n_bytes, const int64_t *places, int n) {
 #pragma GCC unroll 4
     for (int k = 0; k < n; k++) __builtin_prefetch(start + n_bytes * places[k]);
+}
+
+_Static_assert(sizeof(pthread_t) <= sizeof(void *), "a thread is kept in a pointer");
+
+_Bool hypersis_start_thread(void *(*work)(void *), void *argument, void **thread) {
+    return pthread_create((pthread_t *)thread, NULL, work, argument) == 0;
+}
+
+void hypersis_join_thread(void **thread) { pthread_join(*(pthread_t *)thread, NULL); }
+
+void hypersis_post(int64_t *counter, int64_t value) { __atomic_store_n(counter, value, __ATOMIC_RELEASE); }
+
+int64_t hypersis_await(int64_t *counter, int64_t least) {
+    int64_t value;
+    for (unsigned looks = 1; (value = __atomic_load_n(counter, __ATOMIC_ACQUIRE)) < least; looks++) {
+#ifdef __x86_64__
+        _mm_pause();
+#endif
+        if (looks % 256 == 0) sched_yield();
+    }
+    return value;
 }
 
 /* fill_bits in hypersis_random: xoshiro256++ in eight lanes, here in two halves. */

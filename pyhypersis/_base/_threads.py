@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
+from contextvars import ContextVar
 from typing import TypeVar
 
 from pyhypersis._base._errors import TooLargeError
 
 T = TypeVar("T")
+
+SPARE_CORE = ContextVar("SPARE_CORE", default=False)  # whether this thread's engine may start a second
 
 
 def on_threads(calls: Sequence[Callable[[], T]], meanwhile: Callable[[], None] = lambda: None) -> list[T]:

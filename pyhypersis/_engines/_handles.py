@@ -14,6 +14,7 @@ from pyhypersis._base import _checks
 from pyhypersis._base._arguments import ALGORITHMS
 from pyhypersis._base._errors import InputError
 from pyhypersis._base._native import Handle, call, check, core
+from pyhypersis._base._threads import SPARE_CORE
 from pyhypersis._engines._initial import Initial
 from pyhypersis._engines._tables import Tables
 from pyhypersis._graph._grouped import Grouped
@@ -132,6 +133,7 @@ def borrowed_process(
         idle = _idle[graph][1]
         process = idle.pop() if idle else None
     process = process or _new_process(graph, tables, algorithm, logged, bounded)
+    core.py_process.allow_helper(process.address, SPARE_CORE.get())
     yield process
     idle.append(process)
 

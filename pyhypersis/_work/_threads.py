@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from pyhypersis._base._progress import Progress
-from pyhypersis._base._threads import on_threads
+from pyhypersis._base._threads import SPARE_CORE, on_threads
 from pyhypersis._work._job import CalledOffError, Collect, Worker
 
 
@@ -26,6 +26,7 @@ def run_on_threads(
                 raise CalledOffError
             done[thread] = finished + share
 
+        SPARE_CORE.set(jobs >= 2 * len(done))
         worker = new_worker()
         while True:
             report(0)

@@ -144,6 +144,18 @@ def test_warming_the_cache_on_a_large_hypergraph_leaves_the_law_alone(algorithm)
     exact.assert_mean(result.prevalence["mean"], chances, case.chain.prevalence, copies)
 
 
+@pytest.mark.parametrize("model", [hs.SIS.linear(0.3), hs.SIS.from_rate(lambda size, count: 0.5 * count / size)])
+def test_a_second_thread_changes_nothing_in_one_large_run(model):
+    graph = hs.generators.power_law(260_000, 2.7, 3, max_order=30, seed=1)
+    for options in ({"initial": 0.3}, {"n_initial": 1, "reactivate": True}):
+        alone, helped = (
+            hs.simulate(graph, model, [0.01, 0.2, 1.5], seed=3, jobs=jobs, algorithm="uniformized", **options)
+            for jobs in (1, 2)
+        )
+        assert helped.runs.equals(alone.runs)
+        assert helped.info["phantom_events"] == alone.info["phantom_events"] > 10**5
+
+
 @pytest.mark.parametrize("algorithm", ["roster", "uniformized"])
 @pytest.mark.parametrize("name", ["nested", "large", "wide sums"])
 def test_many_copies_in_one_run_follow_the_master_equation(name, algorithm):

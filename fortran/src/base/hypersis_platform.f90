@@ -1,11 +1,12 @@
 !> What standard Fortran cannot ask of the machine. This plain version asks for nothing, and changes no result.
 !> Where it can, the meson build puts platform/hypersis_platform.f90 in its place.
 module hypersis_platform
-  use, intrinsic :: iso_c_binding, only: c_f_pointer, c_ptr
+  use, intrinsic :: iso_c_binding, only: c_f_pointer, c_funptr, c_ptr
   use hypersis_kinds, only: i1, ik, lk
   implicit none (type, external)
   private
   public :: prefer_huge_pages, hint, hint_all, fill_bits_fast, choose_clocks_fast
+  public :: start_thread, join_thread, post, await
 
 contains
 
@@ -66,5 +67,39 @@ contains
       done = .false.
     end associate
   end subroutine choose_clocks_fast
+
+  !> Whether `work(argument)` has begun on another thread. If not, the three below are never called.
+  logical function start_thread(work, argument, thread)
+    type(c_funptr), value :: work
+    type(c_ptr), value :: argument
+    type(c_ptr), intent(inout) :: thread
+
+    associate (unused => work, also_unused => argument, nor_this => thread)
+      start_thread = .false.
+    end associate
+  end function start_thread
+
+  subroutine join_thread(thread)
+    type(c_ptr), intent(inout) :: thread
+
+    associate (unused => thread)
+    end associate
+  end subroutine join_thread
+
+  !> A thread that sees the number also sees all that was written before it.
+  subroutine post(counter, number)
+    integer(lk), intent(inout) :: counter
+    integer(lk), value :: number
+
+    counter = number
+  end subroutine post
+
+  !> The counter, once it is at least so much.
+  integer(lk) function await(counter, least)
+    integer(lk), intent(inout) :: counter
+    integer(lk), value :: least
+
+    await = max(counter, least)
+  end function await
 
 end module hypersis_platform

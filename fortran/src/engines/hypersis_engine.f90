@@ -21,6 +21,7 @@ module hypersis_engine
     character(len=:), allocatable :: algorithm  !! that was asked for
     logical :: logged = .false.                 !! whether every infection is written down
     logical :: bounded = .false.                !! whether runs stop at the epidemic's `low` and `high`
+    logical :: helped = .false.                 !! whether it may use a second thread, which must change no result
     real(dp) :: work_per_event = 0              !! a guess, for each real event
     logical :: reads_index = .true.             !! from the nodes to their hyperedges
     integer(ik) :: step = 0                     !! of the schedule, whose rates it has

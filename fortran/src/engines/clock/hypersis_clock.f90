@@ -10,23 +10,25 @@
 module hypersis_clock
   use hypersis_incidence, only: incidence_t, change_counts, build_incidence, n_fields
   use hypersis_clock_plan, only: clock_plan_t, create_plan, expected_work
-  use hypersis_row_sampler, only: draw_rows, read_rows
+  use hypersis_row_sampler, only: read_rows
   use hypersis_tick_sampler, only: largest_set
   use hypersis_engine, only: engine_t
   use hypersis_epidemic, only: epidemic_t, list_infected, ticks_at_once
+  use hypersis_feed, only: feed_t, close_feed, open_feed, ring, take_turn
+  use hypersis_graph, only: graph_t
   use hypersis_kinds, only: ik, lk, dp
   use hypersis_model, only: bounds, continuous_time, healing, infection_by_health, rate_tables, sparks
   use hypersis_prefetch, only: n_stages, prefetch
-  use hypersis_random, only: fill_bits, lanes
   use hypersis_samplers, only: order_statistic, poisson
   use hypersis_status, only: status_t, check_allocation, failed
   use hypersis_tally, only: dwell
-  use hypersis_ticks, only: ticks_t, apply, tally_ticks
+  use hypersis_ticks, only: ticks_t, apply, draw_batch, tally_ticks
   implicit none (type, external)
   private
   public :: clock_t
 
-  real(dp), parameter :: leg_ticks = 8192, leg_work = 150
+  real(dp), parameter :: near_leg = 2**13, far_leg = 2**18  !! ticks, on a small hypergraph and a large one
+  real(dp), parameter :: leg_work = 150
   integer, parameter :: most_cached = 250000  !! nodes whose states are seldom far away
   integer, parameter :: n_ceilings = 16
 
@@ -37,7 +39,7 @@ module hypersis_clock
     type(status_t) :: planned              !! a failure of the plan matters only once it is wanted
     integer(ik), allocatable :: counts(:)  !! infected members, less theta if there is one, of each large hyperedge
     type(incidence_t) :: incidence
-    type(ticks_t), allocatable :: batches(:)  !! a ring, with one for each stage of `hypersis_prefetch`, and one to apply
+    type(feed_t) :: feed                   !! a small hypergraph uses only its one batch
   contains
     procedure, nopass :: abilities
     procedure :: make_plan
@@ -94,11 +96,11 @@ contains
     first = merge(self%plans(0)%first_large, self%graph%n_classes + 1_ik, self%plans(0)%counts_per_node > 0)
     call build_incidence(self%incidence, self%graph, first, status)
     allocate (self%counts(-n_fields:self%graph%n_edges - self%graph%edges_before(first)), source=0_ik, stat=stat)
-    if (stat == 0) allocate (self%batches(0:merge(n_stages(self%plans(0)), 0, self%graph%n_nodes > most_cached)), stat=stat)
+    if (stat == 0) allocate (self%feed%batches(0:merge(ring - 1, 0_lk, self%graph%n_nodes > most_cached)), stat=stat)
     call check_allocation(stat, "the fixed clock", status)
     if (failed(status)) return
-    do k = 0, ubound(self%batches, dim=1)
-      self%batches(k)%tag = 0
+    do k = 0, ubound(self%feed%batches, dim=1)
+      self%feed%batches(k)%tag = 0
     end do
     call reset_counts(self)
   end subroutine prepare
@@ -145,50 +147,29 @@ contains
     real(dp), intent(in) :: t_end
 
     real(dp) :: leg_end, duration, gap
-    integer(lk) :: n_ticks, drawn, done, changes
-    integer(ik) :: before, low
-    integer :: most, turn, stage, lag
+    integer(lk) :: n_ticks, done, changes
+    integer(ik) :: low
+    logical :: far
 
+    far = size(self%feed%batches) > 1
     associate (plan => self%plans(plan_for(self, epidemic)), rate => self%plans(plan_for(self, epidemic))%sampler%rate)
       leg_end = t_end
-      if (rate*(t_end - epidemic%time) > leg_ticks) leg_end = min(epidemic%time + leg_ticks/rate, t_end)
+      associate (most => merge(far_leg, near_leg, far))
+        if (rate*(t_end - epidemic%time) > most) leg_end = min(epidemic%time + most/rate, t_end)
+      end associate
       duration = leg_end - epidemic%time
       n_ticks = poisson(epidemic%rng, rate*duration)
 
       ! The times of the ticks are never drawn. A time average needs only the mean gap between them.
       gap = duration/real(n_ticks + 1, dp)
       low = max(epidemic%low, merge(0_ik, -1_ik, epidemic%can_die))
-      lag = ubound(self%batches, dim=1)
-      most = ticks_at_once(epidemic, merge(1, 4, lag > 0)*largest_set)
-      self%batches%n = 0
-      turn = lag
-      drawn = 0
       done = 0
       changes = 0
-      do while (done < n_ticks .and. epidemic%n_infected > low .and. epidemic%n_infected < epidemic%high)
-        turn = turn + 1
-        associate (ticks => self%batches(mod(turn, lag + 1)))
-          ticks%n = int(min(n_ticks - drawn, int(most, lk)))
-          drawn = drawn + ticks%n
-          call draw_rows(plan%sampler, epidemic%rng, ticks%n, ticks%tag, ticks%row, ticks%added)
-          if (plan%tabled) call fill_bits(epidemic%rng%state, (ticks%n + lanes - 1)/lanes, ticks%draw)
-          if (lag == 0) call read_rows(self%graph%members, plan%width > 4, ticks%n, ticks%row, ticks%added, ticks%nodes)
-        end associate
-        do stage = lag - 1, 0, -1
-          call prefetch(stage, plan, self%graph%members, self%incidence, epidemic%state, self%counts, &
-                        self%batches(mod(turn - stage, lag + 1)))
-        end do
-        associate (ticks => self%batches(mod(turn - lag, lag + 1)))
-          before = epidemic%n_infected
-          call apply(plan, self%graph%members, self%incidence, ticks, epidemic%state, self%counts, epidemic%n_infected, low, &
-                     epidemic%high, changes)
-          if (epidemic%tally%on) call tally_ticks(plan, ticks, before, gap, epidemic%tally)
-          if (epidemic%n_infected == 0 .and. ticks%n > 0) then
-            epidemic%last_cured = ticks%nodes(plan%member(ticks%entry(ticks%n)), ticks%n)
-          end if
-          done = done + ticks%n
-        end associate
-      end do
+      if (far) then
+        call run_far(self%feed, plan, self%graph)
+      else
+        call run_near(self%feed%batches(0), plan)
+      end if
     end associate
 
     if (epidemic%n_infected == low .or. epidemic%n_infected == epidemic%high) then
@@ -202,6 +183,59 @@ contains
     epidemic%real_events = epidemic%real_events + changes
     epidemic%phantom_events = epidemic%phantom_events + done - changes
     epidemic%work = epidemic%work + leg_work + self%expected_work(epidemic, duration, real(changes, dp))
+
+  contains
+
+    logical function goes_on()
+      goes_on = done < n_ticks .and. epidemic%n_infected > low .and. epidemic%n_infected < epidemic%high
+    end function goes_on
+
+    subroutine run_near(ticks, plan)
+      type(ticks_t), intent(inout) :: ticks
+      type(clock_plan_t), intent(in) :: plan
+
+      do while (goes_on())
+        call draw_batch(plan, epidemic%rng, int(min(n_ticks - done, int(ticks_at_once(epidemic, 4*largest_set), lk))), ticks)
+        call read_rows(self%graph%members, plan%width > 4, ticks%n, ticks%row, ticks%added, ticks%nodes)
+        call apply_batch(ticks, plan)
+      end do
+    end subroutine run_near
+
+    subroutine run_far(feed, plan, graph)
+      type(feed_t), intent(inout), target :: feed
+      type(clock_plan_t), intent(in), target :: plan
+      type(graph_t), intent(in), target :: graph
+
+      integer(lk) :: turn
+      integer :: stage
+
+      call open_feed(feed, plan, graph, epidemic%rng, n_ticks, ticks_at_once(epidemic, largest_set), self%helped)
+      turn = 0
+      do while (goes_on())
+        call take_turn(feed, turn)
+        do stage = int(min(n_stages(plan) - 1_lk, turn)), 0, -1
+          call prefetch(stage, plan, self%incidence, epidemic%state, self%counts, feed%batches(mod(turn - stage, ring)))
+        end do
+        if (turn >= n_stages(plan)) call apply_batch(feed%batches(mod(turn - n_stages(plan), ring)), plan)
+        turn = turn + 1
+      end do
+      call close_feed(feed)
+    end subroutine run_far
+
+    subroutine apply_batch(ticks, plan)
+      type(ticks_t), intent(inout) :: ticks
+      type(clock_plan_t), intent(in) :: plan
+
+      integer(ik) :: before
+
+      before = epidemic%n_infected
+      call apply(plan, self%graph%members, self%incidence, ticks, epidemic%state, self%counts, epidemic%n_infected, low, &
+                 epidemic%high, changes)
+      if (epidemic%tally%on) call tally_ticks(plan, ticks, before, gap, epidemic%tally)
+      if (epidemic%n_infected == 0) epidemic%last_cured = ticks%nodes(plan%member(ticks%entry(ticks%n)), ticks%n)
+      done = done + ticks%n
+    end subroutine apply_batch
+
   end subroutine advance
 
 end module hypersis_clock

@@ -12,10 +12,12 @@ module hypersis_ticks
   use hypersis_tick_sampler, only: batch, largest_set
   use hypersis_graph, only: overhang
   use hypersis_kinds, only: i1, ik, lk, dp
+  use hypersis_random, only: rng_t, fill_bits, lanes
+  use hypersis_row_sampler, only: draw_rows
   use hypersis_tally, only: tally_t, tally_steps
   implicit none (type, external)
   private
-  public :: ticks_t, apply, tally_ticks
+  public :: ticks_t, draw_batch, apply, tally_ticks
 
   type :: ticks_t
     integer(ik) :: nodes(0:overhang - 1, batch)
@@ -31,6 +33,17 @@ module hypersis_ticks
   end type ticks_t
 
 contains
+
+  subroutine draw_batch(plan, rng, n, ticks)
+    type(clock_plan_t), intent(in) :: plan
+    type(rng_t), intent(inout) :: rng
+    integer, value :: n
+    type(ticks_t), intent(inout) :: ticks
+
+    ticks%n = n
+    call draw_rows(plan%sampler, rng, n, ticks%tag, ticks%row, ticks%added)
+    if (plan%tabled) call fill_bits(rng%state, (n + lanes - 1)/lanes, ticks%draw)
+  end subroutine draw_batch
 
   !> Stops after a tick that takes `n_infected` to `low` or to `high`, and leaves in `ticks%n` how many it applied.
   pure subroutine apply(plan, members, incidence, ticks, state, counts, n_infected, low, high, changes)
