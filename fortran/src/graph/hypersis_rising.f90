@@ -3,7 +3,7 @@ module hypersis_rising
   use hypersis_kinds, only: ik, lk
   implicit none (type, external)
   private
-  public :: sort_each, all_rise
+  public :: sort, sort_each, all_rise
 
 contains
 

@@ -6,6 +6,7 @@ module hypersis_cliques
   use hypersis_dataset, only: dataset_t, add_member, end_edge, start_dataset
   use hypersis_growth, only: file_content, reserve
   use hypersis_kinds, only: ik, lk
+  use hypersis_rising, only: sort
   use hypersis_status, only: status_t, status_bad_file, check_allocation, fail, failed
   implicit none (type, external)
   private
@@ -220,26 +221,5 @@ contains
       leap = merge(2*leap, leap/2, growing)
     end do
   end function seek
-
-  !> Shell's sort, since most lists are very short.
-  pure subroutine sort(list)
-    integer(ik), intent(inout) :: list(:)
-
-    integer(lk) :: gap, k, at
-    integer(ik) :: item
-
-    gap = size(list, kind=lk)
-    do while (gap > 1)
-      gap = merge(1_lk, ior(4*gap/9, 1_lk), gap < 9)
-      do k = gap + 1, size(list, kind=lk)
-        item = list(k)
-        do at = k, gap + 1, -gap
-          if (list(at - gap) <= item) exit
-          list(at) = list(at - gap)
-        end do
-        list(at) = item
-      end do
-    end do
-  end subroutine sort
 
 end module hypersis_cliques
