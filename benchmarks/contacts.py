@@ -14,6 +14,8 @@ import resource, time, warnings, pyhypersis as hs
 warnings.simplefilter("ignore")
 start = time.process_time()
 contacts = hs.read("tij.dat", temporal=True, {options}).looped()
+model = hs.SIS(0.05 / contacts.source["resolution"], alpha=1 / contacts.period)
+hs.simulate(contacts, model, [contacts.period], initial=0.1, seed=1, jobs=1)
 print(f"{{time.process_time() - start:.1f}}|{{resource.getrusage(0).ru_maxrss / 1024:,.0f}}")
 """
 LINKS = 'format="edgelist", columns=["time", "node", "node"]'
