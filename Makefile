@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 SITE = $$($(BIN)/python -c 'import site; print(site.getsitepackages()[0])')
 
-.PHONY: install demo test test-python test-fortran test-flang dist figures benchmarks fuzz lint prerequisites
+.PHONY: install demo test test-python test-fortran test-flang dist docs benchmarks fuzz lint prerequisites
 
 install: $(VENV)/.installed
 
@@ -47,10 +47,12 @@ dist: install
 	mv build/dist/*.tar.gz dist
 	PYTHON=$(CURDIR)/$(BIN)/python sh tools/check_wheel.sh dist/*.whl
 
-figures: install
-	mkdir -p build
-	PYHYPERSIS_FIGURES=1 $(BIN)/pytest -q tests/test_docs.py -k figures --basetemp=build/figures
-	cp build/figures/*0/*.png docs/figures
+# Any warning fails it. The gallery's scripts run here, and Sphinx writes its pages for them and the reference into docs/.
+docs: export OPENBLAS_NUM_THREADS := 1
+docs: install
+	rm -rf build/docs docs/examples docs/reference
+	$(BIN)/sphinx-build -q --fail-on-warning --doctree-dir build/docs/doctrees docs build/docs/html
+	@echo "Open build/docs/html/index.html in a browser."
 
 benchmarks: install
 	$(BIN)/python benchmarks/rebuild.py $(TABLES)

@@ -5,10 +5,9 @@ and the ``pyhypersis`` commands of its shell blocks. To leave a block out, put o
 
     <!-- not run: the reason -->
 
-The figures take minutes, so they are only drafted, unless PYHYPERSIS_FIGURES is set, as by ``make figures``.
+The scripts of the gallery run in ``make docs``.
 """
 
-import os
 import re
 import runpy
 import shlex
@@ -25,7 +24,7 @@ from matplotlib import pyplot
 from pyhypersis.cli import main
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = ["README.md", *sorted(str(page.relative_to(ROOT)) for page in ROOT.glob("docs/**/*.md"))]
+PAGES = ["README.md", *sorted(str(page.relative_to(ROOT)) for page in ROOT.glob("docs/*.md"))]
 
 BLOCK = re.compile(
     r"(?P<skip><!-- not run: .+ -->\s*)?^ *```(?P<language>\w*).*\n(?P<code>(?:.*\n)*?) *```", re.MULTILINE
@@ -69,19 +68,9 @@ def run_page(text, name):
             run_commands(block["code"])
 
 
-def drafted(text):
-    """The same calls, with grids of three points at most, fewer nodes and short windows."""
-    text = re.sub(r"\[([\d.]+), (?:[\d.]+, ){2,}([\d.]+)\]", r"[\1, \2]", text).replace("50_000", "5000")
-    text = re.sub(r"(np\.linspace\(.*?), \d+\)", r"\1, 2)", text)
-    text = re.sub(r"(np\.geomspace\(.*?), \d+\)", r"\1, 3)", text)
-    return re.sub(r'\b(t_relax|t_average)(=|": )\d+', r"\g<1>\g<2>1", text)
-
-
 @pytest.mark.parametrize("page", PAGES)
 def test_the_examples_of_a_page_run(page):
-    text = (ROOT / page).read_text(encoding="utf-8")
-    as_draft = page == "docs/figures.md" and not os.environ.get("PYHYPERSIS_FIGURES")
-    run_page(drafted(text) if as_draft else text, str(ROOT / page))
+    run_page((ROOT / page).read_text(encoding="utf-8"), str(ROOT / page))
 
 
 def test_a_broken_example_fails_unless_it_is_marked():

@@ -15,6 +15,6 @@ module hypersis
   public :: configuration_hypergraph, power_law_sequences
   public :: sis_t, sis_linear, series_t, simulate, nearest_count, is_infected
 
-  character(len=*), parameter, public :: version = "0.1.0"
+  character(len=*), parameter, public :: version = "0.2.0"
 
 end module hypersis
