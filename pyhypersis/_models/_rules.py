@@ -1,5 +1,6 @@
 """The numbers, mappings and functions that models are made of: their checks, and their values."""
 
+import contextlib
 import inspect
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -157,6 +158,16 @@ def check_function(name: str, function: Function, arguments: str, advice: str = 
             "They are passed by position, and the order of a hyperedge is its size - 1."
         )
     return function
+
+
+def parameter_name(*functions: Any) -> str:
+    """What the first of these functions of one value calls it. A name such as ``_`` says that it is not used."""
+    for function in functions:
+        with contextlib.suppress(TypeError, ValueError):  # no function, or a built-in one with no signature
+            first, *_ = inspect.signature(function).parameters.values()
+            if first.kind is not first.VAR_POSITIONAL and not first.name.startswith("_"):
+                return first.name
+    return "value"
 
 
 def _call(name: str, function: Callable[..., Any], *arguments: int) -> Any:

@@ -22,6 +22,7 @@ from pyhypersis._engines._tables import Tables
 from pyhypersis._graph import _by_node
 from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis._models import Model
+from pyhypersis._models._rules import parameter_name
 from pyhypersis._runs._provenance import provenance
 from pyhypersis._runs._rare._seed_job import SeedJob
 from pyhypersis._runs._stationary._coupling import Coupling
@@ -160,7 +161,7 @@ def unstable_branch(
     tables = compiled_at(model, None, points, graph)
     least, info = _least_seeds(graph, tables, t_max, reach, runs, order, seed, execution)
     table = pd.DataFrame({"value": points}).join(_statistics(least))
-    table.attrs.update((info | {"models": json.dumps(list(map(summarize, tables)))}).items())
+    table.attrs.update(info.items(), parameter=parameter_name(model), models=json.dumps(list(map(summarize, tables))))
     return table
 
 

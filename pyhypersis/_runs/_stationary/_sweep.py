@@ -19,7 +19,7 @@ from pyhypersis._engines._initial import Initial, initial_states
 from pyhypersis._engines._tables import Tables
 from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis._models import Model, Rewiring
-from pyhypersis._models._rules import check_function
+from pyhypersis._models._rules import check_function, parameter_name
 from pyhypersis._runs._provenance import provenance
 from pyhypersis._runs._stationary._averages import RECORD
 from pyhypersis._runs._stationary._coupling import Coupling
@@ -60,7 +60,7 @@ def sweep(
     Parameters
     ----------
     model
-        A function from a value to a model, such as `SIS.linear`.
+        A function from a value to a model, such as `SIS.linear`. Plots name their axis after its argument.
     values
         Those of the parameter.
     t_relax, t_average
@@ -132,6 +132,7 @@ def sweep(
         **provenance(graph, seed, runs),
         **asdict(window),
         "coupled": bool(coupling),
+        "parameter": parameter_name(model, rewiring),
         "initial_is": "fraction or labels" if n_initial is None else "count",
         "models": json.dumps([summarize(each) for each in tables]),  # as text, because pandas copies attrs all the time
     }
