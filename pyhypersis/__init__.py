@@ -122,6 +122,8 @@ def _load(name: str) -> object:
     # threads that start at once all wait at this one door, and cannot lock each other out further in.
     if name != "plot":
         _import_module(f"{__name__}._runs._probe")
+    if name == "load":  # it knows only the kinds of result that have been imported, and the probe has the others
+        _import_module(f"{__name__}._runs._rare")
     if name in _MODULES:
         return _import_module(f"{__name__}.{name}")
     return getattr(_import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 import zipfile
 from pathlib import Path
 
@@ -121,3 +123,16 @@ def test_a_file_of_format_2_opens():
     assert result.compartments.loc[0].to_dict() == {"S": 0.5, "E": 0.25, "I": 0, "R": 0.25}
     assert result.states.query("run == 0 and time == 0")["state"].tolist() == ["E", "S", "R", "S"]
     assert result.infections.iloc[0][["node", "transition", "compartment", "source"]].tolist() == ["a", None, "E", None]
+
+
+def test_every_kind_of_result_opens_in_a_program_that_has_made_none():
+    kinds = {
+        "lifetime-2": "LifetimeResult",
+        "critical-seed-2": "CriticalSeedResult",
+        "quasistationary-1": "QuasistationaryResult",
+        "adaptive-1": "SimulationResult",
+    }
+    code = "import sys; from pyhypersis import load; print(*(type(load(path)).__name__ for path in sys.argv[1:]))"
+    command = [sys.executable, "-P", "-c", code, *(FILES / f"{name}.zip" for name in kinds)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert (done.stderr, done.stdout.split()) == ("", list(kinds.values()))
