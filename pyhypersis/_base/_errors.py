@@ -8,11 +8,36 @@ _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
 class HypersisError(Exception):
-    """Base of every error that bad input can cause. Each is also the fitting built-in error."""
+    """This is the base of every error that bad input can cause.
+
+    Each such error is also the fitting built-in one, such as ``ValueError`` or ``FileNotFoundError``, so you can catch
+    it by either name. Its message says what is wrong, and often what to do.
+
+    Examples
+    --------
+    >>> try:
+    ...     hs.SIS(beta=0.1, theta=0)
+    ... except hs.HypersisError as error:
+    ...     print(error)
+    theta must be at least 1, but is 0
+    """
 
 
 class HypersisWarning(UserWarning):
-    """Something was cleaned, approximated or left out, and the result may not be what you meant."""
+    """This warning says that something was cleaned, approximated or left out.
+
+    The call goes on, but its result may not be what you meant. Python's ``warnings`` module can silence these
+    warnings, or turn them into errors.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore", hs.HypersisWarning)
+    ...     graph = hs.Hypergraph([[1, 2], [3]])  # would warn that [3] is dropped
+    >>> graph
+    <Hypergraph: 3 nodes, 1 hyperedge>
+    """
 
 
 class InputError(HypersisError, ValueError):

@@ -1,5 +1,6 @@
 """The flat arrays of a hypergraph, without its labels."""
 
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -44,16 +45,27 @@ class Arrays:
     @cached_property
     def orders(self) -> NDArray[np.int64]:
         """The orders present, rising."""
-        found = [np.flatnonzero(np.bincount(np.diff(offsets))).tolist() for _, offsets in self._blocks()]
-        return np.array(sorted(set().union(*found)), np.int64) - 1
+        return np.array(sorted(self._count_by_size), np.int64) - 1
+
+    @cached_property
+    def counts(self) -> NDArray[np.int64]:
+        """The number of hyperedges of each of the `orders`."""
+        return np.array([count for _, count in sorted(self._count_by_size.items())], np.int64)
+
+    @cached_property
+    def _count_by_size(self) -> Counter[int]:
+        found: Counter[int] = Counter()
+        for _, offsets in self._blocks():
+            counts = np.bincount(np.diff(offsets))
+            sizes = np.flatnonzero(counts)
+            found.update(dict(zip(sizes.tolist(), counts[sizes].tolist(), strict=True)))
+        return found
 
     @cached_property
     def by_size(self) -> NDArray[np.int32]:
         """The position of each hyperedge by its number in the core, which sorts them by size; -1 for number 0."""
         blocks = self._blocks()  # a counting sort: one `argsort` would need five times the room of its result
-        counts = np.zeros(len(self.orders), np.int64)
-        for _, offsets in blocks:
-            counts += np.bincount(self.orders.searchsorted(np.diff(offsets) - 1), minlength=len(counts))
+        counts = self.counts
         positions, free = np.full(self.n_edges + 1, -1, np.int32), 1 + counts.cumsum() - counts
         for first, offsets in blocks:
             kinds = self.orders.searchsorted(np.diff(offsets) - 1)
@@ -83,7 +95,7 @@ class Arrays:
         """For each of the `orders`: the number of hyperedges, and the most of them that hold one node."""
         from scipy import sparse
 
-        counts, ones = np.bincount(self.sizes())[self.orders + 1], np.ones(self.n_incidences, np.int64)
+        counts, ones = self.counts.copy(), np.ones(self.n_incidences, np.int64)
         degrees = sparse.coo_array((ones, (self.order_ranks(), self.members)), shape=(len(counts), self.n_nodes))
         return counts, degrees.tocsr().max(axis=1).toarray().ravel() if len(counts) else counts
 

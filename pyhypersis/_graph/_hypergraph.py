@@ -13,9 +13,11 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from pyhypersis._base import _checks
+from pyhypersis._base._card import Card, HasCard
 from pyhypersis._base._errors import InputError, TooLargeError, warn
 from pyhypersis._base._labels import extend_ids
-from pyhypersis._graph import _preparation, _weights
+from pyhypersis._base._words import MEMBERSHIPS, counted
+from pyhypersis._graph import _cards, _preparation, _weights
 from pyhypersis._graph._arrays import Arrays
 from pyhypersis._graph._attributes import Attributes, records
 from pyhypersis._graph._cleaning import FINDINGS, Unpacked, clean, describe
@@ -29,38 +31,47 @@ if TYPE_CHECKING:
 MOST = 2**31 - 2  # of nodes, and of hyperedges: the core numbers both in 32 bits
 
 
-class Hypergraph:
-    """An undirected hypergraph with labelled nodes. It never changes once built.
+class Hypergraph(HasCard):
+    """A hypergraph is a set of nodes, with groups of them that are called hyperedges.
 
-    A member repeated in a hyperedge counts once. Hyperedges of fewer than two nodes are dropped, and
-    their nodes stay. One warning gives these counts, and that of the duplicate hyperedges.
+    The *size* of a hyperedge is its number of members, and its *order* is one less, so a link has order 1. Nodes keep
+    the labels that you give them. A hypergraph never changes once it is built: its methods return new ones.
+
+    The input is cleaned. A member that is repeated in a hyperedge counts once. Hyperedges of fewer than two nodes are
+    dropped, and their nodes stay. One warning gives these counts, and that of the duplicate hyperedges.
 
     Parameters
     ----------
-    edges
-        The hyperedges, each a collection of hashable labels; or a mapping or Series of them, by id; or
-        an object of XGI, HyperNetX, hypergraphx or NetworkX; a DataFrame of memberships, with the columns
-        ``node`` and ``edge``; or a SciPy sparse incidence matrix, with a row for each node.
-    nodes
-        Labels that come first in `nodes`, in this order. This is how isolated nodes are given.
-        For a matrix, the labels of its rows.
-    duplicates
-        With ``"keep"`` each of several equal hyperedges acts; with ``"drop"`` only the first stays. With
+    edges : list of lists, dict, DataFrame, sparse matrix or another library's object
+        The hyperedges, each a collection of labels such as numbers or text. A dict or Series of them gives each an id.
+        A DataFrame has a row for each membership, with the columns ``node`` and ``edge``. A SciPy sparse matrix has a
+        row for each node and a column for each hyperedge. Objects of XGI, HyperNetX, hypergraphx and NetworkX work too.
+    nodes : iterable of labels, optional
+        These nodes come first, in this order. This is how you add nodes that are in no hyperedge. For a matrix, they
+        are the labels of its rows.
+    duplicates : {"keep", "drop", "merge"}
+        What to do with equal hyperedges. With ``"keep"`` each one acts, and with ``"drop"`` only the first stays. With
         ``"merge"`` the first gets the sum of their weights, or their number, for a model with ``weighted=True``.
-    weights
-        A number for each hyperedge, in place of any that the object has. A sequence goes by position, and a mapping
-        or Series by id, or by tuples of members.
-    directed
-        With ``"merge"`` a directed object is taken, and each hyperedge joins its head and tail.
-    bipartite
-        Take a NetworkX graph as memberships: its nodes with the attribute ``bipartite=1`` are the hyperedges.
-        ``"edges"`` says the same, and ``"nodes"`` that they are the nodes, as in HyperNetX's graphs.
+    weights : sequence, dict or Series of numbers, optional
+        A weight for each hyperedge, in place of any that the object has. A sequence goes by position, and a dict or
+        Series by id, or by tuples of members. Weights act only in a model with ``weighted=True``.
+    directed : "merge", optional
+        With ``"merge"`` a directed object is accepted, and each hyperedge joins its head and its tail.
+    bipartite : bool, "edges" or "nodes"
+        With True, a NetworkX graph is read as memberships: its nodes with the attribute ``bipartite=1`` are the
+        hyperedges. ``"edges"`` says the same, and ``"nodes"`` says that they are the nodes, as in HyperNetX's graphs.
+
+    See Also
+    --------
+    read : Read a hypergraph from a file.
+    generators : Make a random hypergraph.
+    TemporalHypergraph : Hyperedges that come and go.
 
     Examples
     --------
-    >>> graph = Hypergraph([["a", "b"], ["a", "c", "d"]], nodes=["a", "b", "c", "d", "loner"])
-    >>> graph.n_nodes, graph.n_edges
-    (5, 2)
+    >>> graph = hs.Hypergraph([["a", "b"], ["a", "c", "d"]], nodes=["a", "b", "c", "d", "loner"])
+    >>> graph
+    <Hypergraph: 5 nodes, 2 hyperedges>
     >>> list(graph.edges())
     [('a', 'b'), ('a', 'c', 'd')]
     """
@@ -153,7 +164,7 @@ class Hypergraph:
 
     @property
     def n_nodes(self) -> int:
-        """The number of nodes, isolated ones included."""
+        """The number of nodes, including those that are in no hyperedge."""
         return len(self._nodes)
 
     @property
@@ -163,29 +174,38 @@ class Hypergraph:
 
     @property
     def nodes(self) -> pd.Index:
-        """The labels of the nodes."""
+        """The labels of the nodes, as a pandas Index."""
         return self._nodes.view()
 
     @property
     def edge_ids(self) -> pd.Index:
-        """The id of each hyperedge: the one it was given, or else its position in the input, from 0."""
+        """The id of each hyperedge, as a pandas Index.
+
+        It is the id that the hyperedge was given, or else its position in the input, counted from 0.
+        """
         return self._edge_ids.view()
 
     @property
     def weights(self) -> pd.Series[float] | None:
-        """The weight of each hyperedge, by id; None if it was given none."""
+        """The weight of each hyperedge, as a Series by id, or None if there are no weights."""
         weights = self._arrays.weights
         return None if weights is None else pd.Series(weights, self.edge_ids, name="weight", copy=True)
 
     @property
     def node_attributes(self) -> pd.DataFrame:
-        """What the file or the object says of each node, by label. The table is a copy, with no columns if none."""
+        """What the file or the object says of each node, as a DataFrame with a row for each label.
+
+        The table is a copy. It has no columns if there are no attributes.
+        """
         table = self._attributes.of_nodes() if self._attributes else pd.DataFrame(index=self.nodes)
         return table.set_axis(self.nodes)
 
     @property
     def edge_attributes(self) -> pd.DataFrame:
-        """Likewise for each hyperedge, by id. A column ``weight`` shows `weights`, if there are any."""
+        """What the file or the object says of each hyperedge, as a DataFrame with a row for each id.
+
+        The table is a copy. If it has a column ``weight``, that shows the `Hypergraph.weights`.
+        """
         table = self._attributes.of_edges() if self._attributes else pd.DataFrame(index=self.edge_ids)
         if "weight" in table and self._arrays.weights is not None:
             table["weight"] = self._arrays.weights.copy()
@@ -193,20 +213,30 @@ class Hypergraph:
 
     @property
     def source(self) -> Mapping[str, Any]:
-        """For a hypergraph from a file, its ``path`` and ``format``, and what else the reader chose.
+        """Where the hypergraph came from, as a mapping.
 
-        For a generated one, the ``generator`` and the ``seed``.
+        For a file, it has the ``path``, the ``format``, and what else the reader chose. For a generated hypergraph, it
+        has the ``generator`` and the ``seed``. Otherwise it is empty.
         """
         return MappingProxyType(self._source)
 
     @property
     def cleaning(self) -> Mapping[str, int]:
-        """How many hyperedges of the input had ``repeated_members``, or were ``singletons``, ``empty``
-        or ``duplicates`` of an earlier one."""
+        """What the cleaning found in the input, as a mapping of counts.
+
+        It counts the hyperedges that had ``repeated_members``, and those that were ``singletons``, ``empty``, or
+        ``duplicates`` of an earlier one.
+        """
         return MappingProxyType(self._cleaning)
 
     def edges(self) -> Iterator[tuple[Any, ...]]:
-        """Iterate over the hyperedges as tuples of labels, in the order of `edge_ids`."""
+        """Go through the hyperedges, in the order of `Hypergraph.edge_ids`.
+
+        Yields
+        ------
+        tuple
+            The labels of the members of one hyperedge.
+        """
         labels = self._nodes.to_numpy(dtype=object)
         for first in range(0, self.n_edges, 4096):
             bounds = self._arrays.offsets[first : first + 4097]
@@ -215,15 +245,31 @@ class Hypergraph:
                 yield tuple(flat[start:stop])
 
     def summary(self) -> pd.DataFrame:
-        """A row for each order: its ``size``, ``n_edges``, and the ``mean_degree`` and ``max_degree``.
+        """Count the hyperedges of each order, and how many of them a node is in.
+
+        .. note:: Here ``mean_degree`` counts the **hyperedges** that hold a node. The ``mean_degree`` of a
+           `SimulationResult` or a `sweep` counts its **neighbours**. A node in one hyperedge of size 5 has 1 here, and
+           4 there.
+
+        Returns
+        -------
+        DataFrame
+            A row for each ``order``, with its ``size``, the number of hyperedges ``n_edges``, and the ``mean_degree``
+            and ``max_degree`` over all the nodes.
 
         Examples
         --------
-        >>> Hypergraph([[1, 2], [2, 3], [1, 2, 4]]).summary()  # doctest: +NORMALIZE_WHITESPACE
+        >>> table = hs.Hypergraph([[1, 2], [2, 3], [1, 2, 4]]).summary()
+        >>> table
                size  n_edges  mean_degree  max_degree
         order
         1         2        2         1.00           2
         2         3        1         0.75           1
+
+        To count neighbours, as a result does, multiply by the order:
+
+        >>> float((table["mean_degree"] * table.index).sum())
+        2.5
         """
         orders, (counts, most) = self._arrays.orders, self._arrays.tally_orders()
         table = {
@@ -232,10 +278,23 @@ class Hypergraph:
             "mean_degree": counts * (orders + 1) / max(self.n_nodes, 1),
             "max_degree": most,
         }
-        return pd.DataFrame(table, index=pd.Index(orders, name="order"))
+        summary = pd.DataFrame(table, index=pd.Index(orders, name="order"))
+        summary.attrs["description"] = MEMBERSHIPS
+        return summary
 
     def degrees(self) -> pd.DataFrame:
-        """The number of hyperedges that hold each node (rows), by order (columns)."""
+        """Count the hyperedges that hold each node.
+
+        Returns
+        -------
+        DataFrame
+            A row for each ``node``, and a column for each ``order``.
+
+        Examples
+        --------
+        >>> hs.Hypergraph([["a", "b"], ["a", "c", "d"]]).degrees().sum(axis=1).to_dict()
+        {'a': 2, 'b': 1, 'c': 1, 'd': 1}
+        """
         orders, column = self._arrays.orders, self._arrays.order_ranks()
         cells = self.n_nodes * len(orders)
         _checks.fits_in_memory(8 * cells, "The table of degrees", "summary() gives the degrees by order.")
@@ -246,31 +305,69 @@ class Hypergraph:
     def restrict_orders(
         self, orders: Iterable[int] | None = None, *, min_order: int = 1, max_order: int | None = None
     ) -> Hypergraph:
-        """Keep the hyperedges of these orders, or of this range of orders. All nodes stay.
+        """Keep only the hyperedges of some orders.
+
+        Parameters
+        ----------
+        orders : collection of int, optional
+            The orders to keep. A link has order 1.
+        min_order, max_order : int, optional
+            The least and the greatest order to keep.
+
+        Returns
+        -------
+        Hypergraph
+            It has all the nodes, even those that are left in no hyperedge.
 
         Examples
         --------
-        >>> list(Hypergraph([[1, 2], [1, 2, 3], [1, 2, 3, 4]]).restrict_orders(max_order=2).edges())
+        >>> graph = hs.Hypergraph([[1, 2], [1, 2, 3], [1, 2, 3, 4]])
+        >>> list(graph.restrict_orders(max_order=2).edges())
         [(1, 2), (1, 2, 3)]
         """
         return self._part(_preparation.of_orders(self._arrays, orders, min_order, max_order))
 
     def largest_component(self) -> Hypergraph:
-        """The connected part with the most nodes; the first of them, if several tie."""
-        return self._part(*_preparation.largest_component(self._arrays)) if self.n_nodes else self
+        """Keep only the connected part that has the most nodes.
 
-    def drop_duplicates(self) -> Hypergraph:
-        """Keep only the first of equal hyperedges, with its id and its weight."""
-        return self._extended(self._arrays.offsets, self._arrays.members, "drop")
-
-    def simplicial_closure(self, *, max_order: int | None = None) -> Hypergraph:
-        """Add every missing subset of two or more nodes of a hyperedge, with a fresh id and weight 1.
-
-        With `max_order`, larger hyperedges give way to their faces of that order.
+        Returns
+        -------
+        Hypergraph
+            That part, or the first of them if several tie.
 
         Examples
         --------
-        >>> sorted(Hypergraph([[1, 2, 3], [1, 2]]).simplicial_closure().edges())
+        >>> hs.Hypergraph([[1, 2], [3, 4], [4, 5]]).largest_component().nodes.tolist()
+        [3, 4, 5]
+        """
+        return self._part(*_preparation.largest_component(self._arrays)) if self.n_nodes else self
+
+    def drop_duplicates(self) -> Hypergraph:
+        """Keep only the first of the hyperedges that have the same members.
+
+        Returns
+        -------
+        Hypergraph
+            Each hyperedge that stays has its own id and its own weight.
+        """
+        return self._extended(self._arrays.offsets, self._arrays.members, "drop")
+
+    def simplicial_closure(self, *, max_order: int | None = None) -> Hypergraph:
+        """Add the missing faces of every hyperedge, which are its subsets of two or more nodes.
+
+        Parameters
+        ----------
+        max_order : int, optional
+            Hyperedges above this order are replaced by their faces of this order.
+
+        Returns
+        -------
+        Hypergraph
+            A simplicial complex. Each added face has a fresh id and, if there are weights, the weight 1.
+
+        Examples
+        --------
+        >>> sorted(hs.Hypergraph([[1, 2, 3], [1, 2]]).simplicial_closure().edges())
         [(1, 2), (1, 2, 3), (1, 3), (2, 3)]
         """
         graph = self
@@ -280,23 +377,52 @@ class Hypergraph:
         return graph._extended(*_preparation.closure(graph._arrays)) if graph.n_edges else graph
 
     def to_pandas(self) -> pd.DataFrame:
-        """A row for each membership: ``edge``, ``node`` and, if there are weights, the hyperedge's ``weight``.
+        """List the memberships in a table.
 
-        Isolated nodes have no row; ``Hypergraph(table, graph.nodes)`` gets them back.
+        Returns
+        -------
+        DataFrame
+            A row for each member of each hyperedge, with the columns ``edge``, ``node`` and, if there are weights, the
+            hyperedge's ``weight``. A node in no hyperedge has no row, but ``hs.Hypergraph(table, graph.nodes)`` gets it
+            back.
+
+        Examples
+        --------
+        >>> hs.Hypergraph({"pair": ["a", "b"]}).to_pandas()
+           edge node
+        0  pair    a
+        1  pair    b
         """
         owners = self._arrays.owners()
         table = pd.DataFrame({"edge": self._edge_ids[owners], "node": self._nodes[self._arrays.members]})
         return table if self._arrays.weights is None else table.assign(weight=self._arrays.weights[owners])
 
     def to_scipy(self) -> csc_array[np.int64]:
-        """The incidence matrix, with rows in the order of `nodes` and columns in that of `edge_ids`."""
+        """Make the incidence matrix, which has a 1 where a node is in a hyperedge.
+
+        Returns
+        -------
+        scipy.sparse.csc_array
+            Its rows follow `Hypergraph.nodes`, and its columns follow `Hypergraph.edge_ids`.
+
+        Examples
+        --------
+        >>> hs.Hypergraph([["a", "b"], ["b", "c"]]).to_scipy().toarray().tolist()
+        [[1, 0], [1, 1], [0, 1]]
+        """
         from scipy import sparse
 
         content = (np.ones(len(self._arrays.members), np.int64), self._arrays.members, self._arrays.offsets)
         return sparse.csc_array(content, shape=(self.n_nodes, self.n_edges), copy=True)
 
     def to_xgi(self) -> Any:
-        """An ``xgi.Hypergraph`` with the same labels, ids and attributes, and weights as the attribute ``weight``."""
+        """Make a copy for the library XGI, which must be installed.
+
+        Returns
+        -------
+        xgi.Hypergraph
+            It has the same labels, ids and attributes. Weights become the attribute ``weight``.
+        """
         by_edge, weights = self.edge_attributes, self._arrays.weights
         tables = (self.node_attributes, by_edge if weights is None else by_edge.assign(weight=weights))
         nodes, ids = (dict(zip(table.index.tolist(), records(table), strict=True)) for table in tables)
@@ -333,5 +459,8 @@ class Hypergraph:
         bare._attributes = bare._former_order = None
         return bare
 
+    def _card(self) -> Card:
+        return _cards.static(self._arrays, self._nodes, self._source)
+
     def __repr__(self) -> str:
-        return f"<Hypergraph: {self.n_nodes:,} nodes, {self.n_edges:,} hyperedges>"
+        return f"<Hypergraph: {counted(self.n_nodes, 'node')}, {counted(self.n_edges, 'hyperedge')}>"

@@ -15,8 +15,10 @@ from numpy.typing import ArrayLike
 
 from pyhypersis._base import _checks
 from pyhypersis._base._arguments import Seed, seed_or_fresh
+from pyhypersis._base._card import Card, HasCard
 from pyhypersis._base._errors import InputError, warn
-from pyhypersis._graph import _distinct, _timelines, _weights
+from pyhypersis._base._words import MEMBERSHIPS, counted
+from pyhypersis._graph import _cards, _distinct, _timelines, _weights
 from pyhypersis._graph._arrays import Timeline
 from pyhypersis._graph._attributes import of_nodes_alone
 from pyhypersis._graph._cleaning import Unpacked, clean, describe
@@ -25,35 +27,40 @@ from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis._graph._timed import Timed, unpack_timed
 
 
-class TemporalHypergraph:
-    """Hyperedges that act during intervals of time, for `simulate` and `sweep`. It never changes once built.
+class TemporalHypergraph(HasCard):
+    """A temporal hypergraph has hyperedges that act only during intervals of time.
 
-    A *contact* is a hyperedge that acts from its start until just before its end. Each one acts, so equal hyperedges
-    that overlap add their rates. Members are cleaned as in a `Hypergraph`.
+    A *contact* is a hyperedge that acts from its start until just before its end. Every contact acts, so equal ones
+    that overlap add their rates. Members are cleaned as in a `Hypergraph`, and the object never changes once it is
+    built. `simulate` and `sweep` take it in place of a `Hypergraph`.
 
     A run starts at time 0, and **a model's rates are per unit of these times**. Numbers are kept as they are. Dates
     become seconds since the first start, so rates are then per second.
 
     Parameters
     ----------
-    contacts
-        Rows of ``(start, end, members)``, where an end may be infinite; or hypergraphx's ``TemporalHypergraph``; or a
-        DataFrame. That has the columns ``start`` and ``end`` (or ``duration``), or else ``time``; then ``members``, or
-        ``i`` and ``j`` for links as they stand, or ``node`` and ``edge`` for memberships; and perhaps ``weight``.
-    nodes
-        Labels that come first in `nodes`, in this order. This is how isolated nodes are given.
-    weights
-        A number for each row, for a model with ``weighted=True``.
-    resolution
-        How long a contact lasts that has only a time. By default the step of the clock.
+    contacts : list of (start, end, members), DataFrame or hypergraphx's TemporalHypergraph
+        The contacts. An end may be infinite. A DataFrame says when with the columns ``start`` and ``end`` (or
+        ``duration``), or else ``time``. It says who with ``members``, or ``i`` and ``j`` for links, or ``node`` and
+        ``edge`` for memberships. It may have a ``weight``.
+    nodes : iterable of labels, optional
+        These nodes come first, in this order. This is how you add nodes that have no contact.
+    weights : sequence of numbers, optional
+        A weight for each row, for a model with ``weighted=True``.
+    resolution : float, optional
+        How long a contact lasts if it has only a time. By default it is the step of the clock that recorded the times.
+
+    See Also
+    --------
+    read : Read contacts from a file, with ``temporal=True``.
+    generators.persistent_groups : Make random contacts.
 
     Examples
     --------
-    >>> contacts = TemporalHypergraph([(0, 1, ["b", "c"]), (1, 2.5, ["a", "b"]), (2, 4, ["b", "c"])])
+    >>> contacts = hs.TemporalHypergraph([(0, 1, ["b", "c"]), (1, 2.5, ["a", "b"]), (2, 4, ["b", "c"])])
     >>> contacts
     <TemporalHypergraph: 3 nodes, 3 contacts, from 0 to 4>
-    >>> contacts.aggregate().weights.tolist()
-    [0.75, 0.375]
+    >>> result = hs.simulate(contacts.looped(), hs.SIS(2.0), t_max=20, runs=10, seed=1)
     """
 
     _is_temporal = True  # for the modules below this one
@@ -114,45 +121,60 @@ class TemporalHypergraph:
 
     @property
     def n_nodes(self) -> int:
-        """The number of nodes, isolated ones included."""
+        """The number of nodes, including those that have no contact."""
         return self._graph.n_nodes
 
     @property
     def n_contacts(self) -> int:
-        """The number of contacts, after cleaning; in a loop, those of one period."""
+        """The number of contacts after cleaning, or in a loop the number in one period."""
         return len(self._timeline.starts)
 
     @property
     def nodes(self) -> pd.Index:
-        """The labels of the nodes."""
+        """The labels of the nodes, as a pandas Index."""
         return self._graph.nodes
 
     @property
     def node_attributes(self) -> pd.DataFrame:
-        """What the file or the object says of each node, by label."""
+        """What the file or the object says of each node, as a DataFrame with a row for each label."""
         return self._graph.node_attributes
 
     @property
     def duration(self) -> float:
-        """The data cover the time from 0 to this: the last end, the length of a cut, or the period."""
+        """The length of time that the data cover, from time 0.
+
+        It is the end of the last contact, the length of a part that was cut out, or the period of a loop.
+        """
         return self._duration
 
     @property
     def period(self) -> float | None:
-        """After which the contacts repeat; None unless they are looped."""
+        """The time after which the contacts repeat, or None if they are not looped."""
         return self._timeline.period
 
     @property
     def source(self) -> Mapping[str, Any]:
-        """As for a `Hypergraph`, with any ``resolution``, and the ``origin``: the data's own time for time 0."""
+        """Where the contacts came from, as a mapping like `Hypergraph.source`.
+
+        It may also have the ``resolution``, and the ``origin``, which is the data's own time at our time 0.
+        """
         return self._graph.source
 
     def looped(self, period: float | None = None) -> Self:
-        """The same contacts, repeated for ever, in no more memory. The period is by default the `duration`.
+        """Repeat the contacts for ever, which takes no more memory.
+
+        Parameters
+        ----------
+        period : float, optional
+            The time after which they start again. No contact may end later. By default it is the ``duration``.
+
+        Returns
+        -------
+        TemporalHypergraph
 
         Examples
         --------
-        >>> TemporalHypergraph([(9, 17, ["a", "b"])]).looped(24)
+        >>> hs.TemporalHypergraph([(9, 17, ["a", "b"])]).looped(24)
         <TemporalHypergraph: 2 nodes, 1 contact, repeated every 24>
         """
         last = float(self._timeline.ends.max(initial=0))
@@ -170,15 +192,26 @@ class TemporalHypergraph:
         return made
 
     def between(self, start: float = 0, end: float | None = None) -> Self:
-        """The part from `start` until `end`, which is by default the `duration`. Its times count from `start`.
+        """Cut out the contacts between two times.
 
-        All nodes stay. The part is not looped, and may cover several periods of a loop.
+        Parameters
+        ----------
+        start, end : float, optional
+            The times at which the part begins and ends. By default they are 0 and the ``duration``. In a loop, they may
+            be several periods apart.
+
+        Returns
+        -------
+        TemporalHypergraph
+            The part, whose times count from `start`. It has all the nodes, and is not looped.
 
         Examples
         --------
-        >>> part = TemporalHypergraph([(0, 3, [1, 2]), (4, 9, [2, 3])]).between(2, 6)
-        >>> part.to_pandas()[["start", "end"]].to_numpy().tolist()
-        [[0.0, 1.0], [2.0, 4.0]]
+        >>> contacts = hs.TemporalHypergraph([(0, 3, [1, 2]), (4, 9, [2, 3])])
+        >>> contacts.between(2, 6).to_pandas()
+           start  end  edge members
+        0    0.0  1.0     0  (1, 2)
+        1    2.0  4.0     1  (2, 3)
         """
         start, end = _checks.real("start", start), self._duration if end is None else _checks.real("end", end)
         if end <= start:
@@ -190,10 +223,20 @@ class TemporalHypergraph:
         return self._moved(_timelines.cut(self._timeline, start, end), end - start, {})
 
     def shuffled(self, *, seed: Seed = None) -> Self:
-        """The snapshots in a random order, empty ones included. `aggregate` gives the same weights as before.
+        """Put the snapshots in a random order, to see whether their order matters.
 
         If every contact lasts one step of a clock, the snapshots are its steps. Otherwise a snapshot lasts from one
-        start or end to the next, and keeps its length. A loop keeps its period.
+        start or end to the next, and keeps its length. Empty snapshots move too.
+
+        Parameters
+        ----------
+        seed : int or numpy.random.Generator, optional
+            The same seed gives the same order. By default a fresh one is drawn.
+
+        Returns
+        -------
+        TemporalHypergraph
+            Each hyperedge is present for as long in all as it was before. A loop keeps its period.
         """
         self._require_an_end("shuffled")
         seed = seed_or_fresh(seed)
@@ -202,10 +245,21 @@ class TemporalHypergraph:
         return made if self.period is None else made.looped()
 
     def aggregate(self) -> Hypergraph:
-        """The static hypergraph of the distinct hyperedges, for a model with ``weighted=True``.
+        """Forget the times, and weigh each distinct hyperedge by how long it is present.
 
-        A hyperedge weighs the share of the `duration` in which it is present, so it has its mean rate. Overlaps count
-        twice, and the weights of contacts multiply. The ids are those of `to_pandas`.
+        The weight is the share of the ``duration`` in which the hyperedge acts, so a model with ``weighted=True`` gives
+        it its mean rate. Contacts that overlap each count, and their own weights multiply their lengths.
+
+        Returns
+        -------
+        Hypergraph
+            Its ids are those in the column ``edge`` of `TemporalHypergraph.to_pandas`.
+
+        Examples
+        --------
+        >>> contacts = hs.TemporalHypergraph([(0, 3, ["a", "b"]), (3, 4, ["b", "c"])])
+        >>> contacts.aggregate().weights.tolist()
+        [0.75, 0.25]
         """
         self._require_an_end("aggregated")
         graph, shares = self._graph, self._shares()
@@ -216,13 +270,19 @@ class TemporalHypergraph:
         return Hypergraph._from_unpacked(replace(groups, weights=np.bincount(ids, shares)), "keep", {}, quiet=True)
 
     def summary(self) -> pd.DataFrame:
-        """A row for each order: its ``size``, the distinct ``n_edges``, ``n_contacts``, their ``mean_duration``, and
-        the ``mean_degree`` at a random moment.
+        """Count the contacts of each order, and how many of them a node is in at a time.
+
+        Returns
+        -------
+        DataFrame
+            A row for each ``order``, with its ``size``, the number of distinct hyperedges ``n_edges``, ``n_contacts``,
+            their ``mean_duration``, and the ``mean_degree``. That counts the **hyperedges** that hold a node at a
+            random moment, and not its neighbours.
 
         Examples
         --------
-        >>> contacts = TemporalHypergraph([(0, 1, [1, 2]), (1, 4, [1, 2]), (2, 3, [2, 3, 4])])
-        >>> contacts.summary()  # doctest: +NORMALIZE_WHITESPACE
+        >>> contacts = hs.TemporalHypergraph([(0, 1, [1, 2]), (1, 4, [1, 2]), (2, 3, [2, 3, 4])])
+        >>> contacts.summary()
                size  n_edges  n_contacts  mean_duration  mean_degree
         order
         1         2        1           2            2.0       0.5000
@@ -240,12 +300,18 @@ class TemporalHypergraph:
             "mean_duration": times / counts,
             "mean_degree": shares * (orders + 1) / self.n_nodes,
         }
-        return pd.DataFrame(table, index=pd.Index(orders, name="order"))
+        summary = pd.DataFrame(table, index=pd.Index(orders, name="order"))
+        summary.attrs["description"] = MEMBERSHIPS
+        return summary
 
     def to_pandas(self) -> pd.DataFrame:
-        """A row for each contact, by start: ``start``, ``end``, ``edge``, ``members`` and any ``weight``.
+        """List the contacts in a table, in the order in which they start.
 
-        ``edge`` numbers the distinct sets of members, as the log of infections and `aggregate` do.
+        Returns
+        -------
+        DataFrame
+            A row for each contact, with its ``start``, ``end``, ``edge``, ``members`` and any ``weight``. The column
+            ``edge`` numbers the distinct sets of members, as the log of infections does.
         """
         graph, timeline = self._graph, self._timeline
         members = np.fromiter(graph.edges(), object, graph.n_edges)[timeline.edges]
@@ -271,7 +337,12 @@ class TemporalHypergraph:
         if math.isinf(self._duration):
             raise InputError(f"a contact never ends, so the contacts cannot be {done}. Cut them first, with between().")
 
+    def _when(self) -> str:
+        return f"from 0 to {self._duration:.12g}" if self.period is None else f"repeated every {self.period:.12g}"
+
+    def _card(self) -> Card:
+        return _cards.temporal(self._graph._arrays, self.nodes, self.source, self._when())
+
     def __repr__(self) -> str:
-        when = f"from 0 to {self._duration:.12g}" if self.period is None else f"repeated every {self.period:.12g}"
-        contacts = f"{self.n_contacts:,} contact{'s' * (self.n_contacts != 1)}"
-        return f"<TemporalHypergraph: {self.n_nodes:,} nodes, {contacts}, {when}>"
+        counts = f"{counted(self.n_nodes, 'node')}, {counted(self.n_contacts, 'contact')}"
+        return f"<TemporalHypergraph: {counts}, {self._when()}>"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, fields
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
@@ -20,7 +20,7 @@ from pyhypersis._models._rules import ByOrder, GroupRate, NodeRates, Rate, Thres
 from pyhypersis._models._transitions import ByNeighbours, Contagion, FromRate, Healing, Transition
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Classic(Model):
     """The rules of infection and recovery, whatever the two lead to."""
 
@@ -48,7 +48,7 @@ class Classic(Model):
 
     @cached_property
     def transitions(self) -> tuple[Contagion | Transition, ...]:
-        """By their sources, with healing before recovery."""
+        """The `Contagion` and `Transition` objects that the model is short for, as a tuple."""
         entered, recovered, beta = self._ENTERED, self._RECOVERED, self.beta
         contagions: list[Contagion]
         if isinstance(beta, NodeRates):
@@ -69,50 +69,117 @@ class Classic(Model):
 
     @classmethod
     def linear(cls, beta1: float, b: float = 0.5, theta0: float = 0.5, **options: Any) -> Self:
-        """The family of Maia, Cota, Moreno and Ferreira (arXiv:2509.20174).
+        r"""Make a model whose rate and threshold grow linearly with the order of a hyperedge.
 
-        ``beta(m) = beta1 (1 + b (m - 1))`` and ``theta(m) = ceil(1 + theta0 (m - 1))``. Here and below, the
-        `options` are those of the class, such as `alpha`.
+        This is the family of Maia, Cota, Moreno and Ferreira (arXiv:2509.20174). At the order :math:`m`, the rate is
+        :math:`\beta_1 (1 + b (m - 1))` and the threshold is :math:`\lceil 1 + \theta_0 (m - 1) \rceil`.
+
+        Parameters
+        ----------
+        beta1 : float
+            The rate of infection of a link.
+        b : float
+            How fast the rate grows with the order. With 0, all orders have the same rate.
+        theta0 : float
+            How fast the threshold grows. With 0 it is ``"any"``, and with 1 it is ``"all"``.
+        **options
+            The other arguments of the class, such as `alpha`.
 
         Examples
         --------
-        >>> SIS.linear(0.2, b=0.5, theta0=0.55).table([101])["theta"].item()
-        56
+        >>> hs.SIS.linear(0.2, b=0.5, theta0=0.5).table([1, 2, 5])
+               beta  theta
+        order
+        1       0.2      1
+        2       0.3      2
+        5       0.6      3
         """
         rate = _rules.LinearRate(_rules.rate("beta1", beta1), _checks.real("b", b, -math.inf))
         return cls(rate, _rules.LinearThreshold(_checks.real("theta0", theta0)), **options)
 
     @classmethod
     def from_rate(cls, rate: Rate, alpha: float = 1.0, **options: Any) -> Self:
-        """A hyperedge infects each susceptible member at ``rate(size, infected)``.
+        """Make a model whose rate of infection is any function of the number infected in a hyperedge.
 
-        The function is tabulated once. It need not rise, and may be positive with nobody infected.
+        Parameters
+        ----------
+        rate : function
+            A hyperedge infects each susceptible member at ``rate(size, infected)``. The function is tabulated before
+            the runs. It need not rise, and may be positive with nobody infected.
+        alpha : float
+            The rate at which an infected node recovers.
+        **options
+            The other arguments of the class, such as `weighted`, but not `theta`.
 
         Examples
         --------
-        >>> SIS.from_rate(lambda size, infected: 0.5 * infected).rates(3)["infection"].tolist()
+        >>> model = hs.SIS.from_rate(lambda size, infected: 0.5 * infected)
+        >>> model.rates(3)["infection"].tolist()
         [0.0, 0.5, 1.0, 0.0]
         """
         return cls(GroupRate(_rules.check_function("rate", rate, "size, infected")), alpha=alpha, **options)
 
     @classmethod
     def power_law(cls, beta: float, exponent: float, **options: Any) -> Self:
-        """The rate ``beta * infected ** exponent``, and 0 with nobody infected."""
+        """Make a model in which a hyperedge infects at the rate ``beta * infected ** exponent``.
+
+        Parameters
+        ----------
+        beta : float
+            The rate with one member infected. With nobody infected, the rate is 0.
+        exponent : float
+            From -10 to 10. Above 1, infected members reinforce each other.
+        **options
+            The other arguments of the class, such as `alpha`, but not `theta`.
+
+        Examples
+        --------
+        >>> hs.SIS.power_law(0.5, exponent=2).rates(4)["infection"].tolist()
+        [0.0, 0.5, 2.0, 4.5, 0.0]
+        """
         rule = _rules.PowerRate(_rules.rate("beta", beta), _checks.real("exponent", exponent, -10, 10), 1)
         return cls.from_rate(rule, **options)
 
     @classmethod
     def threshold_linear(cls, beta: float, threshold: int = 1, **options: Any) -> Self:
-        """The rate ``beta * infected``, once at least `threshold` members are infected."""
+        """Make a model in which a hyperedge infects at the rate ``beta * infected``, from a threshold on.
+
+        Parameters
+        ----------
+        beta : float
+            The rate that each infected member adds.
+        threshold : int
+            With fewer infected members than this, the rate is 0.
+        **options
+            The other arguments of the class, such as `alpha`, but not `theta`.
+
+        Examples
+        --------
+        >>> hs.SIS.threshold_linear(0.5, threshold=2).rates(4)["infection"].tolist()
+        [0.0, 0.0, 1.0, 1.5, 0.0]
+        """
         rule = _rules.PowerRate(_rules.rate("beta", beta), 1, _checks.whole("threshold", threshold, 1))
         return cls.from_rate(rule, **options)
 
     @classmethod
     def from_node_rates(cls, infection: Rate, recovery: Rate | float = 1.0, **options: Any) -> Self:
-        """A node is infected at ``infection(degree, infected_degree)``, and recovers likewise or at a fixed rate.
+        """Make a model whose rates depend on all of a node's neighbours together.
 
-        Its degree is the sum of size - 1 over its hyperedges, and its infected degree the sum of their other
-        infected members.
+        Here a node's *degree* counts its neighbours: it is the sum of size - 1 over its hyperedges. Its *infected
+        degree* is the sum of their other infected members.
+
+        Parameters
+        ----------
+        infection : function
+            A susceptible node is infected at the rate ``infection(degree, infected_degree)``.
+        recovery : float or function
+            The rate at which an infected node recovers: a number, or a function of the same two arguments.
+        **options
+            What else the class needs, such as the `waning` of `SIRS`.
+
+        Examples
+        --------
+        >>> model = hs.SIS.from_node_rates(lambda degree, infected: 2 * infected / max(degree, 1))
         """
         names = "degree, infected_degree"
         infection = _rules.check_function("infection", infection, names)
@@ -123,13 +190,47 @@ class Classic(Model):
         return cls(NodeRates(infection, None), alpha=_rules.rate("recovery", recovery), **options)
 
     def table(self, orders: Iterable[int]) -> pd.DataFrame:
-        """The ``beta`` and ``theta`` of each of these orders."""
+        """Work out the rate and the threshold at some orders.
+
+        Parameters
+        ----------
+        orders : iterable of int
+            The orders. A link has order 1.
+
+        Returns
+        -------
+        DataFrame
+            A row for each ``order``, with its ``beta`` and ``theta``. A model that was made from a function of the
+            number infected has neither, and raises an error.
+        """
         if not self._has_threshold:
             raise InputError("this model has a function in place of beta and theta. See its method rates(size).")
         return _rules.table(orders, "beta", self.beta, _rules.rate, self.theta)
 
     def rates(self, size: int) -> pd.DataFrame:
-        """By the number ``infected`` in a hyperedge: its rate of ``infection`` and of ``healing``, for each member."""
+        """Work out the rates in one hyperedge, for every number of infected members.
+
+        Parameters
+        ----------
+        size : int
+            The number of members of the hyperedge.
+
+        Returns
+        -------
+        DataFrame
+            A row for each number ``infected``, with the rate of ``infection`` of each susceptible member, and the rate
+            of ``healing`` of each infected one, which adds to `alpha`.
+
+        Examples
+        --------
+        >>> hs.SIS(0.4, theta=2).rates(3)
+                  infection  healing
+        infected
+        0               0.0      0.0
+        1               0.0      0.0
+        2               0.4      0.0
+        3               0.0      0.0
+        """
         [(infection, healing)] = self._by_others([_checks.whole("size", size, 2)])
         columns = {"infection": np.append(infection, 0), "healing": np.append(0, healing)}
         return pd.DataFrame(columns, pd.RangeIndex(len(infection) + 1, name="infected"))
@@ -162,32 +263,57 @@ class Classic(Model):
         recovery = _rules.tabulate("recovery", rates.recovery, degree, counts)
         return _rules.tabulate("infection", rates.infection, degree, counts), recovery
 
+    def __repr__(self) -> str:
+        """The call that makes it, with the threshold even where that was left to the default."""
+        beta, maker = self.beta, ""
+        given: dict[str, Any] = {"beta": beta, "theta": _rules.named_threshold(self.theta), "alpha": self.alpha}
+        if isinstance(beta, GroupRate):
+            maker, given = ".from_rate", {"rate": beta.function, "alpha": self.alpha}
+        elif isinstance(beta, NodeRates):
+            maker, given = ".from_node_rates", {"infection": beta.infection, "recovery": beta.recovery or self.alpha}
+        given |= {each.name: value for each in fields(self)[3:] if (value := getattr(self, each.name)) != each.default}
+        options = ", ".join(f"{name}={_rules.shown(value)}" for name, value in given.items())
+        return f"{type(self).__name__}{maker}({options})"
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, repr=False)
 class SIS(Classic):
-    """Susceptible-infected-susceptible contagion with a critical mass in each hyperedge.
+    r"""In the SIS model, susceptible nodes are infected through hyperedges, and recover with no immunity.
 
-    A hyperedge of order m has m + 1 members. It is active while at least ``theta(m)`` of them are
-    infected, and then infects each susceptible member at rate ``beta(m)``. Rates from a node's
-    hyperedges add. For other rules, see `from_rate` and `from_node_rates`.
+    A hyperedge of order :math:`m` has :math:`m + 1` members. It is *active* while at least :math:`\theta(m)` of them
+    are infected, and then it infects each susceptible member at the rate :math:`\beta(m)`. The rates from all of a
+    node's hyperedges add up. For other rules, see `SIS.from_rate` and `SIS.from_node_rates`.
+
+    .. note:: By default **any** one infected member makes a hyperedge active. `theory.MeanField`,
+       `theory.HyperdegreeMeanField` and `DiscreteSIS` default to ``theta="all"``. To compare them, give `theta` to
+       both.
 
     Parameters
     ----------
-    beta
-        The infection rate: a number, a mapping from the order, or a function of the order.
-    theta
-        The threshold, given likewise. ``"any"`` is 1, and ``"all"`` is the order: all the other members.
-        An order whose threshold exceeds it never transmits.
-    alpha
+    beta : float, dict or function
+        The rate of infection: one number, a dict from the order, or a function of the order. A link has order 1.
+    theta : int, "any", "all", dict or function
+        The threshold, given in the same ways. ``"any"`` is 1. ``"all"`` is the order, so all the other members must be
+        infected, as in simplicial contagion. A hyperedge whose threshold is above its order never infects.
+    alpha : float
         The rate at which an infected node recovers.
-    healing
-        A hyperedge also cures each infected member at ``healing(size, infected)``, where that member counts.
-    weighted
-        Multiply the rates of each hyperedge by its weight.
+    healing : function, optional
+        Each hyperedge also cures each infected member at the rate ``healing(size, infected)``, where that member counts
+        among the infected.
+    weighted : bool
+        Whether to multiply the rates of each hyperedge by its weight.
+
+    See Also
+    --------
+    SIR, SIRS, SEIR : The same infection, with immunity.
+    Model : Write a process of your own.
+    simulate : Run a model on a hypergraph.
 
     Examples
     --------
-    >>> SIS(beta={1: 0.1, 2: 0.4}, theta="all").table([1, 2])  # doctest: +NORMALIZE_WHITESPACE
+    >>> hs.SIS(0.1)
+    SIS(beta=0.1, theta='any', alpha=1.0)
+    >>> hs.SIS(beta={1: 0.1, 2: 0.4}, theta="all").table([1, 2])
            beta  theta
     order
     1       0.1      1
@@ -197,26 +323,62 @@ class SIS(Classic):
     _RECOVERED = "S"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class SIR(Classic):
-    """As `SIS`, with the same arguments and constructors, but a node that recovers is immune for good.
+    """In the SIR model, nodes are infected as in `SIS`, and then recover to be immune for good.
+
+    Parameters
+    ----------
+    beta : float, dict or function
+        The rate of infection: one number, a dict from the order, or a function of the order. A link has order 1.
+    theta : int, "any", "all", dict or function
+        How many members must be infected for a hyperedge to infect, as for `SIS`. **The default is 1, or "any"**,
+        whereas `theory.MeanField` and `theory.HyperdegreeMeanField` default to ``"all"``.
+    alpha : float
+        The rate at which an infected node recovers.
+    healing : function, optional
+        Each hyperedge also cures each infected member at the rate ``healing(size, infected)``.
+    weighted : bool
+        Whether to multiply the rates of each hyperedge by its weight.
 
     Examples
     --------
-    >>> import pyhypersis as hs
-    >>> hs.simulate([["a", "b"], ["c", "d"]], SIR(1e9), t_max=1, initial=["a"], seed=1).outbreak_sizes.tolist()
+    A very fast infection reaches everyone who is connected to the first case:
+
+    >>> result = hs.simulate([["a", "b"], ["c", "d"]], hs.SIR(1e9), t_max=1, initial=["a"], seed=1)
+    >>> result.outbreak_sizes.tolist()
     [2]
     """
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class SIRS(Classic):
-    """As `SIR`, but an immune node turns susceptible again at the rate `waning`.
+    """In the SIRS model, nodes are infected as in `SIS`, and then are immune for a while.
+
+    Parameters
+    ----------
+    beta : float, dict or function
+        The rate of infection: one number, a dict from the order, or a function of the order. A link has order 1.
+    theta : int, "any", "all", dict or function
+        How many members must be infected for a hyperedge to infect, as for `SIS`. **The default is 1, or "any"**,
+        whereas `theory.MeanField` and `theory.HyperdegreeMeanField` default to ``"all"``.
+    alpha : float
+        The rate at which an infected node recovers.
+    healing : function, optional
+        Each hyperedge also cures each infected member at the rate ``healing(size, infected)``.
+    weighted : bool
+        Whether to multiply the rates of each hyperedge by its weight.
+    waning : float
+        The rate at which an immune node becomes susceptible again.
 
     Examples
     --------
-    >>> SIRS.linear(0.2, waning=0.1).waning
-    0.1
+    >>> print(hs.SIRS(0.3, waning=0.1))
+    Model(
+        Contagion('S', 'I', by='I', beta=0.3, theta='any'),
+        Transition('I', 'R', rate=1.0),
+        Transition('R', 'S', rate=0.1),
+    )
     """
 
     waning: float = field(kw_only=True)
@@ -229,15 +391,33 @@ class SIRS(Classic):
         return [Transition("R", "S", self.waning)]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class SEIR(Classic):
-    """As `SIR`, but a node is first exposed, and turns infectious at the rate `incubation`.
+    """In the SEIR model, a node is first exposed, then infectious, and then immune for good.
+
+    Exposed nodes infect nobody, and do not count towards the prevalence.
+
+    Parameters
+    ----------
+    beta : float, dict or function
+        The rate of infection: one number, a dict from the order, or a function of the order. A link has order 1.
+    theta : int, "any", "all", dict or function
+        How many members must be infected for a hyperedge to infect, as for `SIS`. **The default is 1, or "any"**,
+        whereas `theory.MeanField` and `theory.HyperdegreeMeanField` default to ``"all"``.
+    alpha : float
+        The rate at which an infected node recovers.
+    healing : function, optional
+        Each hyperedge also cures each infected member at the rate ``healing(size, infected)``.
+    weighted : bool
+        Whether to multiply the rates of each hyperedge by its weight.
+    incubation : float
+        The *rate* at which an exposed node becomes infectious. The mean delay is ``1 / incubation``.
 
     Examples
     --------
-    >>> print(SEIR(0.3, incubation=0.5))
+    >>> print(hs.SEIR(0.3, incubation=0.5))
     Model(
-        Contagion('S', 'E', by='I', beta=0.3),
+        Contagion('S', 'E', by='I', beta=0.3, theta='any'),
         Transition('E', 'I', rate=0.5),
         Transition('I', 'R', rate=1.0),
     )

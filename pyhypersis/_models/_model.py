@@ -4,32 +4,40 @@ import difflib
 from collections.abc import Iterable
 from typing import Any, ClassVar
 
+from pyhypersis._base._card import Card, HasCard
 from pyhypersis._base._errors import InputError, InputTypeError, warn
 from pyhypersis._models._transitions import Contagion, Transition, compartments
 
 MOST_COMPARTMENTS = 64  # most_compartments in hypersis_model
 
 
-class Model:
-    """Any process in which nodes move between compartments, on their own or through their hyperedges.
+class Model(HasCard):
+    """A model is a list of transitions that move nodes between compartments.
+
+    A *compartment* is a state that a node can be in, such as susceptible (``"S"``) or infected (``"I"``). You choose
+    the names. `SIS`, `SIR`, `SIRS` and `SEIR` are short ways to write the usual models.
 
     Parameters
     ----------
-    *transitions
-        Each a `Contagion` or a `Transition`. Nodes start in the source of the first, unless ``initial`` says otherwise.
-    infected
-        The compartments that make up the prevalence: by default those that the first `Contagion` is ``by``. A plain
-        fraction or list of labels in ``initial`` goes to the first of them.
+    *transitions : Contagion or Transition
+        A `Contagion` moves nodes through their hyperedges, and a `Transition` moves them on their own. Nodes start in
+        the source of the first, unless the ``initial`` of a simulation says otherwise.
+    infected : str or list of str, optional
+        The compartments that count towards the prevalence. By default they are the ``by`` of the first `Contagion`. A
+        plain fraction or list of labels in ``initial`` goes to the first of them.
+
+    See Also
+    --------
+    Schedule : Change the model at given times.
+    simulate : Run a model on a hypergraph.
 
     Examples
     --------
-    >>> model = Model(Contagion("S", "E", by="I", beta=0.2), Transition("E", "I", 0.5), Transition("I", "R", 1.0))
-    >>> model
-    Model(
-        Contagion('S', 'E', by='I', beta=0.2),
-        Transition('E', 'I', rate=0.5),
-        Transition('I', 'R', rate=1.0),
-    )
+    >>> model = hs.Model(
+    ...     hs.Contagion("S", "E", by="I", beta=0.2),
+    ...     hs.Transition("E", "I", rate=0.5),
+    ...     hs.Transition("I", "R", rate=1.0),
+    ... )
     >>> model.compartments, model.infected
     (('S', 'E', 'I', 'R'), ('I',))
     """
@@ -65,17 +73,17 @@ class Model:
 
     @property
     def transitions(self) -> tuple[Contagion | Transition, ...]:
-        """In the order given."""
+        """The `Contagion` and `Transition` objects that make up the model, as a tuple."""
         return self._transitions
 
     @property
     def compartments(self) -> tuple[str, ...]:
-        """In the order in which the transitions first name them."""
+        """The names of the compartments, in the order in which the transitions first name them."""
         return tuple(dict.fromkeys(name for each in self.transitions for name in (each.source, each.target)))
 
     @property
     def infected(self) -> tuple[str, ...]:
-        """The compartments that make up the prevalence."""
+        """The names of the compartments that count towards the prevalence, as a tuple."""
         return self._infected or self._contagions[0]._by
 
     @property
@@ -100,6 +108,18 @@ class Model:
         for name in self.compartments:
             if name not in entered and (near := alike.get(name.strip().lower())):
                 warn(f"no transition leads to the compartment {name!r}. Did you mean {near!r}?")
+
+    def _card(self) -> Card:
+        rows = [(f"{each.source} → {each.target}", *each._in_words()) for each in self.transitions]
+        columns = ("transition", "chance in a step" if self._IN_STEPS else "rate", "acts")
+        return Card(self._facts(), columns, rows)
+
+    def _facts(self) -> dict[str, Any]:
+        return {
+            "compartments": ", ".join(self.compartments),
+            "counted as infected": ", ".join(self.infected),
+            "time": "in steps" if self._IN_STEPS else "continuous",
+        }
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and all(

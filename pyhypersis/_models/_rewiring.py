@@ -9,24 +9,40 @@ from pyhypersis._models import _rules
 
 @dataclass(frozen=True)
 class Rewiring:
-    """Nodes leave hyperedges that are *active* for them, in which at least `scale` other members are infected.
+    """Rewiring lets nodes leave hyperedges that have infected members, and join others.
 
-    The leaver joins a hyperedge drawn uniformly from those that are not full. Nothing happens if there is none, or if
-    it is a member already. The number of hyperedges, and each node's number of them, never change.
+    A node may leave a hyperedge in which at least `scale` of the other members are infected. It joins one that is drawn
+    uniformly from those that are not full. Nothing happens if there is none, or if the node is a member already. So the
+    number of hyperedges never changes, and neither does the number that each node is in.
 
     Parameters
     ----------
-    rate, infected_rate
-        At which a susceptible node, or an infected one, leaves each such hyperedge.
-    accuracy
-        The chance that it draws only among the hyperedges with fewer than `scale` infected members.
-    max_size
-        The size of a full hyperedge; by default the largest at the start.
+    rate : float
+        The rate at which a susceptible node leaves each such hyperedge.
+    accuracy : float
+        The chance, from 0 to 1, that the node draws only among the hyperedges with fewer than `scale` infected members.
+    scale : int
+        How many infected members make a hyperedge one to avoid.
+    infected_rate : float
+        The rate at which an infected node leaves each such hyperedge.
+    max_size : int, optional
+        The size of a full hyperedge. By default it is the largest size at the start.
+
+    See Also
+    --------
+    SimulationResult.final_graph : The hypergraph at the end of a run.
+    theory.GAME : The equations that approximate this process.
 
     Examples
     --------
-    >>> Rewiring(rate=0.5, accuracy=0.9, scale=2).infected_rate
-    0.0
+    >>> graph = hs.generators.regular(100, degree=3, size=4, seed=1)
+    >>> moves = hs.Rewiring(rate=0.5, accuracy=0.9, scale=2, max_size=8)
+    >>> result = hs.simulate(graph, hs.SIS(0.5), t_max=5, initial=0.5, rewiring=moves, seed=1)
+
+    At the start, each node has 3 neighbours in each of its 3 hyperedges:
+
+    >>> float(result.mean_degree.loc[0, "mean"])
+    9.0
     """
 
     rate: float

@@ -13,9 +13,11 @@ from numpy.typing import NDArray
 
 from pyhypersis._base import _checks, _labelled
 from pyhypersis._base._errors import InputError, InputTypeError, warn
+from pyhypersis._base._words import clipped
 
 GREATEST_RATE = 1e100  # greatest_rate in hypersis_model
 
+_ORDERS_SHOWN = 12
 _TIMES = {"t", "time"}
 _USE_A_SCHEDULE = "For rates that change with time, use Schedule({0: one_model, 0.5: another})."
 
@@ -42,7 +44,7 @@ ByOrder = float | Mapping[int, float] | Callable[[int], float] | GroupRate | Nod
 Threshold = int | Literal["any", "all"] | Mapping[int, int] | Callable[[int], int]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class PowerRate:
     beta: float
     exponent: float
@@ -50,6 +52,10 @@ class PowerRate:
 
     def __call__(self, size: int, infected: int) -> float:
         return self.beta * infected**self.exponent if infected >= self.threshold else 0.0
+
+    def __repr__(self) -> str:
+        power = f" ** {self.exponent:g}" * (self.exponent != 1)
+        return f"{self.beta} * infected{power} if infected >= {self.threshold} else 0"
 
 
 @dataclass(frozen=True, repr=False)
@@ -84,6 +90,22 @@ def threshold(name: str, value: Any) -> int | str:
     if isinstance(value, str):
         return _checks.choice(name, value, ("any", "all"))
     return _checks.whole(name, value, 1)
+
+
+def named_threshold(theta: Any) -> Any:
+    """The default of 1 by its name, so that nobody takes it for the ``"all"`` that other classes default to."""
+    return "any" if _checks.is_number(theta) and theta == 1 else theta
+
+
+def shown(value: Any) -> str:
+    """As code where that is short."""
+    if isinstance(value, pd.Series):
+        return f"<by node, {value.min():g} to {value.max():g}>"
+    if isinstance(value, Mapping) and len(value) > _ORDERS_SHOWN:
+        return f"<{len(value):,} orders, from {min(value)} to {max(value)}>"
+    if hasattr(value, "__name__"):
+        return f"<function {value.__name__.strip('<>')}>"
+    return clipped(repr(value), 80) if callable(value) else repr(value)
 
 
 def by_order(name: str, given: Any, check: Callable[[str, Any], Any]) -> Any:

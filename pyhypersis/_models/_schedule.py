@@ -9,6 +9,7 @@ from functools import cached_property
 from types import MappingProxyType
 
 from pyhypersis._base import _checks
+from pyhypersis._base._card import Card
 from pyhypersis._base._errors import InputError, InputTypeError
 from pyhypersis._models._model import MOST_COMPARTMENTS, Model
 from pyhypersis._models._transitions import ByNeighbours, Transition
@@ -17,22 +18,28 @@ _LATEST = 1e100
 
 
 class Schedule(Model):
-    """Models that take turns. Each holds from its time until just before the next.
+    """A schedule is a model that changes at given times, as in a lockdown or a season.
+
+    Each model holds from its time until just before the next. Nodes keep their compartments across a change. A
+    transition that one of the models lacks has the rate 0 while that model holds.
 
     Parameters
     ----------
-    steps
-        From times to models. The first time is 0, and its model says where nodes start and who counts as infected.
-        Nodes keep their compartments across a change, and a transition that a model lacks has the rate 0 there.
-    period
-        After this time, the steps begin again. Without it, the last holds for ever.
+    steps : dict
+        From each time to the model that starts then. The first time is 0, and its model says where nodes start and who
+        counts as infected. The models must be in continuous time, and have no node-based rates.
+    period : float, optional
+        After this time the steps begin again. Without it, the last model holds for ever.
 
     Examples
     --------
-    >>> from pyhypersis import SIR
-    >>> lockdown = Schedule({0: SIR(2.0), 0.5: SIR(0.2)})
-    >>> list(lockdown.steps), lockdown.compartments
-    ([0.0, 0.5], ('S', 'I', 'R'))
+    >>> lockdown = hs.Schedule({0: hs.SIR(2.0), 0.5: hs.SIR(0.2)})
+    >>> lockdown
+    Schedule({
+        0: SIR(beta=2.0, theta='any', alpha=1.0),
+        0.5: SIR(beta=0.2, theta='any', alpha=1.0),
+    })
+    >>> result = hs.simulate([range(100)], lockdown, t_max=5, n_initial=1, seed=1)
     """
 
     def __init__(self, steps: Mapping[float, Model], period: float | None = None) -> None:
@@ -58,18 +65,27 @@ class Schedule(Model):
 
     @property
     def steps(self) -> Mapping[float, Model]:
-        """By their times, rising."""
+        """The models, as a mapping from their times, which rise."""
         return MappingProxyType(self._steps)
 
     @property
     def period(self) -> float | None:
-        """None if the last step holds for ever."""
+        """The time after which the steps begin again, or None if the last one holds for ever."""
         return self._period
 
     @cached_property
     def compartments(self) -> tuple[str, ...]:
-        """Those of all the steps."""
+        """The names of the compartments of all the steps, as a tuple."""
         return super().compartments
+
+    def _card(self) -> Card:
+        def cells(time: float) -> tuple[str, str]:
+            one_line = repr(self._steps[time]).replace("(\n    ", "(").replace(",\n    ", ", ").replace(",\n)", ")")
+            return f"{time:.12g}", one_line
+
+        ending = "the last step holds for ever" if self._period is None else f"repeated every {self._period:.12g}"
+        facts = self._facts() | {"time": f"continuous; {ending}"}
+        return Card(facts, ("from the time", "model"), list(self._steps), cells=cells)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Schedule) and (self._steps, self._period) == (other._steps, other._period)

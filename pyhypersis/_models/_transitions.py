@@ -32,8 +32,10 @@ class Arrow:
         object.__setattr__(self, name, value)
 
     def _options(self) -> dict[str, Any]:
-        """Those that differ from their defaults."""
+        """Those that differ from their defaults, and any threshold that is in force."""
         given = {field.name: (getattr(self, field.name), field.default) for field in fields(self)[2:]}
+        if isinstance(self, Contagion) and self.rate is None:
+            given["theta"] = _rules.named_threshold(self.theta), None
         return {name: now for name, (now, default) in given.items() if isinstance(now, pd.Series) or now != default}
 
     def __eq__(self, other: object) -> bool:
@@ -47,30 +49,37 @@ class Arrow:
         return hash((self.source, self.target))
 
     def __repr__(self) -> str:
-        options = "".join(f", {name}={_shown(value)}" for name, value in self._options().items())
+        options = "".join(f", {name}={_rules.shown(value)}" for name, value in self._options().items())
         kind = "Contagion" if isinstance(self, Contagion) else "Transition"
         return f"{kind}({self.source!r}, {self.target!r}{options})"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Transition(Arrow):
-    """Each node in `source` moves to `target` on its own, whatever the others do.
+    """A transition moves each node from one compartment to another, whatever the other nodes do.
 
     Parameters
     ----------
-    rate
-        A number, or a mapping or Series with a number for every node's label.
-    duration
-        In its place, the time from entering `source` to this move: a number, or a frozen ``gamma``, ``weibull_min``,
-        ``lognorm``, ``uniform`` or ``expon`` of `scipy.stats`. It starts at 0 for those who begin there, and is void if
-        the node leaves another way.
+    source, target : str
+        The compartment that the node leaves, and the one that it enters.
+    rate : float, dict or Series, optional
+        The rate of the move, so the mean wait is ``1 / rate``. A dict or Series has a rate for every node's label.
+    duration : float or scipy.stats distribution, optional
+        In place of a rate, the time from entering `source` until the move. It is a fixed number, or is drawn from a
+        ``gamma``, ``weibull_min``, ``lognorm``, ``uniform`` or ``expon``. For nodes that begin in `source` it counts
+        from time 0. It is forgotten if the node leaves in another way.
+
+    See Also
+    --------
+    Contagion : A move that depends on a node's hyperedges.
+    Model : Put transitions together.
 
     Examples
     --------
-    >>> Transition("I", "R", rate=0.5)
+    >>> hs.Transition("I", "R", rate=0.5)
     Transition('I', 'R', rate=0.5)
     >>> from scipy import stats
-    >>> Transition("I", "R", duration=stats.gamma(3, scale=2))
+    >>> hs.Transition("I", "R", duration=stats.gamma(3, scale=2))
     Transition('I', 'R', duration=gamma(3, scale=2))
     """
 
@@ -89,28 +98,46 @@ class Transition(Arrow):
         else:
             self._set("rate", _by_node("rate", self.rate))
 
+    def _in_words(self) -> tuple[str, str]:
+        """How fast, and when."""
+        return _rules.shown(self.rate) if self.duration is None else f"after a time of {self.duration!r}", "on its own"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Contagion(Arrow):
-    """Each hyperedge moves each of its members in `source` to `target`. Rates from a node's hyperedges add.
+    """A contagion moves nodes from one compartment to another through their hyperedges.
+
+    For each member in `source`, a hyperedge counts its *other* members that are in `by`. That count gives the rate at
+    which the member moves. The rates from all of a node's hyperedges add up.
 
     Parameters
     ----------
-    by
-        One compartment or several; `target` by default. The rate goes by how many of the *other* members are in them.
-    beta, theta
-        As for `SIS`: the rate is ``beta(order)`` once that count has reached ``theta(order)``.
-    rate
-        In their place, any function ``rate(size, count)``.
-    weighted
-        Multiply the rate by the hyperedge's weight.
-    susceptibility
-        Multiply it by a factor for the node that is moved: a mapping or Series by label. Nodes left out have 1.
+    source, target : str
+        The compartment that the node leaves, and the one that it enters.
+    by : str or list of str, optional
+        The compartments whose members are counted. By default it is `target`.
+    beta : float, dict or function, optional
+        The rate once the count has reached `theta`: one number, a dict from the order, or a function of the order.
+    theta : int, "any", "all", dict or function
+        The threshold, as for `SIS`. **The default is 1, or "any"**, whereas `theory.MeanField` and
+        `theory.HyperdegreeMeanField` default to ``"all"``.
+    rate : function, optional
+        In place of `beta` and `theta`, any function ``rate(size, count)`` of the hyperedge's size and that count.
+    weighted : bool
+        Whether to multiply the rate by the hyperedge's weight.
+    susceptibility : dict, Series or float, optional
+        A factor on the rate for the node that is moved, by its label. Nodes that are left out have 1.
+
+    See Also
+    --------
+    Transition : A move that a node makes on its own.
+    Model : Put transitions together.
 
     Examples
     --------
-    >>> Contagion("S", "E", by="I", beta={1: 0.2, 2: 0.5}, theta="all")
-    Contagion('S', 'E', by='I', beta={1: 0.2, 2: 0.5}, theta='all')
+    >>> hs.Contagion("S", "E", by="I", beta={1: 0.2, 2: 0.5})
+    Contagion('S', 'E', by='I', beta={1: 0.2, 2: 0.5}, theta='any')
+    >>> majority = hs.Contagion("S", "I", rate=lambda size, count: 2.0 if count > size / 2 else 0.0)
     """
 
     _: KW_ONLY
@@ -150,6 +177,25 @@ class Contagion(Arrow):
     def _by(self) -> tuple[str, ...]:
         return compartments("by", self.by)
 
+    def _in_words(self) -> tuple[str, str]:
+        """How fast, and when."""
+        factors = [_rules.shown(self.beta if self.rate is None else self.rate), *["weight"] * self.weighted]
+        if self.susceptibility is not None:
+            factors.append(f"susceptibility {_rules.shown(self.susceptibility)}")
+        return ", times ".join(factors), self._condition(" or ".join(self._by))
+
+    def _condition(self, by: str) -> str:
+        if self.rate is not None:
+            return f"in each hyperedge, by its size and its members in {by}"
+        match theta := _rules.named_threshold(self.theta):
+            case "any":
+                return f'in each hyperedge with any other member in {by} (theta="any")'
+            case "all":
+                return f'in each hyperedge with all its other members in {by} (theta="all")'
+            case int():
+                return f"in each hyperedge with at least {theta} other members in {by} (theta={theta})"
+        return f"in each hyperedge with at least theta other members in {by}; by order, theta is {_rules.shown(theta)}"
+
     def _thresholds(self, orders: Iterable[int]) -> dict[str, NDArray[Any]]:
         """Beta and theta at each order, where they were given."""
         return _rules.columns(orders, self._CALLED[0], self.beta, _rules.rate, self.theta)
@@ -179,6 +225,9 @@ class ChanceOfInfection(Contagion):
 
 class ByNeighbours(FromRate):
     """One rate for each node, by its degree and the infected others in all its hyperedges together."""
+
+    def _condition(self, by: str) -> str:
+        return f"by the node's neighbours, and how many of them are in {by}"
 
     def _row(self, faced: int) -> NDArray[np.float64]:
         return _rules.tabulate("infection" if self.source == "S" else "recovery", self.rate, faced, range(faced + 1))
@@ -225,9 +274,3 @@ def _by_node(name: str, given: Any) -> float | pd.Series[float]:
             advice = f"It is missing for {gaps:,} of {len(given):,} nodes: give them a number, as with .fillna()."
             raise type(error)(f"{error}. {advice}") from None
     return pd.Series(given.to_numpy(float, copy=True), given.index)
-
-
-def _shown(value: Any) -> str:
-    if isinstance(value, pd.Series):
-        return f"<by node, {value.min():g} to {value.max():g}>"
-    return f"<function {value.__name__}>" if hasattr(value, "__name__") else repr(value)

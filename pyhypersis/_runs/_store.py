@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from pyhypersis._base._atomic import AnyPath, Writer, write_files
+from pyhypersis._base._card import HasCard
 from pyhypersis._base._errors import HypersisError, InputError, InputTypeError, file_error
 from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis._graph._temporal import TemporalHypergraph
@@ -23,25 +24,40 @@ FORMAT, VERSION = "pyhypersis-result", 2
 _INDEX = "result.json"
 
 
-class Saved(Stored):
+class Saved(Stored, HasCard):
     def save(self, path: AnyPath) -> None:
-        """Write the whole result, for `load`."""
+        """Write the whole result to a file, which `load` reads back.
+
+        Parameters
+        ----------
+        path : str or Path
+            The name of the file, such as ``"result.zip"``. A file of that name is replaced.
+        """
         save(self, path)
 
 
 def save(result: Any, path: AnyPath) -> None:
-    """Write a result, such as that of `simulate`, or the table of a `sweep`, with all that made it; or a hypergraph.
+    """Write a result, a table or a hypergraph to a file, which `load` reads back.
 
-    A `Hypergraph` or `TemporalHypergraph` keeps its labels, weights and attributes, in a binary form that opens far
-    faster than text. `read` and the command line take that file too.
+    A result keeps all that made it, such as its parameters and its seed. A hypergraph keeps its labels, weights and
+    attributes, in a binary form that opens far faster than text. `read` and the command line take that file too.
+
+    Parameters
+    ----------
+    result : result, DataFrame, Hypergraph or TemporalHypergraph
+        What to save, such as the result of `simulate` or the table of a `sweep`.
+    path : str or Path
+        The name of the file, which is a zip archive. A file of that name is replaced once the new one is complete.
+
+    See Also
+    --------
+    write : Write a hypergraph in a format that other programs read.
 
     Examples
     --------
-    >>> import tempfile, pyhypersis as hs
     >>> table = hs.sweep([[1, 2]], hs.SIS, [1, 2], t_relax=0, t_average=1, seed=5)
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     save(table, folder + "/sweep.zip")
-    ...     load(folder + "/sweep.zip").attrs["seed"]
+    >>> hs.save(table, "sweep.zip")
+    >>> hs.load("sweep.zip").attrs["seed"]
     5
     """
     if isinstance(result, Hypergraph | TemporalHypergraph):
@@ -69,7 +85,31 @@ def writer(result: Any) -> Writer:
 
 
 def load(path: AnyPath) -> Any:
-    """Read what `save` wrote, in this release or an earlier one. Nothing in the file is ever run."""
+    """Read a file that `save` wrote, in this release or an earlier one.
+
+    The file holds only data, and nothing in it is ever run.
+
+    Parameters
+    ----------
+    path : str or Path
+        The name of the file.
+
+    Returns
+    -------
+    result, DataFrame, Hypergraph or TemporalHypergraph
+        What was saved.
+
+    See Also
+    --------
+    read : Read a hypergraph from a file of any other format.
+
+    Examples
+    --------
+    >>> result = hs.simulate([[1, 2]], hs.SIS(1.0), t_max=1, seed=1)
+    >>> result.save("result.zip")
+    >>> hs.load("result.zip").prevalence.equals(result.prevalence)
+    True
+    """
     if _binary.is_saved(_path(path)):
         return _binary.load(path)
     try:

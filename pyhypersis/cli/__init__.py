@@ -1,4 +1,4 @@
-"""The ``pyhypersis`` command."""
+"""This module runs the ``pyhypersis`` command from Python."""
 
 from pyhypersis.cli._entry import main
 

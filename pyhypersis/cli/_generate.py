@@ -45,7 +45,7 @@ def _sequence(text: str) -> list[float]:
 
 _NUMBER = (number, "X", None)
 _LIST = (_sequence, "LIST", "as in 2,3,3, or @FILE with a number a line")
-_BY_ORDER = (_pairs, "DEGREES", "by order, as in 1=20,2=6")
+_BY_ORDER = (_pairs, "DEGREES", "hyperedges at a node (not neighbours), by order, as in 1=20,2=6")
 _WEIGHTS = (_pairs, "WEIGHTS", "by value, as in 2=0.7,5=0.3")
 
 # Flags follow the generator's parameters, and take a number unless listed here.

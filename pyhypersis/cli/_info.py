@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pyhypersis import Hypergraph, TemporalHypergraph
+from pyhypersis._base._words import MEMBERSHIPS
 from pyhypersis.cli import _input, _output
 from pyhypersis.cli._terminal import layout
 
@@ -21,6 +22,10 @@ _ORDERS_SHOWN = 10  # under the totals, which must stay on the screen
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE [options]"
+    parser.description = (
+        f"{parser.description}\n\n{MEMBERSHIPS}\n"
+        "So does max_degree. The mean_degree of a simulation in Python counts neighbours."
+    )
     _input.add_arguments(parser)
     _output.add_arguments(parser).add_argument(
         "--by", choices=("order", "node"), help="in place of the totals, a row for each order or each node"
@@ -35,7 +40,8 @@ def run(args: argparse.Namespace) -> None:
         return
     graph = _input.hypergraph(args)
     if args.by == "order":
-        outputs.write({"output": lambda: graph.summary().reset_index()})
+        orders = graph.summary().reset_index()
+        outputs.write({"output": lambda: orders}, on_terminal=lambda: f"{layout(orders)}\n{MEMBERSHIPS}\n")
     else:
         totals = _totals(graph) if isinstance(graph, Hypergraph) else _temporal_totals(graph)
         outputs.write({"output": lambda: totals}, on_terminal=lambda: _overview(totals, graph))
@@ -81,7 +87,7 @@ def _temporal_totals(contacts: TemporalHypergraph) -> pd.DataFrame:
 
 def _overview(totals: pd.DataFrame, graph: Hypergraph | TemporalHypergraph) -> str:
     orders = graph.summary().reset_index()
-    text = layout(totals, header=False) + "\n" + layout(orders.head(_ORDERS_SHOWN))
+    text = f"{layout(totals, header=False)}\n{MEMBERSHIPS}\n\n" + layout(orders.head(_ORDERS_SHOWN))
     if len(orders) > _ORDERS_SHOWN:
         text += f"... --by order shows all {len(orders)} orders\n"
     return text

@@ -6,6 +6,8 @@ import shlex
 import sys
 from contextlib import suppress
 
+from pyhypersis._base._words import printable
+
 _SUBJECT = re.compile(r"(?:^|(?<=^: )|(?<=^an order in ))\w+(?:(?:, | and )\w+)*(?= (must|cannot|do|at) )")
 _SETTING = re.compile(r"""(?<![\w'"-])([a-z_]+)=("[^"]*"|True|False|-?[\w,]*(?:\w|,\.\.\.[\w,]*)|)""")
 _ROLES = re.compile(r"""\[(?:(?:"\w+"|None|\.\.\.)(?:, )?)+\]|(?:(?<=with )|(?<=write ))None(?= for)""")
@@ -17,13 +19,6 @@ def tell(message: str) -> None:
     if sys.stderr is not None:
         with suppress(OSError):
             print(f"pyhypersis: {printable(message)}", file=sys.stderr)
-
-
-def printable(text: str) -> str:
-    """Spell out line ends and escape codes, which a label or a file's name may hold."""
-    if text.isprintable():
-        return text
-    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
 
 
 def flag(keyword: str) -> str:

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from pyhypersis.cli._messages import printable
+from pyhypersis._base._words import printable
 
 
 def layout(table: pd.DataFrame, *, header: bool = True) -> str:

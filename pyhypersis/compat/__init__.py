@@ -1,4 +1,7 @@
-"""The Python interface of hyperSIS 1.2.4: ``import pyhypersis.compat as hs`` in place of ``import hyperSIS as hs``."""
+"""This module has the Python interface of hyperSIS 1.2.4, so that its scripts run here.
+
+Write ``import pyhypersis.compat as hs`` in place of ``import hyperSIS as hs``.
+"""
 
 from pyhypersis.compat._run import run_simulation
 from pyhypersis.compat._types import SimulationArgs, SimulationResult, TemporalResult

@@ -15,14 +15,33 @@ from pyhypersis.compat._types import SimulationArgs, SimulationResult, TemporalR
 
 
 def run_simulation(beta1: float, args: SimulationArgs) -> SimulationResult:
-    """Simulate ``SIS.linear(beta1, args.par_b, args.par_theta)``, and return what hyperSIS returns.
+    """Simulate the SIS model of hyperSIS, and return what hyperSIS returns.
+
+    The model is ``hs.SIS.linear(beta1, args.par_b, args.par_theta)``. As in hyperSIS, nodes that are in no hyperedge
+    are left out.
+
+    Parameters
+    ----------
+    beta1 : float
+        The rate of infection of a link. Nodes recover at the rate 1.
+    args : SimulationArgs
+        The hypergraph, and all the other options.
+
+    Returns
+    -------
+    compat.SimulationResult
+
+    See Also
+    --------
+    pyhypersis.simulate : The call for new programs, which takes any model.
 
     Examples
     --------
-    >>> import networkx
-    >>> result = run_simulation(3.0, SimulationArgs(network=("networkx", networkx.complete_graph(20)), tmax=4))
-    >>> result.temporal.t.tolist(), result.temporal.n_samples.tolist()
-    ([1.0, 2.0, 3.0], [10.0, 10.0, 10.0])
+    >>> from pyhypersis import compat
+    >>> hs.write(hs.generators.regular(100, degree=4, size=2, seed=1), "links.txt")
+    >>> result = compat.run_simulation(3.0, compat.SimulationArgs(network=("edgelist", "links.txt"), tmax=4))
+    >>> result.temporal.t.tolist()
+    [1.0, 2.0, 3.0]
     """
     model, times = hs.SIS.linear(beta1, args.par_b, args.par_theta), _times(args)
     options = _options(args)

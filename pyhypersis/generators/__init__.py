@@ -1,4 +1,7 @@
-"""Random hypergraphs and the standard test cases. Nodes are numbered from 0."""
+"""These functions make random hypergraphs and the standard test cases.
+
+Nodes are numbered from 0. A node's *degree* is here the number of hyperedges that hold it, and not of its neighbours.
+"""
 
 from pyhypersis.generators._complexes import random_simplicial_complex
 from pyhypersis.generators._configuration import bipartite_configuration, degrees_by_order, regular

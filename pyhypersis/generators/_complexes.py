@@ -15,15 +15,29 @@ from pyhypersis.generators._parts import Builder, Integers, as_part
 
 
 def random_simplicial_complex(n_nodes: int, mean_degrees: Mapping[int, float], *, seed: Seed = None) -> Hypergraph:
-    """A random simplicial complex whose expected degree at each order is the one given.
+    """Make a random simplicial complex with a given expected degree at each order.
 
-    Every set of nodes is selected independently, with a probability that depends on its order, and all faces of
-    the selected sets are added. The probabilities allow exactly for those faces. An order that is left out has
-    only faces. The degrees of a sample scatter about their targets: ``summary()`` gives them.
+    Every set of nodes is selected independently, with a chance that depends on its order. Then all the faces of the
+    selected sets are added. The chances allow exactly for those faces.
+
+    Parameters
+    ----------
+    n_nodes : int
+        The number of nodes.
+    mean_degrees : dict
+        From each order to the expected number of its hyperedges at a node, as in ``{1: 20, 2: 6}`` for links and
+        triangles. An order that is left out has only faces.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same hypergraph. By default a fresh one is drawn, and kept in the result's ``source``.
+
+    Returns
+    -------
+    Hypergraph
+        Its degrees scatter about the targets. `Hypergraph.summary` gives those of the sample.
 
     Examples
     --------
-    >>> graph = random_simplicial_complex(2000, {1: 20, 2: 6}, seed=1)
+    >>> graph = hs.generators.random_simplicial_complex(2000, {1: 20, 2: 6}, seed=1)
     >>> graph.summary()["mean_degree"].round().to_dict()
     {1: 20.0, 2: 6.0}
     """

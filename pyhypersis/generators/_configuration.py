@@ -15,15 +15,34 @@ from pyhypersis.generators._parts import Builder, Integers, sequence
 
 
 def bipartite_configuration(degrees: ArrayLike, sizes: ArrayLike, *, seed: Seed = None) -> Hypergraph:
-    """A random hypergraph in which node v has ``degrees[v]`` hyperedges, and hyperedge e ``sizes[e]`` nodes.
+    """Make a random hypergraph with exactly the given degrees and sizes.
 
-    No node is twice in a hyperedge, and no two hyperedges are equal. Sequences that cannot be met are an error.
+    No node is twice in a hyperedge, and no two hyperedges are equal. Degrees and sizes that cannot be met are an error.
+
+    Parameters
+    ----------
+    degrees : sequence of int
+        For each node, the number of hyperedges that hold it.
+    sizes : sequence of int
+        For each hyperedge, its number of members, from 2 up. The sizes must have the same sum as the degrees.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same hypergraph. By default a fresh one is drawn, and kept in the result's ``source``.
+
+    Returns
+    -------
+    Hypergraph
+
+    See Also
+    --------
+    from_distributions : Draw the degrees and sizes at random.
 
     Examples
     --------
-    >>> graph = bipartite_configuration([2, 2, 2, 1], [2, 2, 3], seed=1)
-    >>> graph.degrees().sum(axis=1).tolist(), [len(edge) for edge in graph.edges()]
-    ([2, 2, 2, 1], [2, 2, 3])
+    >>> graph = hs.generators.bipartite_configuration([2, 2, 2, 1], [2, 2, 3], seed=1)
+    >>> graph.degrees().sum(axis=1).tolist()
+    [2, 2, 2, 1]
+    >>> [len(edge) for edge in graph.edges()]
+    [2, 2, 3]
     """
     node_degrees, edge_sizes = sequence("degrees", degrees, 0), sequence("sizes", sizes, 2)
     builder = Builder("bipartite_configuration", len(node_degrees), seed)
@@ -33,11 +52,30 @@ def bipartite_configuration(degrees: ArrayLike, sizes: ArrayLike, *, seed: Seed 
 
 
 def regular(n_nodes: int, degree: int, size: int, *, seed: Seed = None) -> Hypergraph:
-    """A random hypergraph in which every node has `degree` hyperedges, all of `size` nodes.
+    """Make a random hypergraph in which all nodes have one degree, and all hyperedges one size.
+
+    Parameters
+    ----------
+    n_nodes : int
+        The number of nodes.
+    degree : int
+        The number of hyperedges that hold each node.
+    size : int
+        The number of members of each hyperedge. It must divide ``n_nodes * degree``.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same hypergraph. By default a fresh one is drawn, and kept in the result's ``source``.
+
+    Returns
+    -------
+    Hypergraph
+
+    See Also
+    --------
+    degrees_by_order : Mix several sizes.
 
     Examples
     --------
-    >>> regular(100, degree=3, size=5, seed=1)
+    >>> hs.generators.regular(100, degree=3, size=5, seed=1)
     <Hypergraph: 100 nodes, 60 hyperedges>
     """
     builder = Builder("regular", n_nodes, seed)
@@ -46,12 +84,29 @@ def regular(n_nodes: int, degree: int, size: int, *, seed: Seed = None) -> Hyper
 
 
 def degrees_by_order(n_nodes: int, degrees: Mapping[int, ArrayLike], *, seed: Seed = None) -> Hypergraph:
-    """A random hypergraph with fixed degrees at each order: one for all nodes, or one for each.
+    """Make a random hypergraph with exactly the given degrees at each order.
+
+    Parameters
+    ----------
+    n_nodes : int
+        The number of nodes.
+    degrees : dict
+        From each order to the number of its hyperedges that hold a node: one number for all the nodes, or a sequence
+        with one for each. At each order, the sum over the nodes must be a multiple of the size, which is the order + 1.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same hypergraph. By default a fresh one is drawn, and kept in the result's ``source``.
+
+    Returns
+    -------
+    Hypergraph
 
     Examples
     --------
-    >>> degrees_by_order(6, {1: 3, 2: [2, 1, 1, 1, 1, 0]}, seed=1).degrees().loc[0].to_dict()
-    {1: 3, 2: 2}
+    Each node is in 6 links and 3 triangles:
+
+    >>> graph = hs.generators.degrees_by_order(100, {1: 6, 2: 3}, seed=1)
+    >>> graph.summary()["n_edges"].to_dict()
+    {1: 300, 2: 100}
     """
     builder = Builder("degrees_by_order", n_nodes, seed)
     if not isinstance(degrees, Mapping) or not degrees:

@@ -21,19 +21,30 @@ Draw = Callable[[int], Integers]
 
 
 def from_distributions(n_nodes: int, degrees: Any, sizes: Any, *, seed: Seed = None) -> Hypergraph:
-    """The configuration model, with degrees and sizes drawn independently from two distributions.
+    """Make a random hypergraph whose degrees and sizes are drawn from two distributions.
 
-    A few values are drawn again, until the degrees and the sizes have equal sums.
+    This is the configuration model. A few values are drawn again, until the degrees and the sizes have equal sums.
 
     Parameters
     ----------
-    degrees, sizes
-        Each a mapping from values to weights, or a frozen discrete distribution of ``scipy.stats``.
-        Sizes start at 2.
+    n_nodes : int
+        The number of nodes.
+    degrees : dict or scipy.stats distribution
+        The distribution of the number of hyperedges that hold a node: a dict from values to their weights, or a
+        discrete distribution such as ``scipy.stats.poisson(3)``.
+    sizes : dict or scipy.stats distribution
+        The distribution of the number of members of a hyperedge, given in the same way. Sizes start at 2.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same hypergraph. By default a fresh one is drawn, and kept in the result's ``source``.
+
+    Returns
+    -------
+    Hypergraph
 
     Examples
     --------
-    >>> from_distributions(1000, degrees={3: 1}, sizes={2: 0.5, 5: 0.5}, seed=1).summary()["size"].tolist()
+    >>> graph = hs.generators.from_distributions(1000, degrees={3: 1}, sizes={2: 0.5, 5: 0.5}, seed=1)
+    >>> graph.summary()["size"].tolist()
     [2, 5]
     """
     builder = Builder("from_distributions", n_nodes, seed)
@@ -51,15 +62,34 @@ def power_law(
     max_order: int | None = None,
     seed: Seed = None,
 ) -> Hypergraph:
-    """The configuration model with ``P(degree) ~ degree**-degree_exponent``, and likewise for the order.
+    r"""Make a random hypergraph whose degrees and orders follow power laws.
 
-    The cutoffs `max_degree` and `max_order` are the square root of `n_nodes` by default.
+    A node is in :math:`k` hyperedges with a chance in proportion to :math:`k^{-\gamma_k}`. A hyperedge has the order
+    :math:`m` with a chance in proportion to :math:`m^{-\gamma_m}`. The rest is as in `from_distributions`.
+
+    Parameters
+    ----------
+    n_nodes : int
+        The number of nodes.
+    degree_exponent, order_exponent : float
+        The exponents :math:`\gamma_k` and :math:`\gamma_m`. A smaller one gives more hubs, or more large hyperedges.
+    min_degree, max_degree : int, optional
+        The least and the greatest degree. By default the greatest is the square root of `n_nodes`.
+    min_order, max_order : int, optional
+        The least and the greatest order. By default the greatest is the square root of `n_nodes`.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same hypergraph. By default a fresh one is drawn, and kept in the result's ``source``.
+
+    Returns
+    -------
+    Hypergraph
 
     Examples
     --------
-    >>> graph = power_law(10_000, degree_exponent=2.7, order_exponent=3, seed=1)
-    >>> bool(graph.degrees().sum(axis=1).between(3, 100).all())
-    True
+    >>> graph = hs.generators.power_law(10_000, degree_exponent=2.7, order_exponent=3, seed=1)
+    >>> degrees = graph.degrees().sum(axis=1)
+    >>> int(degrees.min()), bool(degrees.max() <= 100)
+    (3, True)
     """
     builder = Builder("power_law", n_nodes, seed)
 

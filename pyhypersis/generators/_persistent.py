@@ -19,15 +19,33 @@ from pyhypersis.generators._parts import Builder, as_part
 def persistent_groups(
     n_nodes: int, mean_degrees: Mapping[int, float], n_steps: int, persistence: float, *, seed: Seed = None
 ) -> TemporalHypergraph:
-    """A temporal hypergraph of random groups, each of which outlasts a step with the chance `persistence`.
+    """Make a temporal hypergraph of random groups, which outlast each step by chance.
 
-    There are `n_steps` snapshots, each one unit of time long. Each has the same number of hyperedges of each order:
-    the nearest to its mean degree. A hyperedge that ends gives way to a uniformly random one of its size, so 0 gives
-    independent snapshots, and 1 a static hypergraph. No faces are added, and equal hyperedges may occur.
+    A hyperedge that ends gives way to a uniformly random one of the same size. No faces are added, and equal hyperedges
+    may occur.
+
+    Parameters
+    ----------
+    n_nodes : int
+        The number of nodes.
+    mean_degrees : dict
+        From each order to the mean number of its hyperedges at a node. Every snapshot has the number of hyperedges that
+        comes nearest to this.
+    n_steps : int
+        The number of snapshots. Each is one unit of time long.
+    persistence : float
+        The chance that a hyperedge stays for the next snapshot. With 0 the snapshots are independent, and with 1
+        nothing ever changes.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same hypergraph. By default a fresh one is drawn, and kept in the result's ``source``.
+
+    Returns
+    -------
+    TemporalHypergraph
 
     Examples
     --------
-    >>> contacts = persistent_groups(300, {1: 12, 2: 5}, n_steps=20, persistence=0.7, seed=1)
+    >>> contacts = hs.generators.persistent_groups(300, {1: 12, 2: 5}, n_steps=20, persistence=0.7, seed=1)
     >>> contacts.summary()["mean_degree"].round(6).to_dict()
     {1: 12.0, 2: 5.0}
     """

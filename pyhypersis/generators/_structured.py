@@ -11,11 +11,24 @@ from pyhypersis.generators._parts import Builder, Integers, as_part, sequence
 
 
 def hyperblob(n_nodes: int, degree: int, *, seed: Seed = None) -> Hypergraph:
-    """A random regular graph of this degree, plus one hyperedge of all nodes.
+    """Make a random regular graph, and add one hyperedge that holds all the nodes.
+
+    Parameters
+    ----------
+    n_nodes : int
+        The number of nodes, from 3 up.
+    degree : int
+        The number of links of each node. The product ``n_nodes * degree`` must be even.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same hypergraph. By default a fresh one is drawn, and kept in the result's ``source``.
+
+    Returns
+    -------
+    Hypergraph
 
     Examples
     --------
-    >>> hyperblob(100, degree=6, seed=1).summary()["n_edges"].to_dict()
+    >>> hs.generators.hyperblob(100, degree=6, seed=1).summary()["n_edges"].to_dict()
     {1: 300, 99: 1}
     """
     builder = Builder("hyperblob", _checks.whole("n_nodes", n_nodes, 3), seed)
@@ -24,11 +37,20 @@ def hyperblob(n_nodes: int, degree: int, *, seed: Seed = None) -> Hypergraph:
 
 
 def hyperstar(n_nodes: int) -> Hypergraph:
-    """A star around node 0, plus one hyperedge of all nodes.
+    """Make a star of links around node 0, and add one hyperedge that holds all the nodes.
+
+    Parameters
+    ----------
+    n_nodes : int
+        The number of nodes, from 3 up. The centre is one of them.
+
+    Returns
+    -------
+    Hypergraph
 
     Examples
     --------
-    >>> list(hyperstar(3).edges())
+    >>> list(hs.generators.hyperstar(3).edges())
     [(0, 1), (0, 2), (0, 1, 2)]
     """
     builder = Builder("hyperstar", _checks.whole("n_nodes", n_nodes, 3), 0)
@@ -40,23 +62,36 @@ def hyperstar(n_nodes: int) -> Hypergraph:
 def links_and_triangles(
     degrees: ArrayLike, *, correlated: bool = True, mean_triangle_degree: float | None = None, seed: Seed = None
 ) -> Hypergraph:
-    """Links with the given degrees, and triangles, as in Landry and Restrepo (2020).
+    """Make random links with the given degrees, and triangles, as in Landry and Restrepo (2020).
 
-    Up to two stubs go to random nodes, to make the totals divisible. Equal hyperedges may occur, and each acts.
+    Up to two random nodes get one more link or triangle, so that the totals come out whole. Equal hyperedges may occur,
+    and each one acts.
 
     Parameters
     ----------
-    degrees
+    degrees : sequence of int
         The number of links of each node.
-    correlated
-        If true, a node has as many triangles as links. If false, triangles are uniform triples.
-    mean_triangle_degree
-        For uncorrelated triangles; the mean of `degrees` by default.
+    correlated : bool
+        With True, each node is in as many triangles as links. With False, each triangle is three uniformly random
+        nodes.
+    mean_triangle_degree : float, optional
+        With ``correlated=False``, the mean number of triangles at a node. By default it is the mean of `degrees`.
+    seed : int or numpy.random.Generator, optional
+        The same seed gives the same hypergraph. By default a fresh one is drawn, and kept in the result's ``source``.
+
+    Returns
+    -------
+    Hypergraph
+
+    See Also
+    --------
+    pyhypersis.theory.HyperdegreeMeanField : The theory of that paper.
 
     Examples
     --------
-    >>> links_and_triangles([4] * 30, correlated=False, mean_triangle_degree=2, seed=1).summary()["n_edges"].tolist()
-    [60, 20]
+    >>> graph = hs.generators.links_and_triangles([4] * 30, correlated=False, mean_triangle_degree=2, seed=1)
+    >>> graph.summary()["n_edges"].to_dict()
+    {1: 60, 2: 20}
     """
     wanted = sequence("degrees", degrees, 0)
     builder = Builder("links_and_triangles", _checks.whole("the number of degrees", len(wanted), 3), seed)

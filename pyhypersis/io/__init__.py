@@ -1,4 +1,4 @@
-"""Hypergraphs from files, and to them."""
+"""These functions read hypergraphs from files, and write them."""
 
 from pyhypersis.io._read import read
 from pyhypersis.io._write import write

@@ -53,73 +53,76 @@ def read(  # type: ignore[misc]
     temporal: bool | None = None,
     resolution: float | None = None,
 ) -> Hypergraph | TemporalHypergraph:
-    """Read a hypergraph from a file, plain or compressed with gzip, bz2 or xz.
+    r"""Read a hypergraph from a file.
 
-    Most files need no option. Where the content is ambiguous, a warning or the error names the option that settles it.
+    The file may be compressed with gzip, bz2 or xz. Most files need no option. Where the content is ambiguous, a
+    warning or the error names the option that settles it.
 
     Parameters
     ----------
-    path
-        The file. For Benson's three files, any one of them. It may be a hypergraph from `save`.
-    format
-        ``"edgelist"`` (a hyperedge a line), ``"bipartite"`` (a membership a line), ``"incidence"`` (zeros and
-        ones), ``"contacts"``, ``"hif"``, or another of those in the manual's page on files. By default it is
+    path : str or Path
+        The file. For Benson's three files, name any one of them. It may be a hypergraph that `save` wrote.
+    format : str, optional
+        ``"edgelist"`` (a hyperedge on each line), ``"bipartite"`` (a membership on each line), ``"incidence"`` (zeros
+        and ones), ``"contacts"``, ``"hif"``, or another of those in the manual's page on files. By default it is
         detected from the content and the name.
-    duplicates
-        With ``"keep"`` each of several equal hyperedges acts; with ``"drop"`` only the first stays; with
-        ``"merge"`` it gets the sum of their weights.
-    columns
-        The role of each column: ``"node"``, ``"edge"``, ``"weight"``, ``"time"``, ``"members"`` (a list in one
-        cell), or None to leave it out. ``...`` repeats the role before it, as in ``["node", ..., "weight"]``.
-        An interval is a ``"start"``, and an ``"end"`` or ``"duration"``.
-        By default a header tells; a bipartite list without one has the node first.
-    delimiter
-        The character between labels; ``" "`` is any run of spaces and tabs. By default it is detected
-        among those, tabs, commas and semicolons.
-    comment
-        What starts a comment, anywhere outside quotes; ``""`` if nothing does. By default comments are
-        lines that start with ``#``, ``%`` or ``//``, and what follows a ``#`` that stands alone.
-    header
+    duplicates : {"keep", "drop", "merge"}
+        What to do with equal hyperedges. With ``"keep"`` each one acts, and with ``"drop"`` only the first stays. With
+        ``"merge"`` the first gets the sum of their weights.
+    columns : list, optional
+        The role of each column: ``"node"``, ``"edge"``, ``"weight"``, ``"time"``, ``"members"`` (a list in one cell),
+        or None to leave it out. ``...`` repeats the role before it, as in ``["node", ..., "weight"]``. An interval is a
+        ``"start"``, and an ``"end"`` or ``"duration"``. By default the header tells, and a bipartite list without one
+        has the node first.
+    delimiter : str, optional
+        The character between labels, where ``" "`` means any run of spaces and tabs. By default it is detected among
+        spaces, tabs, commas and semicolons.
+    comment : str, optional
+        What starts a comment, anywhere outside quotes, or ``""`` if nothing does. By default comments are the lines
+        that start with ``#``, ``%`` or ``//``, and what follows a ``#`` that stands alone.
+    header : bool, optional
         Whether the first row names the columns. By default titles and headers are detected.
-    skip_lines
-        How many lines at the top to pass over unread.
-    encoding
-        That of a file with no byte-order mark. By default UTF-8 or UTF-16, or else, with a warning,
+    skip_lines : int
+        How many lines at the top to pass over.
+    encoding : str, optional
+        The encoding of a file that has no byte-order mark. By default it is UTF-8 or UTF-16, or else, with a warning,
         Windows-1252.
-    directed
-        With ``"merge"`` a directed hypergraph is read, and each hyperedge joins its head and tail.
-    window
-        For contacts: the length of time within which they form groups. By default each time stands alone.
-    network
-        For a file of several networks: which to read, from 0.
-    max_bytes
-        The most that an archive may unpack to. By default 64 MiB, plus 400 times its own size.
-    skip_labels
-        Rows of a table that name one of these, such as the marker -1, are left out.
-    padding
+    directed : "merge", optional
+        With ``"merge"`` a directed hypergraph is accepted, and each hyperedge joins its head and its tail.
+    window : float, optional
+        For contacts between pairs, the length of time within which they form groups. By default each time stands alone.
+    network : int, optional
+        For a file of several networks, which one to read, counted from 0.
+    max_bytes : int, optional
+        The most that a compressed file may unpack to. By default it is 64 MiB, plus 400 times the file's own size.
+    skip_labels : list of str or int, optional
+        Rows of a table that name one of these labels, such as the marker -1, are left out.
+    padding : str or int, optional
         What fills the short rows of a table, such as ``"NA"`` or 0. Those cells count as empty.
-    temporal
-        With True the times are kept, and the result is a `TemporalHypergraph` whose first contact starts at 0. Rates
-        are then per unit of the file's times, or per second if those are dates. With False the hyperedges of all
-        times act at once. So they do by default, with a warning if the file has times.
-    resolution
-        With ``temporal=True``: how long a contact lasts that has only a time. By default the `window`, or else the
-        step of the clock.
+    temporal : bool, optional
+        With True the times are kept, and the first contact starts at 0. Rates are then per unit of the file's times, or
+        per second if those are dates. With False the hyperedges of all times act at once. So they do by default, with a
+        warning if the file has times.
+    resolution : float, optional
+        With ``temporal=True``, how long a contact lasts if it has only a time. By default it is the `window`, or else
+        the step of the clock that recorded the times.
 
     Returns
     -------
     Hypergraph or TemporalHypergraph
-        Its nodes are in order of first appearance, declared ones first. Labels from text are integers if
-        all are written as plain integers, and otherwise strings; in HIF each keeps its JSON type.
-        `Hypergraph.source` records what was detected.
+        It is temporal with ``temporal=True``. Its nodes are in order of first appearance, after any that the file
+        declares. Labels from text are integers if all are written as plain integers, and otherwise strings. In HIF each
+        keeps its JSON type. `Hypergraph.source` records what was detected.
+
+    See Also
+    --------
+    write : Write a hypergraph to a file.
 
     Examples
     --------
-    >>> import pathlib, tempfile
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     path = pathlib.Path(folder, "teams.csv")
-    ...     _ = path.write_text("edge,node\\nred,Ana\\nred,Bo\\nblue,Bo\\nblue,Cy\\nblue,Di\\n")
-    ...     graph = read(path)
+    >>> from pathlib import Path
+    >>> _ = Path("teams.csv").write_text("edge,node\nred,Ana\nred,Bo\nblue,Bo\nblue,Cy\nblue,Di\n")
+    >>> graph = hs.read("teams.csv")
     >>> graph.source["format"], list(graph.edge_ids)
     ('bipartite', ['red', 'blue'])
     >>> list(graph.edges())

@@ -27,30 +27,34 @@ _EDGE_LISTS = (".txt", ".csv", ".tsv", ".edges", ".edgelist", ".dat")
 
 
 def write(graph: Any, path: str | os.PathLike[str], format: str | None = None) -> None:
-    """Write a hypergraph to a file, which is replaced only once the new one is complete.
+    """Write a hypergraph to a file.
 
-    HIF and the binary form of `save` hold everything. Where a list cannot hold something, a warning says what is lost;
-    a label that would come back as another node is an error.
+    HIF and the binary form of `save` hold everything. Where a list cannot hold something, a warning says what is lost.
+    A label that would be read back as another node is an error. An old file is replaced only once the new one is
+    complete.
 
     Parameters
     ----------
-    graph
-        A `Hypergraph`, or whatever stands in for one; or a `TemporalHypergraph`, which no list can hold.
-    path
-        A name that ends in ``.gz``, ``.bz2`` or ``.xz`` is compressed. Lists have commas in ``.csv``, tabs
-        in ``.tsv``, and otherwise spaces.
-    format
-        ``"hif"``, ``"binary"``, ``"edgelist"`` or ``"bipartite"``. By default ``.json`` and ``.hif`` mean HIF, ``.zip``
-        the binary form, and ``.txt``, ``.csv`` and the like an edge list, or a bipartite list if the name holds that
-        word.
+    graph : Hypergraph, TemporalHypergraph or list of hyperedges
+        The hypergraph, or anything that `Hypergraph` takes. A temporal one needs HIF or the binary form.
+    path : str or Path
+        The name of the file. One that ends in ``.gz``, ``.bz2`` or ``.xz`` is compressed. Lists have commas in
+        ``.csv``, tabs in ``.tsv``, and otherwise spaces.
+    format : {"hif", "binary", "edgelist", "bipartite"}, optional
+        By default the name tells. ``.json`` and ``.hif`` mean HIF, and ``.zip`` means the binary form. ``.txt``,
+        ``.csv`` and the like mean an edge list, or a bipartite list if the name holds that word.
+
+    See Also
+    --------
+    read : Read the file back.
 
     Examples
     --------
-    >>> import pathlib, tempfile
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     write([[1, 2], [2, 3, 4]], path := pathlib.Path(folder, "groups.txt"))
-    ...     path.read_text()
-    '1 2\\n2 3 4\\n'
+    >>> from pathlib import Path
+    >>> hs.write([[1, 2], [2, 3, 4]], "groups.txt")
+    >>> print(Path("groups.txt").read_text(), end="")
+    1 2
+    2 3 4
     """
     name = file_name(path)
     format, delimiter = format_for(name, format)

@@ -89,3 +89,9 @@ def test_published_files_give_their_counts_and_simulate(cli, shared_data, name):
     table = cli("simulate --beta1 0.1 --n-initial 100 --times 0,2 --runs 2 --seed 1", path).table()
     assert table["mean"][0] == pytest.approx(100 / counts["nodes"])
     assert 0 < table["mean"][1] < 1
+
+
+@pytest.mark.parametrize("words", ["g.txt", "g.txt --by order", "--help"])
+def test_a_reader_is_told_what_the_mean_degree_counts(cli, monkeypatch, words):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    assert "mean_degree counts the hyperedges that hold a node" in cli(f"info {words}").out

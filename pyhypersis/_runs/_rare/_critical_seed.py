@@ -16,13 +16,16 @@ from pyhypersis import plot
 from pyhypersis._base import _checks, _labelled
 from pyhypersis._base._arguments import Seed
 from pyhypersis._base._atomic import AnyPath
+from pyhypersis._base._card import Card
 from pyhypersis._base._errors import InputError, InputTypeError, warn
+from pyhypersis._base._words import counted
 from pyhypersis._engines._compile import compile_model
 from pyhypersis._engines._tables import Tables
 from pyhypersis._graph import _by_node
 from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis._models import Model
 from pyhypersis._models._rules import parameter_name
+from pyhypersis._runs._cards import made_by, with_error
 from pyhypersis._runs._provenance import provenance
 from pyhypersis._runs._rare._seed_job import SeedJob
 from pyhypersis._runs._stationary._coupling import Coupling
@@ -38,18 +41,24 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CriticalSeedResult(Saved):
-    """The outcome of `critical_seed`.
+    """This holds the least numbers of first infected that `critical_seed` found, as fractions of the nodes.
 
     Attributes
     ----------
-    runs
-        For each run, the least fraction of the nodes that serves as a seed; NaN if none does.
-    mean, sem
-        Over the runs that have one.
-    success
-        The share of runs that have one.
-    info
-        The parameters, seed and versions.
+    runs : Series
+        For each run, the least fraction of the nodes that was enough, or NaN if none was.
+    mean, sem : float
+        The mean of these fractions and its standard error, over the runs that have one.
+    success : float
+        The share of the runs that have one.
+    info : dict
+        What made the result: the parameters, the ``seed`` of the random numbers and the ``versions``.
+
+    Examples
+    --------
+    >>> found = hs.critical_seed([range(1000)], hs.SIS(3.0, theta=200), t_max=10, reach=0.5, runs=20, seed=1)
+    >>> len(found.runs), found.success
+    (20, 1.0)
     """
 
     runs: pd.Series[float]
@@ -59,15 +68,43 @@ class CriticalSeedResult(Saved):
     info: dict[str, Any]
 
     def summary(self) -> pd.DataFrame:
-        """The single values, as a table of one row."""
+        """Put the single values in a table.
+
+        Returns
+        -------
+        DataFrame
+            One row, with ``mean``, ``sem`` and ``success``.
+        """
         return pd.DataFrame({name: [getattr(self, name)] for name in ("mean", "sem", "success")})
 
     def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
-        """Draw the chance that a seed of each size succeeds."""
+        """Draw the chance that a seed of each size succeeds, with `plot.seed_success`.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+        **style
+            The keywords that every function of ``hs.plot`` takes, such as ``label``, ``color`` and ``title``.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
         return plot.seed_success(self, ax, **style)
 
+    def _card(self) -> Card:
+        found = {
+            "critical seed": f"{with_error(self.mean, self.sem)} of the nodes" if self.success else "none was found",
+            "goal": f"a prevalence of {self.info['reach']:g} at the time {self.info['t_max']:g}",
+            "runs that have one": f"{self.runs.count():,} of {len(self.runs):,}",
+            "order of seeding": self.info["order"],
+        }
+        doubt = "The mean leaves out the runs in which no seed was enough, so it is too low."
+        return Card(found | made_by(self.info), notes=[doubt] if 0 < self.success < 1 else [])
+
     def __repr__(self) -> str:
-        title = f"<CriticalSeedResult: {len(self.runs):,} runs, seed {self.info['seed']}>"
+        title = f"<CriticalSeedResult: {counted(len(self.runs), 'run')}, seed {self.info['seed']}>"
         return f"{title}\n{self.summary().to_string(index=False)}"
 
 
@@ -85,25 +122,47 @@ def critical_seed(
     executor: Any = None,
     checkpoint: AnyPath | None = None,
 ) -> CriticalSeedResult:
-    """Find each run's least seed that gives a prevalence of `reach` or more at `t_max`, exact to one node.
+    """Find the least share of the nodes that must be infected at the start for a contagion to take hold.
 
-    The chance that it is at most k nodes is the chance that a plain run from the first k succeeds.
+    The nodes that are infected at the start are called a *seed*. Each run finds, exactly to one node, the least seed
+    that gives a prevalence of `reach` or more at `t_max`. The chance that this is at most k nodes is the chance that a
+    plain run from the first k nodes succeeds.
 
     Parameters
     ----------
-    model
-        SIS in continuous time, whose rates of infection do not fall as more are infected. Weights, susceptibility and
-        recovery by node are allowed.
-    order
-        The labels of the nodes, in the order in which they become seeds. One that recurs counts once, and those left
-        out are never seeds. By default each run has a random order of its own.
-    graph, runs, seed, jobs, progress, executor, checkpoint
-        As for `simulate`.
+    graph : Hypergraph, path or list of hyperedges
+        The hypergraph, a file that `read` can open, or anything that `Hypergraph` takes.
+    model : Model
+        An SIS process in continuous time, whose rates of infection start from 0 and do not fall as more are infected.
+        Weights, and susceptibility and recovery by node, are allowed.
+    t_max : float
+        The time at which the prevalence is looked at.
+    reach : float
+        The prevalence that counts as a success, above 0 and at most 1. Put it between the unstable state and the upper
+        one.
+    runs : int
+        The number of independent runs.
+    order : sequence of labels, optional
+        The order in which nodes are added to the first infected. A label that recurs counts once, and nodes that are
+        left out are never added. By default each run has a random order of its own.
+    seed : int or numpy.random.Generator, optional
+        The seed of the random numbers, as for `simulate`.
+    jobs, progress, executor, checkpoint : optional
+        Where the work runs, whether a bar shows, and where finished pieces are kept, as for `simulate`.
+
+    Returns
+    -------
+    CriticalSeedResult
+
+    See Also
+    --------
+    unstable_branch : Do this at many values of a parameter.
 
     Examples
     --------
-    >>> from pyhypersis import SIS
-    >>> found = critical_seed([range(1000)], SIS(3.0, theta=200), t_max=10, reach=0.5, runs=20, seed=1)
+    This group of 1,000 infects only once 200 of its members are infected:
+
+    >>> found = hs.critical_seed([range(1000)], hs.SIS(3.0, theta=200), t_max=10, reach=0.5, runs=20, seed=1)
     >>> round(found.mean, 2)
     0.2
     """
@@ -139,17 +198,49 @@ def unstable_branch(
     executor: Any = None,
     checkpoint: AnyPath | None = None,
 ) -> pd.DataFrame:
-    """`critical_seed` at each of some values, as for `sweep`. Between two stable states it traces the unstable one.
+    """Find the critical seed at each value of a parameter.
+
+    Where the nodes are alike and well mixed, this traces the unstable state that lies between two stable ones.
+
+    Parameters
+    ----------
+    graph : Hypergraph, path or list of hyperedges
+        The hypergraph, a file that `read` can open, or anything that `Hypergraph` takes.
+    model : function
+        It takes a value, and returns a model of the kind that `critical_seed` takes.
+    values : sequence
+        The values of the parameter.
+    t_max : float
+        The time at which the prevalence is looked at.
+    reach : float
+        The prevalence that counts as a success, above 0 and at most 1. Put it between the unstable state and the upper
+        one.
+    runs : int
+        The number of independent runs at each value.
+    order : sequence of labels, optional
+        The order in which nodes are added to the first infected. A label that recurs counts once, and nodes that are
+        left out are never added. By default each run has a random order of its own.
+    seed : int or numpy.random.Generator, optional
+        The seed of the random numbers, as for `simulate`.
+    jobs, progress, executor, checkpoint : optional
+        Where the work runs, whether a bar shows, and where finished pieces are kept, as for `simulate`.
 
     Returns
     -------
     DataFrame
-        The columns ``value``, ``mean``, ``sem`` and ``success``. Its ``attrs`` have the parameters and the seed.
+        A row for each ``value``, with the ``mean`` critical seed as a fraction of the nodes, its standard error
+        ``sem``, and ``success``, the share of the runs that have one. Its ``attrs`` hold the parameters and the seed.
+
+    See Also
+    --------
+    sweep : Find the stable states.
+    plot.unstable_branch : Draw the table.
 
     Examples
     --------
-    >>> from pyhypersis import SIS
-    >>> table = unstable_branch([range(1000)], lambda k: SIS(3.0, k), [100, 300], t_max=10, reach=0.5, runs=9, seed=1)
+    >>> def model(theta):
+    ...     return hs.SIS(3.0, theta)
+    >>> table = hs.unstable_branch([range(1000)], model, [100, 300], t_max=10, reach=0.5, runs=9, seed=1)
     >>> table["mean"].round(2).tolist()
     [0.1, 0.3]
     """

@@ -14,11 +14,13 @@ from pyhypersis import plot
 from pyhypersis._base import _checks
 from pyhypersis._base._arguments import Seed
 from pyhypersis._base._atomic import AnyPath
+from pyhypersis._base._card import Card
 from pyhypersis._base._errors import InputError, warn
 from pyhypersis._engines._compile import compile_model
 from pyhypersis._engines._initial import initial_state
 from pyhypersis._engines._tables import ON_ITS_OWN, Tables, reach
 from pyhypersis._models import Model
+from pyhypersis._runs._cards import made_by, with_error
 from pyhypersis._runs._provenance import provenance
 from pyhypersis._runs._rare._life_job import FIRST_REPEATS, LifeJob, effort, plan_from
 from pyhypersis._runs._rare._passage import estimate
@@ -44,21 +46,29 @@ _WORK_A_SECOND = 3e8  # as the engines count it, on a typical core
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LifetimeResult(Saved):
-    """The outcome of `lifetime`.
+    """This holds the mean time that `lifetime` found.
 
     Attributes
     ----------
-    mean, sem
-        The mean time, and its standard error. Infinite if some runs never arrive, or beyond 1e308; NaN if unknown.
-    log10, relative_error
-        The logarithm of the mean, and the error as a share of the mean. They hold at any size.
-    reason
-        Why the mean is infinite or unknown, or less precise than was asked; otherwise None.
-    profile
-        By number infected, the logarithm of the share of the time that is spent there on the way.
-    info
-        The parameters, seed and versions; the ``repeats``; and the numbers infected at the ``wells`` that were found,
-        and at their ``barriers``.
+    mean, sem : float
+        The mean time and its standard error. The mean is infinite if some runs never arrive, or if it is beyond 1e308.
+        It is NaN if it is unknown.
+    log10, relative_error : float
+        The logarithm of the mean to base 10, and the error as a share of the mean. These hold at any size.
+    reason : str or None
+        Why the mean is infinite, unknown or less precise than you asked, if it is.
+    profile : Series
+        For each number infected, the logarithm to base 10 of the share of the time that is spent there on the way.
+    info : dict
+        What made the result: the parameters, the ``seed``, the ``versions`` and the number of ``repeats``. Its
+        ``wells`` are the numbers infected at which runs linger, and its ``barriers`` are those that runs must cross to
+        leave them.
+
+    Examples
+    --------
+    >>> life = hs.lifetime([[1, 2]], hs.SIS(1.0), rtol=0.05, seed=1)
+    >>> round(life.mean), life.relative_error <= 0.05
+    (2, True)
     """
 
     mean: float
@@ -70,12 +80,37 @@ class LifetimeResult(Saved):
     info: dict[str, Any]
 
     def summary(self) -> pd.DataFrame:
-        """The single values, as a table of one row."""
+        """Put the single values in a table.
+
+        Returns
+        -------
+        DataFrame
+            One row, with ``mean``, ``sem``, ``log10`` and ``relative_error``.
+        """
         return pd.DataFrame({name: [getattr(self, name)] for name in ("mean", "sem", "log10", "relative_error")})
 
     def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
-        """Draw the wells and the barriers."""
+        """Draw the wells in which runs linger and the barriers between them, with `plot.landscape`.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+        **style
+            The keywords that every function of ``hs.plot`` takes, such as ``label``, ``color`` and ``title``.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
         return plot.landscape(self, ax, **style)
+
+    def _card(self) -> Card:
+        mean = "unknown" if math.isnan(self.mean) else with_error(self.mean, self.sem)
+        if math.isinf(self.mean) and math.isfinite(self.log10):
+            mean = f"10^{self.log10:.2f}, with a relative error of {self.relative_error:.2g}"
+        found = {"mean time": mean, "goal": f"a prevalence of {self.info['until']:g}"}
+        return Card(found | made_by(self.info), notes=[self.reason and f"Note: {self.reason}."])
 
     def __repr__(self) -> str:
         lines = [f"<LifetimeResult: seed {self.info['seed']}>", self.summary().to_string(index=False), self.reason]
@@ -97,21 +132,42 @@ def lifetime(
     executor: Any = None,
     checkpoint: AnyPath | None = None,
 ) -> LifetimeResult:
-    """Find the mean time for a run to first reach the prevalence `until`, from above or from below.
+    """Find the mean time until an epidemic dies out, or first reaches some other prevalence.
+
+    It works even where that time is far too long to simulate, because it makes copies of the rare runs that get closer
+    to the goal. The manual's page on lifetimes says when not to trust it.
 
     Parameters
     ----------
-    rtol
+    graph : Hypergraph, path or list of hyperedges
+        The hypergraph, a file that `read` can open, or anything that `Hypergraph` takes.
+    model : Model
+        A process in continuous time. It cannot be a `Schedule`, or have a `Transition` with a duration.
+    initial : float, collection of labels or dict, optional
+        Who is infected at the start, as for `simulate`. By default everyone is.
+    n_initial : int, optional
+        In place of `initial`, an exact number of random nodes.
+    until : float
+        The prevalence to reach, from above or from below. With 0, nobody is left infected.
+    rtol : float
         The standard error to aim for, as a share of the mean.
-    budget
-        The most work, roughly in seconds of one core. It is counted and not timed, so a seed always repeats.
-    graph, model, initial, n_initial, seed, jobs, progress, executor, checkpoint
-        As for `simulate`. Time must be continuous.
+    budget : float
+        The most work to do, roughly in seconds of one core, 900 by default. Work is counted and not timed, so the same
+        seed gives the same result.
+    seed : int or numpy.random.Generator, optional
+        The seed of the random numbers, as for `simulate`.
+    jobs, progress, executor, checkpoint : optional
+        Where the work runs, whether a bar shows, and where finished pieces are kept, as for `simulate`.
+
+    Returns
+    -------
+    LifetimeResult
 
     Examples
     --------
-    >>> from pyhypersis import SIS
-    >>> life = lifetime([range(12)], SIS(3.0), rtol=0.2, seed=1)
+    A group of only 12 stays infected for about a million recovery times:
+
+    >>> life = hs.lifetime([range(12)], hs.SIS(3.0), rtol=0.2, seed=1)
     >>> round(life.log10)
     6
     """

@@ -11,8 +11,11 @@ import pandas as pd
 
 from pyhypersis import plot
 from pyhypersis._base import _checks
+from pyhypersis._base._card import Card
 from pyhypersis._base._errors import InputError
+from pyhypersis._base._words import NEIGHBOURS, counted
 from pyhypersis._engines._handles import mean_degree, split_census
+from pyhypersis._runs._cards import made_by
 from pyhypersis._runs._series._final_graphs import FinalGraphs
 from pyhypersis._runs._series._log import LabelledOnDemand, Log
 from pyhypersis._runs._series._states import States
@@ -25,46 +28,56 @@ if TYPE_CHECKING:
     from pyhypersis._graph._hypergraph import Hypergraph
     from pyhypersis._runs._series._job import Gathering, SeriesJob
 
+_TIMES_SHOWN = 6
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SimulationResult(Saved):
-    """The outcome of `simulate`.
+    """This holds what `simulate` recorded, as pandas tables.
+
+    An attribute that does not apply to the simulation is None.
 
     Attributes
     ----------
-    prevalence
-        By time, over the runs: the ``mean`` share of infected nodes, in which an extinct run counts as 0;
-        its sample ``std`` and the ``sem`` of the mean, both NaN for one run; and ``survival``, the share of
-        runs that are not extinct or, where infection is spontaneous, that have someone infected.
-    compartments, compartments_sem
+    prevalence : DataFrame
+        A row for each time. The ``mean`` over the runs is the share of the nodes that are infected, where a run that
+        died out counts as 0. The spread between runs is ``std``, and the standard error of the mean is ``sem``; both
+        are NaN for one run. ``survival`` is the share of runs that have not died out or, if nodes can be infected on
+        their own, that have someone infected.
+    compartments, compartments_sem : DataFrame
         The mean share of the nodes in each compartment (columns) at each time (rows), and its standard error.
-    runs
+    runs : DataFrame
         The prevalence of each run (columns) at each time (rows).
-    extinction_times
-        When each run died out; NaN if it was alive at the last output time. With lasting immunity, all run to an end.
-    info
-        The ``algorithm`` asked for and the ``engine`` that ran, the ``model``, the ``seed``, the
-        ``versions``, and the counts of ``real_events`` and ``phantom_events``.
-    recovered, outbreak_sizes
-        With more than two compartments: the share in ``"R"`` by time, and how many nodes each run ever infected. With
-        lasting immunity that is the final size, and otherwise the count at the last output time.
-    infections
-        With ``record_infections``: the ``run``, ``time``, ``node`` and ``edge`` of each, its ``transition``, the
-        ``compartment`` entered, and a ``source``: one of the members that counted, drawn uniformly. Seeds have no
-        transition, and there is no hyperedge or source where none was the cause.
-    mean_degree, size_distribution
-        With rewiring, by time: a node's mean sum of size - 1, and the share of hyperedges of each size.
+    extinction_times : Series
+        When each run died out, or NaN if it was alive at the last time. With lasting immunity, runs go on until they
+        end.
+    info : dict
+        What made the result: the ``model``, the ``seed``, the ``versions``, the ``algorithm`` that was asked for and
+        the ``engine`` that ran, and the counts of ``real_events`` and of ``phantom_events``, which changed nothing.
+    recovered : DataFrame
+        For a model with more than two compartments, one of them ``"R"``: the ``mean``, ``std`` and ``sem`` of the share
+        of the nodes in it, by time.
+    outbreak_sizes : Series
+        For a model with more than two compartments: how many nodes each run ever infected. With lasting immunity that
+        is the final size, and otherwise it is the count at the last time.
+    infections : DataFrame
+        With ``record_infections=True``: a row for each infection, with its ``run``, ``time``, ``node``, ``edge``,
+        ``transition``, the ``compartment`` that was entered, and a ``source``, drawn uniformly from the members that
+        counted. The first infected have no transition, and there is no hyperedge or source where none was the cause.
+    mean_degree : DataFrame
+        With `Rewiring`: the ``mean``, ``std`` and ``sem`` of a node's number of **neighbours**, by time. That is the
+        sum of size - 1 over its hyperedges. It is **not** the ``mean_degree`` of `Hypergraph.summary`, which counts the
+        hyperedges themselves, and which rewiring never changes in total.
+    size_distribution : DataFrame
+        With `Rewiring`: the share of the hyperedges that have each size (columns) at each time (rows).
 
     Examples
     --------
-    >>> import pyhypersis as hs
-    >>> result = hs.simulate([["a", "b"]], hs.SIS(1.0), times=[0], initial=["b"], record_states=True)
-    >>> result.infected
-       run  time node
-    0    0   0.0    b
-    >>> result.active_edges
-       run  time  edge members  n_infected
-    0    0   0.0     0  (a, b)           1
+    >>> result = hs.simulate([["a", "b"]], hs.SIS(1.0), times=[0, 1], initial=["b"], runs=10, seed=1)
+    >>> result.prevalence.loc[0].to_dict()
+    {'mean': 0.5, 'std': 0.0, 'sem': 0.0, 'survival': 1.0}
+    >>> result.runs.shape
+    (2, 10)
     """
 
     prevalence: pd.DataFrame
@@ -82,8 +95,9 @@ class SimulationResult(Saved):
     compartments_sem: pd.DataFrame = None  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
-        """Format 1 held SIS, SIR and SIRS alone, and no table of their compartments."""
-        if self.compartments is None:
+        if self.mean_degree is not None:
+            self.mean_degree.attrs["description"] = NEIGHBOURS
+        if self.compartments is None:  # format 1 held SIS, SIR and SIRS alone, and no table of their compartments
             known = {"I": self.prevalence} | ({} if self.recovered is None else {"R": self.recovered})
             means, errors = (
                 pd.DataFrame({name: each[part] for name, each in known.items()}) for part in ("mean", "sem")
@@ -132,9 +146,18 @@ class SimulationResult(Saved):
         )
 
     def final_graph(self, run: int = 0) -> Hypergraph:
-        """The hypergraph that rewiring had made of one run by the last output time.
+        """Return the hypergraph as `Rewiring` had left it at the last time of one run.
 
-        Labels, ids and weights stay. As always, a hyperedge that is left with one member is dropped.
+        Parameters
+        ----------
+        run : int
+            The number of the run, from 0.
+
+        Returns
+        -------
+        Hypergraph
+            It has the same labels, ids and weights as at the start. A hyperedge that is left with one member is
+            dropped.
         """
         if self._final_graphs is None:
             raise InputError("the hypergraph did not change. Pass rewiring=Rewiring(...) to simulate.")
@@ -142,34 +165,59 @@ class SimulationResult(Saved):
 
     @cached_property
     def states(self) -> pd.DataFrame:
-        """A row for each ``run``, ``time`` and ``node``, with its ``state``. Needs ``record_states=True``."""
+        """The compartment of every node at every time, which needs ``record_states=True``.
+
+        It is a DataFrame with the columns ``run``, ``time``, ``node`` and ``state``.
+
+        Examples
+        --------
+        >>> hs.simulate([["a", "b"]], hs.SIS(1.0), times=[0], initial=["b"], record_states=True).states
+           run  time node state
+        0    0   0.0    a     S
+        1    0   0.0    b     I
+        """
         return self._recorded().compartments(self.compartments.columns.tolist())
 
     @cached_property
     def infected(self) -> pd.DataFrame:
-        """A row for each ``run``, ``time`` and infected ``node``. Needs ``record_states=True``."""
+        """The nodes that are infected at each time, which needs ``record_states=True``.
+
+        It is a DataFrame with the columns ``run``, ``time`` and ``node``.
+        """
         return self._recorded().infected()
 
     @cached_property
     def active_edges(self) -> pd.DataFrame:
-        """A row for each ``run``, ``time`` and active ``edge``, with its ``members`` and ``n_infected``.
+        """The hyperedges that are active at each time, which needs ``record_states=True``.
 
-        A hyperedge is active if it has reached its threshold, even with no member left to infect.
-        Needs ``record_states=True``.
+        It is a DataFrame with the columns ``run``, ``time``, ``edge``, ``members`` and ``n_infected``. A hyperedge is
+        active if it has reached its threshold, even when it has no member left to infect.
+
+        Examples
+        --------
+        >>> hs.simulate([["a", "b"]], hs.SIS(1.0), times=[0], initial=["b"], record_states=True).active_edges
+           run  time  edge members  n_infected
+        0    0   0.0     0  (a, b)           1
         """
         return self._recorded().active_edges()
 
     def plot(self, ax: Axes | None = None, *, show_runs: int = 0, **style: Any) -> Axes:
-        """Draw the mean share of each compartment against time, in a band of two standard errors; for SIS, that of I.
+        """Draw the mean share of each compartment against time, with `plot.compartments`.
+
+        The bands are two standard errors to each side. For SIS, only the infected are drawn.
 
         Parameters
         ----------
-        ax
-            Where to draw; a new figure by default.
-        show_runs
-            Draw this many single runs behind it.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+        show_runs : int
+            The number of single runs to draw behind the mean.
         **style
-            For the lines, such as ``label`` and ``color``.
+            The keywords that every function of ``hs.plot`` takes, such as ``label``, ``color`` and ``title``.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
         """
         return plot.compartments(self, ax, show_runs=show_runs, **style)
 
@@ -178,9 +226,27 @@ class SimulationResult(Saved):
             raise InputError("the states were not recorded. Pass record_states=True to simulate.")
         return self._states
 
+    def _card(self) -> Card:
+        times = self.prevalence.index
+        shown = np.unique(np.linspace(0, len(times) - 1, _TIMES_SHOWN).round().astype(int))
+        table = self.prevalence.iloc[shown][["mean", "sem", "survival"]].rename(columns={"mean": "prevalence"})
+        if self.mean_degree is not None:
+            table["mean_degree"] = self.mean_degree["mean"].to_numpy()[shown]
+        recorded = {"states": self._states, "infections": vars(self)["infections"]}  # which leaves a log packed
+        facts = made_by(self.info) | {
+            "compartments": ", ".join(self.compartments.columns),
+            "mean outbreak size": None if self.outbreak_sizes is None else self.outbreak_sizes.mean(),
+            "recorded": ", ".join(name for name, kept in recorded.items() if kept is not None) or None,
+        }
+        notes = [
+            f"These are {len(shown)} of the {len(times):,} times in .prevalence." * (len(shown) < len(times)),
+            NEIGHBOURS * (self.mean_degree is not None),
+        ]
+        rows = [(f"{time:.6g}", *values) for time, *values in table.itertuples()]
+        return Card(facts, ["time", *table.columns], rows, notes)
+
     def __repr__(self) -> str:
-        runs = len(self.runs.columns)
-        title = f"<SimulationResult: {runs:,} run{'s' * (runs > 1)}, seed {self.info['seed']}>"
+        title = f"<SimulationResult: {counted(len(self.runs.columns), 'run')}, seed {self.info['seed']}>"
         return f"{title}\n{self.prevalence}"
 
 

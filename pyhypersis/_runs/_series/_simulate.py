@@ -47,57 +47,76 @@ def simulate(
     executor: Any = None,
     checkpoint: AnyPath | None = None,
 ) -> SimulationResult:
-    """Simulate a model exactly, and record each run's state at the given times.
+    """Simulate a model exactly, and record its state at the given times.
+
+    The *prevalence* is the share of the nodes that are infected. Give either `times` or `t_max`.
 
     Parameters
     ----------
-    graph
-        A `Hypergraph` or `TemporalHypergraph`, the path of a file, or a list of hyperedges.
-    model
-        A `Model`, such as `SIS` or `SEIR`, or a `Schedule`. For `DiscreteSIS` and `DiscreteSIR`, times are whole steps.
-    times
-        The output times, strictly increasing. Every run starts at time 0, whatever the first of them is.
-    t_max, n_times, grid
-        In place of `times`: `n_times` (101) times up to `t_max`. A ``"uniform"`` grid starts at 0, and a
-        ``"log"`` one at 0.1 or ``t_max / 1000``, whichever is less.
-    runs
+    graph : Hypergraph, TemporalHypergraph, path or list of hyperedges
+        The hypergraph, a file that `read` can open, or anything that `Hypergraph` takes.
+    model : Model
+        The process, such as `SIS`, `SEIR` or a `Schedule`. For `DiscreteSIS` and `DiscreteSIR`, times are whole steps.
+    times : sequence of float, optional
+        The times at which to record, strictly increasing. Every run starts at time 0, whatever the first of them is.
+    t_max : float, optional
+        In place of `times`, the last time of a grid.
+    n_times : int, optional
+        The number of times in that grid, 101 by default.
+    grid : {"uniform", "log"}, optional
+        How they are spaced. A uniform grid, the default, starts at 0. A logarithmic one starts at 0.1 or
+        ``t_max / 1000``, whichever is less.
+    runs : int
         The number of independent runs.
-    initial
-        Who is infected at time 0: a collection of labels, or a fraction of the nodes, drawn anew for each
-        run. It is rounded to the nearest count, and is at least one node if positive. Everyone by default.
-        A mapping may give each compartment a fraction or labels, or each label a compartment.
-    n_initial
-        In place of `initial`: an exact number of random nodes.
-    seed
-        From 0 to 2**63 - 1, or a NumPy generator to draw one from. By default a fresh one; ``result.info`` has it.
-    algorithm
-        ``"auto"``, ``"uniformized"``, ``"outward"``, ``"hb-oga"``, ``"hb-ioga"``, ``"nb-oga"``,
-        ``"nb-ioga"``, ``"rate-classes"``, ``"timed"`` or ``"ga"``. All have the same law, and differ in speed. One that
-        cannot run the model says which can.
-    reactivate
-        Whenever a run is extinct, infect a random one at once, so that no run dies out.
-    rewiring
-        Lets nodes move between hyperedges. `graph` itself is not changed.
-    record_states
-        Keep each node's compartment at each time, for ``result.states``, ``infected`` and ``active_edges``.
-    record_infections
-        Keep who was infected when, by whom and through which hyperedge, for ``result.infections``.
-    jobs
-        The number of threads; all cores by default. It has no effect on the result.
-    progress
+    initial : float, collection of labels or dict, optional
+        Who is infected at time 0. **By default everyone is.** A fraction of the nodes is drawn anew for each run. It is
+        rounded to the nearest count, and is at least one node if it is positive. A dict may give each compartment a
+        fraction or labels, as in ``{"I": 0.01, "R": 0.3}``, or give each label a compartment.
+    n_initial : int, optional
+        In place of `initial`, an exact number of random nodes.
+    seed : int or numpy.random.Generator, optional
+        The same seed, from 0 to ``2**63 - 1``, gives the same result. A generator is used to draw one. By default a
+        fresh one is drawn, and kept in ``result.info["seed"]``.
+    algorithm : str
+        One of ``"auto"``, ``"uniformized"``, ``"outward"``, ``"hb-oga"``, ``"hb-ioga"``, ``"nb-oga"``, ``"nb-ioga"``,
+        ``"rate-classes"``, ``"timed"`` and ``"ga"``. All are exact, and they differ in speed. One that cannot run the
+        model says which can.
+    reactivate : bool
+        Whether to infect a random node at once whenever a run dies out.
+    rewiring : Rewiring, optional
+        Lets nodes move between hyperedges. Your `graph` itself is not changed.
+    record_states : bool
+        Whether to keep each node's compartment at each time, for `SimulationResult.states`, `SimulationResult.infected`
+        and `SimulationResult.active_edges`.
+    record_infections : bool
+        Whether to keep who was infected when, by whom and through which hyperedge, for ``result.infections``.
+    jobs : int, optional
+        The number of threads, by default one for each core. It has no effect on the result.
+    progress : bool, optional
         Whether to show a bar. By default one appears after a second, in a terminal or a notebook.
-    executor
-        A `concurrent.futures` executor or a Dask ``Client``, in place of local threads. The result is the same.
-    checkpoint
-        A folder in which finished pieces are kept. The same call resumes from it, with its seed if none is given,
-        and one with more `runs` extends it.
+    executor : concurrent.futures.Executor or Dask Client, optional
+        Runs the work in place of local threads, for example on a cluster. The result is the same.
+    checkpoint : path, optional
+        A folder in which finished pieces are kept. The same call resumes from it, with its seed if you give none. A
+        call with more `runs` extends it.
+
+    Returns
+    -------
+    SimulationResult
+        Its table ``prevalence`` has a row for each time, with the columns ``mean``, ``std``, ``sem`` and ``survival``.
+
+    See Also
+    --------
+    quasistationary : Average over a long time, in the steady state.
+    sweep : Vary a parameter.
 
     Examples
     --------
-    >>> from pyhypersis import SIS
-    >>> result = simulate([["a", "b"], ["a", "c", "d"]], SIS(beta=2.0), times=[0, 1, 2], runs=100, seed=1)
-    >>> list(result.prevalence.columns), result.runs.shape
-    (['mean', 'std', 'sem', 'survival'], (3, 100))
+    >>> graph = hs.generators.regular(1000, degree=3, size=4, seed=1)
+    >>> result = hs.simulate(graph, hs.SIS(beta=0.8), times=[0, 5, 10], initial=0.1, runs=20, seed=1)
+    >>> result.prevalence["mean"].round(1).to_dict()
+    {0.0: 0.1, 5.0: 0.7, 10.0: 0.7}
+    >>> ax = result.plot()
     """
     as_grid = _arguments.step_grid if getattr(model, "_IN_STEPS", False) else _arguments.time_grid
     output_times = as_grid(times, t_max, n_times, grid)

@@ -13,11 +13,13 @@ from pyhypersis import plot
 from pyhypersis._base import _checks
 from pyhypersis._base._arguments import Seed
 from pyhypersis._base._atomic import AnyPath
+from pyhypersis._base._card import Card
 from pyhypersis._base._errors import warn
 from pyhypersis._engines import _initial
 from pyhypersis._engines._compile import compile_model
 from pyhypersis._engines._handles import EVENT_COUNTS, describe_events
 from pyhypersis._models import Model, Rewiring
+from pyhypersis._runs._cards import made_by, with_error
 from pyhypersis._runs._provenance import provenance
 from pyhypersis._runs._stationary._job import METHODS, Window, WindowJob, kernel_algorithm
 from pyhypersis._runs._stationary._keeper import WindowKeeper
@@ -33,24 +35,33 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class QuasistationaryResult(Saved):
-    """The outcome of `quasistationary`. Every value is weighted by time.
+    r"""This holds the averages over time that `quasistationary` found.
 
     Attributes
     ----------
-    mean, sem
-        The prevalence, and its standard error, which allows for autocorrelation.
-    susceptibility, susceptibility_sem
-        ``N (<rho^2> - <rho>^2) / <rho>``, and its standard error.
-    lifetime
-        The mean time between extinctions; infinite if the window never came near one.
-    drifting
-        Whether the prevalence still moved across the window.
-    distribution
-        The share of time at each number infected, from the least that was seen to the greatest.
-    activity
-        The share of time that each node was infected, by label; None unless asked for.
-    info
-        The parameters, seed, versions and counts of events.
+    mean, sem : float
+        The mean prevalence and its standard error, which allows for the likeness of nearby times.
+    susceptibility, susceptibility_sem : float
+        How much the prevalence :math:`\rho` of the :math:`N` nodes fluctuates,
+        :math:`N (\langle \rho^2 \rangle - \langle \rho \rangle^2) / \langle \rho \rangle`, and its standard error. It
+        peaks near the epidemic threshold.
+    lifetime : float
+        The mean time between extinctions. It is infinite if the runs never came near one; the function `lifetime` can
+        then measure it.
+    drifting : bool
+        Whether the prevalence was still rising or falling, which puts the other values in doubt.
+    distribution : Series
+        The share of the time that was spent at each number infected, from the least that was seen to the greatest.
+    activity : Series or None
+        With ``activity=True``, the share of the time that each node was infected, by its label.
+    info : dict
+        What made the result: the parameters, the ``seed``, the ``versions`` and the counts of events.
+
+    Examples
+    --------
+    >>> state = hs.quasistationary([range(50)], hs.SIS(3.0), t_relax=20, t_average=2000, seed=1)
+    >>> round(state.mean, 2), round(float(state.distribution.sum()), 6)
+    (0.75, 1.0)
     """
 
     mean: float
@@ -64,13 +75,42 @@ class QuasistationaryResult(Saved):
     info: dict[str, Any]
 
     def summary(self) -> pd.DataFrame:
-        """The single values, as a table of one row."""
+        """Put the single values in a table.
+
+        Returns
+        -------
+        DataFrame
+            One row, with ``mean``, ``sem``, ``susceptibility``, ``susceptibility_sem``, ``lifetime`` and ``drifting``.
+        """
         names = ("mean", "sem", "susceptibility", "susceptibility_sem", "lifetime", "drifting")
         return pd.DataFrame({name: [getattr(self, name)] for name in names})
 
     def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
-        """Draw the distribution of the number infected."""
+        """Draw the distribution of the number infected, with `plot.distribution`.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+        **style
+            The keywords that every function of ``hs.plot`` takes, such as ``label``, ``color`` and ``title``.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
         return plot.distribution(self, ax, **style)
+
+    def _card(self) -> Card:
+        info = self.info
+        found = {
+            "prevalence": with_error(self.mean, self.sem),
+            "susceptibility": with_error(self.susceptibility, self.susceptibility_sem),
+            "lifetime": "longer than the window shows" if np.isinf(self.lifetime) else self.lifetime,
+            "method": f"{info['method']}, with t_relax = {info['t_relax']:g} and t_average = {info['t_average']:g}",
+        }
+        doubt = "The prevalence still drifts, so these values are in doubt. Lengthen t_relax or t_average."
+        return Card(found | made_by(info), notes=[doubt] if self.drifting else [])
 
     def __repr__(self) -> str:
         title = f"<QuasistationaryResult: {self.info['method']}, seed {self.info['seed']}>"
@@ -97,31 +137,60 @@ def quasistationary(
     executor: Any = None,
     checkpoint: AnyPath | None = None,
 ) -> QuasistationaryResult:
-    """Average a process over time, and restart it whenever it dies out. Warns if the window still drifts.
+    """Measure the steady state of a process, which is restarted whenever it dies out.
+
+    In a finite population an epidemic always dies out in the end. The *quasistationary* state is the one that it keeps
+    until then. A warning tells you if the prevalence had not yet settled.
 
     Parameters
     ----------
-    t_relax, t_average
-        The time that is discarded, and the length of the window after it. Where extinctions are frequent and cheap,
-        ``"history"`` lengthens both until it has seen enough of them.
-    method
-        On extinction, ``"history"`` jumps to a stored earlier state, ``"reactivation"`` infects one random node, and
-        ``"reflecting"`` keeps the last node infected. Only the first gives the process conditioned on survival.
-    runs
-        Independent runs, which are pooled.
-    activity
-        Also find the share of time that each node is infected.
-    n_states
-        The most states that ``"history"`` stores: by default 100,000, falling to 100 for millions of nodes.
-    graph, model, initial, n_initial, rewiring, seed, algorithm, jobs, progress, executor, checkpoint
-        As for `simulate`.
+    graph : Hypergraph, path or list of hyperedges
+        The hypergraph, a file that `read` can open, or anything that `Hypergraph` takes.
+    model : Model
+        The process, such as `SIS`. It cannot be a `Schedule`, or have a `Transition` with a duration.
+    t_relax : float
+        The time that is left for the process to settle, and is not measured.
+    t_average : float
+        The length of the window after it, over which the averages are taken. Where extinctions are frequent and cheap,
+        ``"history"`` lengthens both times until it has seen enough of them.
+    method : {"history", "reactivation", "reflecting"}
+        How to avoid extinction. ``"history"`` jumps to a stored earlier state, ``"reactivation"`` infects one random
+        node, and ``"reflecting"`` keeps the last node infected. Only the first gives the state of the runs that have
+        survived.
+    runs : int
+        The number of independent runs, which are pooled.
+    initial : float, collection of labels or dict, optional
+        Who is infected at the start, as for `simulate`. By default everyone is.
+    n_initial : int, optional
+        In place of `initial`, an exact number of random nodes.
+    rewiring : Rewiring, optional
+        Lets nodes move between hyperedges.
+    activity : bool
+        Whether to find the share of the time that each node is infected.
+    n_states : int, optional
+        The most states that ``"history"`` stores. By default it is 100,000, falling to 100 for millions of nodes.
+    seed : int or numpy.random.Generator, optional
+        The seed of the random numbers, as for `simulate`.
+    algorithm : str
+        As for `simulate`, but not ``"ga"``.
+    jobs, progress, executor, checkpoint : optional
+        Where the work runs, whether a bar shows, and where finished pieces are kept, as for `simulate`.
+
+    Returns
+    -------
+    QuasistationaryResult
+
+    See Also
+    --------
+    sweep : Do this at many values of a parameter, with ``method="history"``.
 
     Examples
     --------
-    >>> from pyhypersis import SIS
-    >>> state = quasistationary([range(50)], SIS(3.0), t_relax=20, t_average=2000, seed=1)
-    >>> round(state.mean, 2), state.lifetime
-    (0.75, inf)
+    In one large group, each node is infected at the rate 3 and recovers at the rate 1:
+
+    >>> state = hs.quasistationary([range(50)], hs.SIS(3.0), t_relax=20, t_average=2000, seed=1)
+    >>> round(state.mean, 2)
+    0.75
     """
     runs, algorithm = _checks.whole("runs", runs, 1, 2**20), kernel_algorithm(algorithm)
     _checks.choice("method", method, METHODS)

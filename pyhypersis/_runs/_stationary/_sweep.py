@@ -13,6 +13,7 @@ from pyhypersis._base import _checks
 from pyhypersis._base._arguments import Seed
 from pyhypersis._base._atomic import AnyPath
 from pyhypersis._base._errors import InputError, InputTypeError
+from pyhypersis._base._words import NEIGHBOURS
 from pyhypersis._engines._compile import compile_model
 from pyhypersis._engines._handles import describe_events
 from pyhypersis._engines._initial import Initial, initial_states
@@ -55,49 +56,79 @@ def sweep(
     executor: Any = None,
     checkpoint: AnyPath | None = None,
 ) -> pd.DataFrame:
-    """Average the prevalence over a window of time, at each value of a parameter.
+    """Measure the steady prevalence at each value of a parameter, for a phase diagram.
 
     Parameters
     ----------
-    model
-        A function from a value to a model, such as `SIS.linear`. Plots name their axis after its argument.
-    values
-        Those of the parameter.
-    t_relax, t_average
-        The time that is discarded, and the length of the window after it.
-    initial, n_initial
-        A fraction of the nodes, or several initial conditions, each a fraction or a collection of labels; or one or
-        several counts. Everyone by default, and 1% for a continuation.
-    runs
-        Independent runs for each initial condition.
-    method, n_states
-        With a method of `quasistationary`, runs restart when they die out. Otherwise they count as 0 from then on.
-    rewiring
-        As for `simulate`, or a function from a value to such a rule.
-    continuation
-        Go up through the values and back down, starting each from the last state of the one before, or from the
-        initial condition if that died out.
-    coupled
-        Whether all values share one run, which is far faster. Each value keeps its exact law, but their errors are
-        correlated. By default they do, where the models are ordered by their rates and it saves time.
-    record_runs
-        Add each run's mean prevalence, in the columns ``run_0``, ``run_1`` and so on.
-    graph, seed, algorithm, jobs, progress, executor, checkpoint
-        As for `simulate`.
+    graph : Hypergraph, TemporalHypergraph, path or list of hyperedges
+        The hypergraph, a file that `read` can open, or anything that `Hypergraph` takes.
+    model : function
+        It takes a value and returns a model, as `SIS.linear` or ``lambda beta: hs.SIR(beta)`` does. Plots name their
+        axis after its argument.
+    values : sequence
+        The values of the parameter.
+    t_relax : float
+        The time that is left for the process to settle, and is not measured.
+    t_average : float
+        The length of the window after it, over which the prevalence is averaged.
+    initial : float or sequence, optional
+        The fraction of the nodes that is infected at the start. Or several starts, each a fraction or a collection of
+        labels: ``(0.01, 1.0)`` shows whether there are two stable states. By default it is everyone, or 1% for a
+        continuation.
+    n_initial : int or sequence of int, optional
+        In place of `initial`, one or several exact numbers of random nodes.
+    runs : int
+        The number of independent runs from each start.
+    method : {"history", "reactivation", "reflecting"}, optional
+        Restart the runs that die out, as `quasistationary` does. By default they count as 0 from then on.
+    rewiring : Rewiring or function, optional
+        Lets nodes move between hyperedges. A function takes a value and returns a `Rewiring`.
+    continuation : bool
+        Whether to go up through the values and back down. Each then starts from the last state of the one before, or
+        from `initial` if that died out.
+    coupled : bool, optional
+        Whether all the values share one run, which is far faster. Each value is still exact, but their errors are
+        correlated. By default they share it where the models are ordered by their rates, and it saves time.
+    n_states : int, optional
+        The most states that ``"history"`` stores, as for `quasistationary`.
+    record_runs : bool
+        Whether to add each run's mean prevalence, in the columns ``run_0``, ``run_1`` and so on.
+    seed : int or numpy.random.Generator, optional
+        The seed of the random numbers, as for `simulate`.
+    algorithm : str
+        As for `simulate`, but not ``"ga"``.
+    jobs, progress, executor, checkpoint : optional
+        Where the work runs, whether a bar shows, and where finished pieces are kept, as for `simulate`.
 
     Returns
     -------
     DataFrame
-        A row for each ``initial`` condition and ``value``, in the order given, with the ``mean`` prevalence, the
-        ``susceptibility``, their errors, ``survival`` or ``lifetime``, and whether it is ``drifting``. Where runs
-        can die out, ``survivor_mean`` leaves out those that did. If the living fall into two groups, ``lower_branch``
-        and ``upper_branch`` give them. A continuation has a ``direction`` too. ``attrs`` holds the parameters, the
-        seed and the versions.
+        A row for each start and each value. Its ``attrs`` hold the parameters, the seed and the versions. The columns
+        are:
+
+        - ``initial``, ``n_initial``, ``value``: the start, its number of infected nodes, and the value of the
+        parameter. - ``mean``, ``sem``: the prevalence and its standard error.
+        - ``susceptibility``, ``susceptibility_sem``: its fluctuations, as in `QuasistationaryResult`.
+        - ``drifting``: whether the prevalence was still rising or falling.
+        - ``lower_branch``, ``upper_branch``: if the living runs fall into two groups, the prevalence of each; else NaN.
+        - ``survival``, ``survivor_mean``, ``survivor_sem``: without a `method`, the share of the runs that are alive at
+        the
+          end, and the prevalence of those.
+        - ``lifetime``: with a `method`, the mean time between extinctions.
+        - ``direction``: in a continuation, ``"up"`` or ``"down"``.
+        - ``attack_rate``, ``attack_rate_sem``: with lasting immunity, the share of the nodes that were ever infected.
+        - ``mean_degree``, ``mean_degree_sem``: with `rewiring`, a node's number of **neighbours** at the end, which is
+        the
+          sum of size - 1 over its hyperedges. The ``mean_degree`` of `Hypergraph.summary` counts hyperedges instead.
+
+    See Also
+    --------
+    plot.phase_diagram : Draw the table.
+    bistable_interval, susceptibility_peak : Find the transitions in it.
 
     Examples
     --------
-    >>> from pyhypersis import SIS
-    >>> table = sweep([range(400)], SIS, [1.0, 3.0], t_relax=10, t_average=200, seed=1)
+    >>> table = hs.sweep([range(400)], hs.SIS, [1.0, 3.0], t_relax=10, t_average=1000, seed=1)
     >>> table[["initial", "value", "mean"]].round(2)
        initial  value  mean
     0      1.0    1.0  0.50
@@ -137,6 +168,8 @@ def sweep(
         "models": json.dumps([summarize(each) for each in tables]),  # as text, because pandas copies attrs all the time
     }
     table.attrs.update(info.items())
+    if "mean_degree" in table:
+        table.attrs["description"] = NEIGHBOURS
     if method:
         warn_of_doubts(table, found)
     return table

@@ -13,15 +13,30 @@ from pyhypersis._runs._stationary._averages import early_death
 
 
 def susceptibility_peak(table: pd.DataFrame) -> pd.DataFrame:
-    """The row of each branch of a sweep at which the susceptibility is greatest: the finite-size threshold.
+    """Find where the susceptibility of a sweep is greatest, which estimates the epidemic threshold.
 
-    Use a quasistationary sweep. In a plain one, runs that die out make a peak of their own.
+    A warning tells you if the peak is at an end of the sweep.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The result of a `sweep` with a ``method``. In a sweep without one, runs that die out make a peak of their own.
+
+    Returns
+    -------
+    DataFrame
+        For each branch, which is one start in one direction, the row of `table` at its peak. The threshold is in the
+        column ``value``.
 
     Examples
     --------
-    >>> table = pd.DataFrame({"initial": 1.0, "value": [1, 2, 3], "susceptibility": [0.5, 9.0, 2.0]})
-    >>> susceptibility_peak(table)["value"].item()
-    2
+    In one well-mixed group the threshold is near 1:
+
+    >>> def model(beta):
+    ...     return hs.SIS.from_rate(lambda size, infected: beta * infected / size)
+    >>> table = hs.sweep([range(100)], model, [0.3, 1.2, 3], method="reactivation", t_relax=50, t_average=2000, seed=1)
+    >>> hs.susceptibility_peak(table)["value"].item()
+    1.2
     """
     peaks = []
     for _, rows in branches(table, "susceptibility"):
@@ -35,18 +50,38 @@ def susceptibility_peak(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def bistable_interval(table: pd.DataFrame, *, min_gap: float = 0.05) -> tuple[Any, Any] | None:
-    """The first and the last value at which the branches of a sweep lie apart; None if they never do.
+    """Find the values at which a sweep has two stable states, so that the outcome depends on the start.
 
-    Apart means by `min_gap` in prevalence, and by three standard errors. Runs that died out are a branch only if more
-    did than chance explains. If several stretches qualify, that with the largest sum of gaps counts. The true ends lie
-    up to one step further out.
+    Two branches lie apart where their prevalences differ by `min_gap` and by three standard errors. Runs that died out
+    are a branch only if more did so than chance explains. If several stretches qualify, the one with the largest sum of
+    gaps counts.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The result of a `sweep` with two or more branches, as from ``initial=(0.01, 1.0)`` or ``continuation=True``.
+    min_gap : float
+        The least difference in prevalence that counts.
+
+    Returns
+    -------
+    tuple or None
+        The first and the last value at which the branches lie apart, or None if they never do. The true ends lie up to
+        one step further out.
+
+    See Also
+    --------
+    unstable_branch : Find the unstable state between the two.
 
     Examples
     --------
-    >>> means = [0, 0, 0, 0.7] + [0, 0.5, 0.6, 0.7]
-    >>> table = pd.DataFrame({"initial": [0.01] * 4 + [1.0] * 4, "value": [1, 2, 3, 4] * 2, "mean": means, "sem": 0.01})
-    >>> bistable_interval(table)
-    (2, 3)
+    This group infects only while 30% of it is infected, so a start from 10% always dies out:
+
+    >>> def model(beta):
+    ...     return hs.SIS(beta, theta=300)
+    >>> table = hs.sweep([range(1000)], model, [0.1, 1, 2], initial=(0.1, 1.0), t_relax=20, t_average=20, seed=1)
+    >>> hs.bistable_interval(table)
+    (1.0, 2.0)
     """
     min_gap = _checks.real("min_gap", min_gap, 0, 1)
     curves = [rows for _, rows in branches(table, "mean", "sem")]
