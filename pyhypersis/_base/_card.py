@@ -4,6 +4,7 @@ An object gives plain values as a `Card`. Only this module writes HTML, so all t
 """
 
 import html
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -90,7 +91,6 @@ def _text(value: Any, most: int = _MOST_LETTERS) -> str:
     if isinstance(value, Integral):
         return f"{int(value):,}"
     if isinstance(value, Real):
-        return (
-            f"{float(value):,.4g}" if abs(float(value)) < 1000 or abs(float(value)) >= 1e7 else f"{float(value):,.0f}"
-        )
+        number = float(value)
+        return "-" if math.isnan(number) else format(number, ",.0f" if 1000 <= abs(number) < 1e7 else ".4g")
     return html.escape(printable(clipped(str(value), most)))

@@ -69,7 +69,9 @@ class Hypergraph(HasCard):
 
     Examples
     --------
-    >>> graph = hs.Hypergraph([["a", "b"], ["a", "c", "d"]], nodes=["a", "b", "c", "d", "loner"])
+    >>> graph = hs.Hypergraph(
+    ...     [["a", "b"], ["a", "c", "d"]], nodes=["a", "b", "c", "d", "loner"]
+    ... )
     >>> graph
     <Hypergraph: 5 nodes, 2 hyperedges>
     >>> list(graph.edges())
@@ -311,8 +313,10 @@ class Hypergraph(HasCard):
         ----------
         orders : collection of int, optional
             The orders to keep. A link has order 1.
-        min_order, max_order : int, optional
-            The least and the greatest order to keep.
+        min_order : int
+            The least order to keep.
+        max_order : int, optional
+            The greatest order to keep.
 
         Returns
         -------

@@ -57,10 +57,14 @@ class TemporalHypergraph(HasCard):
 
     Examples
     --------
-    >>> contacts = hs.TemporalHypergraph([(0, 1, ["b", "c"]), (1, 2.5, ["a", "b"]), (2, 4, ["b", "c"])])
+    >>> contacts = hs.TemporalHypergraph(
+    ...     [(0, 1, ["b", "c"]), (1, 2.5, ["a", "b"]), (2, 4, ["b", "c"])]
+    ... )
     >>> contacts
     <TemporalHypergraph: 3 nodes, 3 contacts, from 0 to 4>
-    >>> result = hs.simulate(contacts.looped(), hs.SIS(2.0), t_max=20, runs=10, seed=1)
+    >>> result = hs.simulate(
+    ...     contacts.looped(), hs.SIS(2.0), t_max=20, runs=10, seed=1
+    ... )
     """
 
     _is_temporal = True  # for the modules below this one
@@ -196,9 +200,10 @@ class TemporalHypergraph(HasCard):
 
         Parameters
         ----------
-        start, end : float, optional
-            The times at which the part begins and ends. By default they are 0 and the ``duration``. In a loop, they may
-            be several periods apart.
+        start : float
+            The time at which the part begins.
+        end : float, optional
+            The time at which it ends, by default the ``duration``. In a loop, it may be several periods later.
 
         Returns
         -------
@@ -281,7 +286,9 @@ class TemporalHypergraph(HasCard):
 
         Examples
         --------
-        >>> contacts = hs.TemporalHypergraph([(0, 1, [1, 2]), (1, 4, [1, 2]), (2, 3, [2, 3, 4])])
+        >>> contacts = hs.TemporalHypergraph(
+        ...     [(0, 1, [1, 2]), (1, 4, [1, 2]), (2, 3, [2, 3, 4])]
+        ... )
         >>> contacts.summary()
                size  n_edges  n_contacts  mean_duration  mean_degree
         order

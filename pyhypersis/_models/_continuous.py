@@ -179,7 +179,9 @@ class Classic(Model):
 
         Examples
         --------
-        >>> model = hs.SIS.from_node_rates(lambda degree, infected: 2 * infected / max(degree, 1))
+        >>> model = hs.SIS.from_node_rates(
+        ...     lambda degree, infected: 2 * infected / max(degree, 1)
+        ... )
         """
         names = "degree, infected_degree"
         infection = _rules.check_function("infection", infection, names)
@@ -305,7 +307,7 @@ class SIS(Classic):
 
     See Also
     --------
-    SIR, SIRS, SEIR : The same infection, with immunity.
+    SIR : The same infection, with immunity. `SIRS` and `SEIR` build on it.
     Model : Write a process of your own.
     simulate : Run a model on a hypergraph.
 
@@ -345,7 +347,9 @@ class SIR(Classic):
     --------
     A very fast infection reaches everyone who is connected to the first case:
 
-    >>> result = hs.simulate([["a", "b"], ["c", "d"]], hs.SIR(1e9), t_max=1, initial=["a"], seed=1)
+    >>> result = hs.simulate(
+    ...     [["a", "b"], ["c", "d"]], hs.SIR(1e9), t_max=1, initial=["a"], seed=1
+    ... )
     >>> result.outbreak_sizes.tolist()
     [2]
     """

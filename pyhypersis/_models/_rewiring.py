@@ -37,7 +37,9 @@ class Rewiring:
     --------
     >>> graph = hs.generators.regular(100, degree=3, size=4, seed=1)
     >>> moves = hs.Rewiring(rate=0.5, accuracy=0.9, scale=2, max_size=8)
-    >>> result = hs.simulate(graph, hs.SIS(0.5), t_max=5, initial=0.5, rewiring=moves, seed=1)
+    >>> result = hs.simulate(
+    ...     graph, hs.SIS(0.5), t_max=5, initial=0.5, rewiring=moves, seed=1
+    ... )
 
     At the start, each node has 3 neighbours in each of its 3 hyperedges:
 

@@ -60,8 +60,10 @@ class Transition(Arrow):
 
     Parameters
     ----------
-    source, target : str
-        The compartment that the node leaves, and the one that it enters.
+    source : str
+        The compartment that the node leaves.
+    target : str
+        The compartment that it enters.
     rate : float, dict or Series, optional
         The rate of the move, so the mean wait is ``1 / rate``. A dict or Series has a rate for every node's label.
     duration : float or scipy.stats distribution, optional
@@ -112,8 +114,10 @@ class Contagion(Arrow):
 
     Parameters
     ----------
-    source, target : str
-        The compartment that the node leaves, and the one that it enters.
+    source : str
+        The compartment that the node leaves.
+    target : str
+        The compartment that it enters.
     by : str or list of str, optional
         The compartments whose members are counted. By default it is `target`.
     beta : float, dict or function, optional
@@ -137,7 +141,9 @@ class Contagion(Arrow):
     --------
     >>> hs.Contagion("S", "E", by="I", beta={1: 0.2, 2: 0.5})
     Contagion('S', 'E', by='I', beta={1: 0.2, 2: 0.5}, theta='any')
-    >>> majority = hs.Contagion("S", "I", rate=lambda size, count: 2.0 if count > size / 2 else 0.0)
+    >>> majority = hs.Contagion(
+    ...     "S", "I", rate=lambda size, count: 2.0 if count > size / 2 else 0.0
+    ... )
     """
 
     _: KW_ONLY

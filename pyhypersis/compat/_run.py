@@ -39,7 +39,9 @@ def run_simulation(beta1: float, args: SimulationArgs) -> SimulationResult:
     --------
     >>> from pyhypersis import compat
     >>> hs.write(hs.generators.regular(100, degree=4, size=2, seed=1), "links.txt")
-    >>> result = compat.run_simulation(3.0, compat.SimulationArgs(network=("edgelist", "links.txt"), tmax=4))
+    >>> result = compat.run_simulation(
+    ...     3.0, compat.SimulationArgs(network=("edgelist", "links.txt"), tmax=4)
+    ... )
     >>> result.temporal.t.tolist()
     [1.0, 2.0, 3.0]
     """

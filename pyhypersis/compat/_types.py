@@ -34,9 +34,8 @@ class SimulationArgs:
         - ``("edgelist", path)`` or ``("bipartite", path)``, perhaps followed by a delimiter and a comment mark.
         - ``("fortran-edgelist", path)``, ``("hif", path)`` or ``("xgi_json", path)``.
         - ``("xgi", hypergraph)`` or ``("networkx", graph)``. XGI loads a data set that is given by its name.
-        - ``("PL", gamma, n_nodes, sample)``, which is `generators.power_law` with the exponent ``gamma`` for the orders
-        and
-          2.7 for the degrees. It is not the sample that hyperSIS publishes, and a warning says so.
+        - ``("PL", gamma, n_nodes, sample)``, which is `generators.power_law` with the exponent ``gamma`` for the
+          orders and 2.7 for the degrees. It is not the sample that hyperSIS publishes, and a warning says so.
     output_dir : str or Path, optional
         A folder in which to write the files that hyperSIS writes. By default none are written.
     algorithm : {"HB_OGA", "NB_OGA"}, optional
@@ -57,8 +56,10 @@ class SimulationArgs:
         Whether to record the infected nodes and the active hyperedges, in the result's ``active_states``.
     build_xgi_hypergraph : bool
         Whether to put the hypergraph in the result as an object of XGI.
-    par_b, par_theta : float
-        How fast the rate and the threshold grow with the order. They are the ``b`` and ``theta0`` of `SIS.linear`.
+    par_b : float
+        How fast the rate grows with the order. It is the ``b`` of `SIS.linear`.
+    par_theta : float
+        How fast the threshold grows with the order. It is the ``theta0`` of `SIS.linear`.
 
     Examples
     --------
@@ -108,7 +109,9 @@ class TemporalResult:
     --------
     >>> from pyhypersis import compat
     >>> hs.write(hs.generators.regular(100, degree=4, size=2, seed=1), "links.txt")
-    >>> result = compat.run_simulation(3.0, compat.SimulationArgs(network=("edgelist", "links.txt"), tmax=4))
+    >>> result = compat.run_simulation(
+    ...     3.0, compat.SimulationArgs(network=("edgelist", "links.txt"), tmax=4)
+    ... )
     >>> result.temporal.n_samples.tolist()
     [10.0, 10.0, 10.0]
     """
@@ -142,7 +145,9 @@ class SimulationResult:
     --------
     >>> from pyhypersis import compat
     >>> hs.write(hs.generators.regular(100, degree=4, size=2, seed=1), "links.txt")
-    >>> result = compat.run_simulation(3.0, compat.SimulationArgs(network=("edgelist", "links.txt"), tmax=4))
+    >>> result = compat.run_simulation(
+    ...     3.0, compat.SimulationArgs(network=("edgelist", "links.txt"), tmax=4)
+    ... )
     >>> sorted(result.node_map.values())[:3], result.active_states
     ([1, 2, 3], None)
     """

@@ -38,7 +38,9 @@ def bipartite_configuration(degrees: ArrayLike, sizes: ArrayLike, *, seed: Seed 
 
     Examples
     --------
-    >>> graph = hs.generators.bipartite_configuration([2, 2, 2, 1], [2, 2, 3], seed=1)
+    >>> graph = hs.generators.bipartite_configuration(
+    ...     [2, 2, 2, 1], [2, 2, 3], seed=1
+    ... )
     >>> graph.degrees().sum(axis=1).tolist()
     [2, 2, 2, 1]
     >>> [len(edge) for edge in graph.edges()]

@@ -43,7 +43,9 @@ def from_distributions(n_nodes: int, degrees: Any, sizes: Any, *, seed: Seed = N
 
     Examples
     --------
-    >>> graph = hs.generators.from_distributions(1000, degrees={3: 1}, sizes={2: 0.5, 5: 0.5}, seed=1)
+    >>> graph = hs.generators.from_distributions(
+    ...     1000, degrees={3: 1}, sizes={2: 0.5, 5: 0.5}, seed=1
+    ... )
     >>> graph.summary()["size"].tolist()
     [2, 5]
     """
@@ -71,12 +73,18 @@ def power_law(
     ----------
     n_nodes : int
         The number of nodes.
-    degree_exponent, order_exponent : float
-        The exponents :math:`\gamma_k` and :math:`\gamma_m`. A smaller one gives more hubs, or more large hyperedges.
-    min_degree, max_degree : int, optional
-        The least and the greatest degree. By default the greatest is the square root of `n_nodes`.
-    min_order, max_order : int, optional
-        The least and the greatest order. By default the greatest is the square root of `n_nodes`.
+    degree_exponent : float
+        The exponent :math:`\gamma_k`. A smaller one gives more hubs.
+    order_exponent : float
+        The exponent :math:`\gamma_m`. A smaller one gives more large hyperedges.
+    min_degree : int
+        The least degree.
+    max_degree : int, optional
+        The greatest degree, by default the square root of `n_nodes`.
+    min_order : int
+        The least order. A link has order 1.
+    max_order : int, optional
+        The greatest order, by default the square root of `n_nodes`.
     seed : int or numpy.random.Generator, optional
         The same seed gives the same hypergraph. By default a fresh one is drawn, and kept in the result's ``source``.
 
@@ -86,7 +94,9 @@ def power_law(
 
     Examples
     --------
-    >>> graph = hs.generators.power_law(10_000, degree_exponent=2.7, order_exponent=3, seed=1)
+    >>> graph = hs.generators.power_law(
+    ...     10_000, degree_exponent=2.7, order_exponent=3, seed=1
+    ... )
     >>> degrees = graph.degrees().sum(axis=1)
     >>> int(degrees.min()), bool(degrees.max() <= 100)
     (3, True)

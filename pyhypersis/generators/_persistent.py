@@ -45,7 +45,9 @@ def persistent_groups(
 
     Examples
     --------
-    >>> contacts = hs.generators.persistent_groups(300, {1: 12, 2: 5}, n_steps=20, persistence=0.7, seed=1)
+    >>> contacts = hs.generators.persistent_groups(
+    ...     300, {1: 12, 2: 5}, n_steps=20, persistence=0.7, seed=1
+    ... )
     >>> contacts.summary()["mean_degree"].round(6).to_dict()
     {1: 12.0, 2: 5.0}
     """

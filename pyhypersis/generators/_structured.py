@@ -28,7 +28,8 @@ def hyperblob(n_nodes: int, degree: int, *, seed: Seed = None) -> Hypergraph:
 
     Examples
     --------
-    >>> hs.generators.hyperblob(100, degree=6, seed=1).summary()["n_edges"].to_dict()
+    >>> graph = hs.generators.hyperblob(100, degree=6, seed=1)
+    >>> graph.summary()["n_edges"].to_dict()
     {1: 300, 99: 1}
     """
     builder = Builder("hyperblob", _checks.whole("n_nodes", n_nodes, 3), seed)
@@ -89,7 +90,9 @@ def links_and_triangles(
 
     Examples
     --------
-    >>> graph = hs.generators.links_and_triangles([4] * 30, correlated=False, mean_triangle_degree=2, seed=1)
+    >>> graph = hs.generators.links_and_triangles(
+    ...     [4] * 30, correlated=False, mean_triangle_degree=2, seed=1
+    ... )
     >>> graph.summary()["n_edges"].to_dict()
     {1: 60, 2: 20}
     """

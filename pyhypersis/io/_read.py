@@ -121,7 +121,9 @@ def read(  # type: ignore[misc]
     Examples
     --------
     >>> from pathlib import Path
-    >>> _ = Path("teams.csv").write_text("edge,node\nred,Ana\nred,Bo\nblue,Bo\nblue,Cy\nblue,Di\n")
+    >>> _ = Path("teams.csv").write_text(
+    ...     "edge,node\nred,Ana\nred,Bo\nblue,Bo\nblue,Cy\nblue,Di\n"
+    ... )
     >>> graph = hs.read("teams.csv")
     >>> graph.source["format"], list(graph.edge_ids)
     ('bipartite', ['red', 'blue'])

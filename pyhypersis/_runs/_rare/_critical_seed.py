@@ -56,7 +56,14 @@ class CriticalSeedResult(Saved):
 
     Examples
     --------
-    >>> found = hs.critical_seed([range(1000)], hs.SIS(3.0, theta=200), t_max=10, reach=0.5, runs=20, seed=1)
+    >>> found = hs.critical_seed(
+    ...     [range(1000)],
+    ...     hs.SIS(3.0, theta=200),
+    ...     t_max=10,
+    ...     reach=0.5,
+    ...     runs=20,
+    ...     seed=1,
+    ... )
     >>> len(found.runs), found.success
     (20, 1.0)
     """
@@ -147,8 +154,14 @@ def critical_seed(
         left out are never added. By default each run has a random order of its own.
     seed : int or numpy.random.Generator, optional
         The seed of the random numbers, as for `simulate`.
-    jobs, progress, executor, checkpoint : optional
-        Where the work runs, whether a bar shows, and where finished pieces are kept, as for `simulate`.
+    jobs : int, optional
+        The number of threads, by default one for each core.
+    progress : bool, optional
+        Whether to show a bar. By default one appears after a second.
+    executor : concurrent.futures.Executor or Dask Client, optional
+        Runs the work in place of local threads.
+    checkpoint : path, optional
+        A folder in which finished pieces are kept, so that the same call can resume.
 
     Returns
     -------
@@ -162,7 +175,14 @@ def critical_seed(
     --------
     This group of 1,000 infects only once 200 of its members are infected:
 
-    >>> found = hs.critical_seed([range(1000)], hs.SIS(3.0, theta=200), t_max=10, reach=0.5, runs=20, seed=1)
+    >>> found = hs.critical_seed(
+    ...     [range(1000)],
+    ...     hs.SIS(3.0, theta=200),
+    ...     t_max=10,
+    ...     reach=0.5,
+    ...     runs=20,
+    ...     seed=1,
+    ... )
     >>> round(found.mean, 2)
     0.2
     """
@@ -222,8 +242,14 @@ def unstable_branch(
         left out are never added. By default each run has a random order of its own.
     seed : int or numpy.random.Generator, optional
         The seed of the random numbers, as for `simulate`.
-    jobs, progress, executor, checkpoint : optional
-        Where the work runs, whether a bar shows, and where finished pieces are kept, as for `simulate`.
+    jobs : int, optional
+        The number of threads, by default one for each core.
+    progress : bool, optional
+        Whether to show a bar. By default one appears after a second.
+    executor : concurrent.futures.Executor or Dask Client, optional
+        Runs the work in place of local threads.
+    checkpoint : path, optional
+        A folder in which finished pieces are kept, so that the same call can resume.
 
     Returns
     -------
@@ -240,7 +266,9 @@ def unstable_branch(
     --------
     >>> def model(theta):
     ...     return hs.SIS(3.0, theta)
-    >>> table = hs.unstable_branch([range(1000)], model, [100, 300], t_max=10, reach=0.5, runs=9, seed=1)
+    >>> table = hs.unstable_branch(
+    ...     [range(1000)], model, [100, 300], t_max=10, reach=0.5, runs=9, seed=1
+    ... )
     >>> table["mean"].round(2).tolist()
     [0.1, 0.3]
     """

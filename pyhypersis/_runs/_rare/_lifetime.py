@@ -156,8 +156,14 @@ def lifetime(
         seed gives the same result.
     seed : int or numpy.random.Generator, optional
         The seed of the random numbers, as for `simulate`.
-    jobs, progress, executor, checkpoint : optional
-        Where the work runs, whether a bar shows, and where finished pieces are kept, as for `simulate`.
+    jobs : int, optional
+        The number of threads, by default one for each core.
+    progress : bool, optional
+        Whether to show a bar. By default one appears after a second.
+    executor : concurrent.futures.Executor or Dask Client, optional
+        Runs the work in place of local threads.
+    checkpoint : path, optional
+        A folder in which finished pieces are kept, so that the same call can resume.
 
     Returns
     -------

@@ -73,7 +73,9 @@ class SimulationResult(Saved):
 
     Examples
     --------
-    >>> result = hs.simulate([["a", "b"]], hs.SIS(1.0), times=[0, 1], initial=["b"], runs=10, seed=1)
+    >>> result = hs.simulate(
+    ...     [["a", "b"]], hs.SIS(1.0), times=[0, 1], initial=["b"], runs=10, seed=1
+    ... )
     >>> result.prevalence.loc[0].to_dict()
     {'mean': 0.5, 'std': 0.0, 'sem': 0.0, 'survival': 1.0}
     >>> result.runs.shape
@@ -171,7 +173,9 @@ class SimulationResult(Saved):
 
         Examples
         --------
-        >>> hs.simulate([["a", "b"]], hs.SIS(1.0), times=[0], initial=["b"], record_states=True).states
+        >>> hs.simulate(
+        ...     [["a", "b"]], hs.SIS(1.0), times=[0], initial=["b"], record_states=True
+        ... ).states
            run  time node state
         0    0   0.0    a     S
         1    0   0.0    b     I
@@ -195,7 +199,9 @@ class SimulationResult(Saved):
 
         Examples
         --------
-        >>> hs.simulate([["a", "b"]], hs.SIS(1.0), times=[0], initial=["b"], record_states=True).active_edges
+        >>> hs.simulate(
+        ...     [["a", "b"]], hs.SIS(1.0), times=[0], initial=["b"], record_states=True
+        ... ).active_edges
            run  time  edge members  n_infected
         0    0   0.0     0  (a, b)           1
         """

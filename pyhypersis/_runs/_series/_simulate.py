@@ -113,7 +113,9 @@ def simulate(
     Examples
     --------
     >>> graph = hs.generators.regular(1000, degree=3, size=4, seed=1)
-    >>> result = hs.simulate(graph, hs.SIS(beta=0.8), times=[0, 5, 10], initial=0.1, runs=20, seed=1)
+    >>> result = hs.simulate(
+    ...     graph, hs.SIS(beta=0.8), times=[0, 5, 10], initial=0.1, runs=20, seed=1
+    ... )
     >>> result.prevalence["mean"].round(1).to_dict()
     {0.0: 0.1, 5.0: 0.7, 10.0: 0.7}
     >>> ax = result.plot()

@@ -59,7 +59,9 @@ class QuasistationaryResult(Saved):
 
     Examples
     --------
-    >>> state = hs.quasistationary([range(50)], hs.SIS(3.0), t_relax=20, t_average=2000, seed=1)
+    >>> state = hs.quasistationary(
+    ...     [range(50)], hs.SIS(3.0), t_relax=20, t_average=2000, seed=1
+    ... )
     >>> round(state.mean, 2), round(float(state.distribution.sum()), 6)
     (0.75, 1.0)
     """
@@ -173,8 +175,14 @@ def quasistationary(
         The seed of the random numbers, as for `simulate`.
     algorithm : str
         As for `simulate`, but not ``"ga"``.
-    jobs, progress, executor, checkpoint : optional
-        Where the work runs, whether a bar shows, and where finished pieces are kept, as for `simulate`.
+    jobs : int, optional
+        The number of threads, by default one for each core.
+    progress : bool, optional
+        Whether to show a bar. By default one appears after a second.
+    executor : concurrent.futures.Executor or Dask Client, optional
+        Runs the work in place of local threads.
+    checkpoint : path, optional
+        A folder in which finished pieces are kept, so that the same call can resume.
 
     Returns
     -------
@@ -188,7 +196,9 @@ def quasistationary(
     --------
     In one large group, each node is infected at the rate 3 and recovers at the rate 1:
 
-    >>> state = hs.quasistationary([range(50)], hs.SIS(3.0), t_relax=20, t_average=2000, seed=1)
+    >>> state = hs.quasistationary(
+    ...     [range(50)], hs.SIS(3.0), t_relax=20, t_average=2000, seed=1
+    ... )
     >>> round(state.mean, 2)
     0.75
     """

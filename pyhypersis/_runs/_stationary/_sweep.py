@@ -97,38 +97,45 @@ def sweep(
         The seed of the random numbers, as for `simulate`.
     algorithm : str
         As for `simulate`, but not ``"ga"``.
-    jobs, progress, executor, checkpoint : optional
-        Where the work runs, whether a bar shows, and where finished pieces are kept, as for `simulate`.
+    jobs : int, optional
+        The number of threads, by default one for each core.
+    progress : bool, optional
+        Whether to show a bar. By default one appears after a second.
+    executor : concurrent.futures.Executor or Dask Client, optional
+        Runs the work in place of local threads.
+    checkpoint : path, optional
+        A folder in which finished pieces are kept, so that the same call can resume.
 
     Returns
     -------
     DataFrame
-        A row for each start and each value. Its ``attrs`` hold the parameters, the seed and the versions. The columns
-        are:
+        A row for each start and each value. Its ``attrs`` hold the parameters, the seed and the versions.
 
-        - ``initial``, ``n_initial``, ``value``: the start, its number of infected nodes, and the value of the
-        parameter. - ``mean``, ``sem``: the prevalence and its standard error.
+        - ``initial``, ``n_initial``: the start, and its number of infected nodes.
+        - ``value``: the value of the parameter.
+        - ``mean``, ``sem``: the prevalence and its standard error.
         - ``susceptibility``, ``susceptibility_sem``: its fluctuations, as in `QuasistationaryResult`.
         - ``drifting``: whether the prevalence was still rising or falling.
-        - ``lower_branch``, ``upper_branch``: if the living runs fall into two groups, the prevalence of each; else NaN.
-        - ``survival``, ``survivor_mean``, ``survivor_sem``: without a `method`, the share of the runs that are alive at
-        the
-          end, and the prevalence of those.
+        - ``lower_branch``, ``upper_branch``: the prevalence of each group, if the living runs fall into two.
+        - ``survival``, ``survivor_mean``, ``survivor_sem``: without a `method`, the share of the runs that are alive
+          at the end, and the prevalence of those.
         - ``lifetime``: with a `method`, the mean time between extinctions.
         - ``direction``: in a continuation, ``"up"`` or ``"down"``.
-        - ``attack_rate``, ``attack_rate_sem``: with lasting immunity, the share of the nodes that were ever infected.
-        - ``mean_degree``, ``mean_degree_sem``: with `rewiring`, a node's number of **neighbours** at the end, which is
-        the
-          sum of size - 1 over its hyperedges. The ``mean_degree`` of `Hypergraph.summary` counts hyperedges instead.
+        - ``attack_rate``, ``attack_rate_sem``: with lasting immunity, the share of the nodes ever infected.
+        - ``mean_degree``, ``mean_degree_sem``: with `rewiring`, a node's number of **neighbours** at the end, which
+          is the sum of size - 1 over its hyperedges. That of `Hypergraph.summary` counts hyperedges instead.
 
     See Also
     --------
     plot.phase_diagram : Draw the table.
-    bistable_interval, susceptibility_peak : Find the transitions in it.
+    bistable_interval : Find where it has two stable states.
+    susceptibility_peak : Find its epidemic threshold.
 
     Examples
     --------
-    >>> table = hs.sweep([range(400)], hs.SIS, [1.0, 3.0], t_relax=10, t_average=1000, seed=1)
+    >>> table = hs.sweep(
+    ...     [range(400)], hs.SIS, [1.0, 3.0], t_relax=10, t_average=1000, seed=1
+    ... )
     >>> table[["initial", "value", "mean"]].round(2)
        initial  value  mean
     0      1.0    1.0  0.50

@@ -34,7 +34,15 @@ def susceptibility_peak(table: pd.DataFrame) -> pd.DataFrame:
 
     >>> def model(beta):
     ...     return hs.SIS.from_rate(lambda size, infected: beta * infected / size)
-    >>> table = hs.sweep([range(100)], model, [0.3, 1.2, 3], method="reactivation", t_relax=50, t_average=2000, seed=1)
+    >>> table = hs.sweep(
+    ...     [range(100)],
+    ...     model,
+    ...     [0.3, 1.2, 3],
+    ...     method="reactivation",
+    ...     t_relax=50,
+    ...     t_average=2000,
+    ...     seed=1,
+    ... )
     >>> hs.susceptibility_peak(table)["value"].item()
     1.2
     """
@@ -79,7 +87,15 @@ def bistable_interval(table: pd.DataFrame, *, min_gap: float = 0.05) -> tuple[An
 
     >>> def model(beta):
     ...     return hs.SIS(beta, theta=300)
-    >>> table = hs.sweep([range(1000)], model, [0.1, 1, 2], initial=(0.1, 1.0), t_relax=20, t_average=20, seed=1)
+    >>> table = hs.sweep(
+    ...     [range(1000)],
+    ...     model,
+    ...     [0.1, 1, 2],
+    ...     initial=(0.1, 1.0),
+    ...     t_relax=20,
+    ...     t_average=20,
+    ...     seed=1,
+    ... )
     >>> hs.bistable_interval(table)
     (1.0, 2.0)
     """
