@@ -26,8 +26,8 @@ _MEMORY_FILES = (
 def free_memory(root: Path = _ROOT) -> float:
     """In bytes. Caches that the kernel would drop count as free."""
     per_node = min(_slurm("MEM_PER_NODE"), _slurm("MEM_PER_CPU") * _slurm("CPUS_ON_NODE"))  # in MiB
-    in_job = 2**20 * per_node - psutil.Process().memory_info().rss
-    return max(0, min(psutil.virtual_memory().available, in_job, _free_addresses(), *_free_in_cgroups(root)))
+    in_job = 2**20 * per_node - _in_use("rss")
+    return max(0, min(_available(), in_job, _free_addresses(), *_free_in_cgroups(root)))
 
 
 def usable_cores(root: Path = _ROOT) -> int:
@@ -35,6 +35,21 @@ def usable_cores(root: Path = _ROOT) -> int:
     allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     in_job = min(_slurm("CPUS_PER_TASK"), _slurm("CPUS_ON_NODE"))
     return max(1, math.ceil(min(allowed, in_job, _cpu_quota(root), _free_addresses() / (2 * _THREAD_BYTES))))
+
+
+def _available() -> float:
+    try:
+        return psutil.virtual_memory().available
+    except (OSError, psutil.Error):  # a sandbox may hide /proc
+        return math.inf
+
+
+def _in_use(kind: str) -> int:
+    """By this process."""
+    try:
+        return int(getattr(psutil.Process().memory_info(), kind))
+    except (OSError, psutil.Error):
+        return 0
 
 
 def _slurm(name: str) -> float:
@@ -50,7 +65,7 @@ def _free_addresses() -> float:
 
     limits = {"vms": resource.getrlimit(resource.RLIMIT_AS)[0], "data": resource.getrlimit(resource.RLIMIT_DATA)[0]}
     limits = {kind: limit for kind, limit in limits.items() if limit != resource.RLIM_INFINITY}
-    return min((n - getattr(psutil.Process().memory_info(), kind) for kind, n in limits.items()), default=math.inf)
+    return min((n - _in_use(kind) for kind, n in limits.items()), default=math.inf)
 
 
 def _free_in_cgroups(root: Path) -> Iterator[float]:
