@@ -6,6 +6,7 @@
 #include <string.h>
 #ifdef __linux__
 #include <sys/mman.h>
+#include <unistd.h>
 #endif
 #ifdef __x86_64__
 #include <immintrin.h>
@@ -13,7 +14,7 @@
 
 void hypersis_prefer_huge_pages(void *start, int64_t n_bytes) {
 #ifdef MADV_HUGEPAGE
-    uintptr_t skipped = -(uintptr_t)start & 4095;
+    uintptr_t skipped = -(uintptr_t)start & (sysconf(_SC_PAGESIZE) - 1); /* on ARM, a page may have up to 64 KiB */
     if (n_bytes >= 1 << 21) madvise((char *)start + skipped, n_bytes - skipped, MADV_HUGEPAGE);
 #endif
 }
