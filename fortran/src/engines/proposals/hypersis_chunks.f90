@@ -122,9 +122,11 @@ contains
     logical, intent(in) :: heard(:)  !! whether each has a say
 
     integer, parameter :: most_sampled = 256
-    real(dp) :: tried(12 + 3*min(size(demands), 5))
-    real(dp) :: total, holders, clocks, cost, least
     integer :: k, j
+    ! Constants, or gfortran on x86 would call a vector form of pow, which need not round as the plain one does.
+    real(dp), parameter :: ladder(*) = [(2.0_dp**(k/4.0_dp), k=-7, 4)]
+    real(dp) :: tried(size(ladder) + 3*min(size(demands), 5))
+    real(dp) :: total, holders, clocks, cost, least
 
     total = 0
     holders = 0
@@ -134,7 +136,7 @@ contains
       holders = holders + demands(k)%n_holders*count(demands(k)%rates > 0)
     end do
     if (total <= 0) return
-    tried = [(total/holders*2.0_dp**(k/4.0_dp), k=-7, 4), ((demands(k)%rates(1)/j, j=1, 3), k=1, min(size(demands), 5))]
+    tried = [total/holders*ladder, ((demands(k)%rates(1)/j, j=1, 3), k=1, min(size(demands), 5))]
     least = huge(least)
     do j = 1, size(tried)
       if (tried(j) < total/holders/4) cycle

@@ -103,7 +103,7 @@ contains
     if (.not. allocated(self%model%weights)) allocate (self%model%weights(0))
     associate (table => self%model%transitions, graph => self%graph, schedule => self%model%schedule)
       allocate (self%exits(0), self%exits_before(0:self%model%n_compartments))
-      rows = pack([(t, t=1, size(table, kind=ik))], table%possible(2))
+      rows = pack([(t, t=1, size(table, kind=ik))], [table%possible(2)])
       self%exits_before(0) = 0
       do c = 0, self%model%n_compartments - 1_ik
         self%exits = [self%exits, pack(rows, table(rows)%kind == on_its_own .and. table(rows)%source == c)]
