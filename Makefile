@@ -5,7 +5,8 @@ BIN := $(VENV)/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 SITE = $$($(BIN)/python -c 'import site; print(site.getsitepackages()[0])')
 
-.PHONY: install demo test test-python test-fortran test-flang dist docs benchmarks fuzz lint prerequisites
+.PHONY: install demo test test-python test-fortran test-portability test-arm test-clang test-flang test-oldest
+.PHONY: dist docs benchmarks fuzz lint prerequisites
 
 install: $(VENV)/.installed
 
@@ -34,9 +35,39 @@ STRICT := $(if $(findstring gfortran,$(or $(filter-out f77,$(FC)),gfortran)),--f
 test-fortran: install
 	cd fortran && ../$(BIN)/fpm test --profile debug $(STRICT)
 
+# Other processors, compilers and versions. It needs Debian on x86-64, and installs the tools that it lacks.
+test-portability: test-arm test-clang test-flang test-oldest
+
+test-arm: install
+	@command -v aarch64-linux-gnu-gfortran >/dev/null && command -v qemu-aarch64 >/dev/null || \
+		sh tools/prerequisites.sh gfortran-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
+	sh tools/check_arm.sh meson
+	sh tools/check_arm.sh fpm
+
+# clang beside gfortran, as on macOS. tests/standalone holds this build's runs against those of the plain Fortran.
+test-clang: install
+	@command -v clang-19 >/dev/null || sh tools/prerequisites.sh clang-19
+	CC=clang-19 $(BIN)/python -m pip install -q --disable-pip-version-check --no-build-isolation --no-deps --upgrade \
+		--target build/clang/site . -Cbuild-dir=build/clang/meson
+	nm build/clang/site/pyhypersis/_core.*.so | grep -q hypersis_start_thread
+	CC=clang-19 PYTHONPATH="build/clang/site:$(SITE)" \
+		$(BIN)/python -S -P -m pytest -q tests/standalone tests/base/test_platform.py
+
 test-flang: install
 	@command -v flang-new-19 >/dev/null || sh tools/prerequisites.sh flang-19
 	cd fortran && ../$(BIN)/fpm test --compiler flang-new-19 --flag "-O2 -std=f2018 -ffp-contract=off"
+
+# An environment of its own, in which the build and the package get the oldest versions that pyproject.toml allows.
+OLDEST := build/oldest
+test-oldest: export OPENBLAS_NUM_THREADS := 1
+test-oldest: export PATH := $(CURDIR)/$(OLDEST)/bin:$(PATH)
+test-oldest: install
+	test -x $(OLDEST)/bin/pip || $(BIN)/python -m venv $(OLDEST)
+	$(BIN)/python tools/oldest.py > $(OLDEST)/pins.txt
+	$(OLDEST)/bin/python -m pip install -q --disable-pip-version-check -r $(OLDEST)/pins.txt ninja
+	$(OLDEST)/bin/python -m pip install -q --disable-pip-version-check -c $(OLDEST)/pins.txt --no-build-isolation \
+		-e ".[test]" -Cbuild-dir=$(OLDEST)/meson
+	$(OLDEST)/bin/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 # The sdist holds what is committed. The wheel is built from it, and then given the Fortran runtime.
 dist: install

@@ -131,6 +131,28 @@ else
   library_sources += files('src/base/hypersis_platform.f90')
 endif
 
+# The same objects with no Python, so that tools/check_arm.sh tests the very flags and C that pip would use.
+if get_option('programs')
+  library = static_library(
+    'hypersis', library_sources, 'src/generators/hypersis_power_law.f90', 'src/api/hypersis_files.f90',
+    'src/api/hypersis_hypergraph.f90', 'src/api/hypersis_simulation.f90', 'src/hypersis.f90', 'test/checks.f90',
+    fortran_args: fortran_args,
+    dependencies: threads,
+  )
+  executable(
+    'hypersis', 'app/app_files.f90', 'app/app_flags.f90', 'app/app_input.f90', 'app/app_messages.f90',
+    'app/app_reports.f90', 'app/main.f90',
+    fortran_args: fortran_args, link_with: library, link_language: 'fortran',
+  )
+  foreach name : ['cleaning', 'configuration', 'engines', 'general', 'random', 'readers', 'released', 'streams', 'windows']
+    executable(
+      f'test_@name@', f'test/test_@name@.f90',
+      fortran_args: fortran_args, link_with: library, link_language: 'fortran',
+    )
+  endforeach
+  subdir_done()
+endif
+
 # f2py reads these, and wraps each public procedure.
 binding_sources = files(
   'f2py/py_generate.f90',
