@@ -111,6 +111,7 @@ library_sources = files(
   'src/io/table/hypersis_header.f90',
   'src/io/table/hypersis_hidden_header.f90',
   'src/io/table/hypersis_incidence_table.f90',
+  'src/io/table/hypersis_interning.f90',
   'src/io/table/hypersis_marks.f90',
   'src/io/table/hypersis_member_lists.f90',
   'src/io/table/hypersis_odd_labels.f90',

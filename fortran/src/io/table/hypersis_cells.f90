@@ -2,21 +2,21 @@
 !>
 !> Where times are kept, each row is a hyperedge of its own, and its times and any id are its *stamps*.
 module hypersis_cells
-  use hypersis_dataset, only: dataset_t, add_integer, add_member, add_membership, add_note, end_edge, number_integers, &
-                              set_stamp, set_weight
+  use hypersis_dataset, only: dataset_t, add_integer, add_member, add_membership, add_note, end_edge, number_integers, set_weight
   use hypersis_header, only: layout_t
+  use hypersis_interning, only: intern_cell, intern_lines, intern_node, keep_stamps, look_for
   use hypersis_kinds, only: ik, lk, dp
-  use hypersis_labels, only: labels_t, intern_integer, intern_token, start_labels
+  use hypersis_labels, only: labels_t, start_labels
   use hypersis_member_lists, only: next_member, separator_of
   use hypersis_read_options, only: read_options_t, and_so_on, edge_column, list_column, node_column, time_column, &
                                    weight_column, duration_column, end_column, stamp_columns, as_option, without
   use hypersis_rows, only: cell_t, dialect_t, row_t, add_room, is_empty, next_row
   use hypersis_status, only: status_t, status_ok, decimal
-  use hypersis_text, only: tab, fail_at, is_number, line_end, quoted
+  use hypersis_text, only: fail_at
   use hypersis_values, only: get_number, is_date, is_missing, is_time_of_day
   implicit none (type, external)
   private
-  public :: snags_t, read_rows, intern_cell
+  public :: snags_t, read_rows
 
   !> What speaks against a guess, and stops the reading. Each is a cell, or an empty one.
   type :: snags_t
@@ -52,7 +52,7 @@ contains
           call add_integer(dataset, row%cells(k)%value, status)
         else if (.not. is_empty(row%cells(k))) then
           call number_integers(dataset, status)
-          call intern_node(text, dialect, row%cells(k), dataset%nodes, node, snags, status)
+          call intern_node(text, dialect, row%cells(k), dataset%nodes, node, snags%unsplit, status)
           if (.not. is_empty(snags%unsplit)) return
           call add_member(dataset, node, status)
         end if
@@ -155,7 +155,7 @@ contains
           cycle
         end if
         if (.not. grouped) call number_integers(dataset, status)
-        call intern_node(text, dialect, members%cells(k), dataset%nodes, node, snags, status)
+        call intern_node(text, dialect, members%cells(k), dataset%nodes, node, snags%unsplit, status)
         if (snags%unsplit%last > 0) return
         if (edge > 0 .and. grouped) call add_membership(dataset, node, edge, status)
         if (edge > 0 .and. .not. grouped) call add_member(dataset, node, status)
@@ -342,126 +342,5 @@ contains
     end subroutine add
 
   end subroutine sort_cells
-
-  pure subroutine intern_lines(lines, labels, status)
-    character(len=*), intent(in) :: lines
-    type(labels_t), intent(out) :: labels
-    type(status_t), intent(inout) :: status
-
-    integer(lk) :: at
-    integer(ik) :: number
-
-    call start_labels(labels, 0_lk, status)
-    at = 1
-    do while (at <= len(lines, lk) .and. status%code == status_ok)
-      call intern_token(labels, lines(at:line_end(lines, at) - 1), number, status)
-      at = line_end(lines, at) + 1
-    end do
-  end subroutine intern_lines
-
-  !> Whether any cell holds one of the first `n_wanted` labels. The others join them.
-  pure subroutine look_for(text, cells, labels, n_wanted, found, status)
-    character(len=*), intent(in) :: text
-    type(cell_t), intent(in) :: cells(:)
-    type(labels_t), intent(inout) :: labels
-    integer(ik), intent(in) :: n_wanted
-    logical, intent(out) :: found
-    type(status_t), intent(inout) :: status
-
-    integer(lk) :: k
-    integer(ik) :: number
-
-    found = .false.
-    do k = 1, size(cells, kind=lk)
-      if (is_empty(cells(k))) cycle
-      call intern_cell(text, cells(k), labels, number, status)
-      found = number <= n_wanted
-      if (found) return
-    end do
-  end subroutine look_for
-
-  pure subroutine keep_stamps(text, row, cells, edge, dataset, status)
-    character(len=*), intent(in) :: text
-    type(row_t), intent(in) :: row
-    type(cell_t), intent(in) :: cells(:)
-    integer(ik), intent(in) :: edge
-    type(dataset_t), intent(inout) :: dataset
-    type(status_t), intent(inout) :: status
-
-    integer(ik) :: number, n_known
-    integer :: k
-
-    do k = 1, size(cells)
-      if (.not. allocated(dataset%stamps(k)%numbers)) cycle
-      if (is_empty(cells(k))) then
-        call fail_at(text, row%start, "a time is missing from this row.", status)
-        return
-      end if
-      n_known = dataset%stamps(k)%labels%count
-      call intern_cell(text, cells(k), dataset%stamps(k)%labels, number, status)
-      if (number > n_known .and. stamp_columns(k:k) /= edge_column) call check_time(text, cells(k), status)
-      call set_stamp(dataset%stamps(k), edge, number, status)
-    end do
-  end subroutine keep_stamps
-
-  pure subroutine check_time(text, cell, status)
-    character(len=*), intent(in) :: text
-    type(cell_t), intent(in) :: cell
-    type(status_t), intent(inout) :: status
-
-    associate (time => text(cell%first:cell%last))
-      if (is_number(time) .or. is_time_of_day(time) .or. is_date(time(:scan(time//",", ",;'"""//tab, kind=lk) - 1))) return
-      call fail_at(text, cell%first, "expected a time, as a number or a date such as 2021-03-01, but found "//quoted(time)//".", &
-                   status)
-    end associate
-  end subroutine check_time
-
-  pure subroutine intern_node(text, dialect, cell, nodes, node, snags, status)
-    character(len=*), intent(in) :: text
-    type(dialect_t), intent(in) :: dialect
-    type(cell_t), intent(in) :: cell
-    type(labels_t), intent(inout) :: nodes
-    integer(ik), intent(out) :: node
-    type(snags_t), intent(inout) :: snags
-    type(status_t), intent(inout) :: status
-
-    integer(ik) :: n_known
-
-    n_known = nodes%count
-    call intern_cell(text, cell, nodes, node, status)
-    if (node <= n_known .or. cell%value >= 0 .or. .not. dialect%guessed .or. cell%quote /= " ") return
-    ! Numbers with a delimiter between them are no label. Nor is a word with a comma, where spaces split the line.
-    associate (label => text(cell%first:cell%last))
-      if (scan(label, " ,;"//tab, kind=lk) == 0) return
-      if (dialect%delimiter == " " .or. verify(label, "0123456789. ,;"//tab, kind=lk) == 0) snags%unsplit = cell
-    end associate
-  end subroutine intern_node
-
-  pure subroutine intern_cell(text, cell, labels, number, status)
-    character(len=*), intent(in) :: text
-    type(cell_t), intent(in) :: cell
-    type(labels_t), intent(inout) :: labels
-    integer(ik), intent(out) :: number
-    type(status_t), intent(inout) :: status
-
-    character(len=:), allocatable :: label
-    integer(lk) :: at, length
-
-    if (cell%value >= 0) then
-      call intern_integer(labels, cell%value, number, status)
-    else if (ichar(cell%quote) == ichar(" ")) then
-      call intern_token(labels, text(cell%first:cell%last), number, status)
-    else
-      label = text(cell%first:cell%last)
-      length = 0
-      at = cell%first
-      do while (at <= cell%last)
-        length = length + 1
-        label(length:length) = text(at:at)
-        at = at + merge(2, 1, text(at:at) == cell%quote)
-      end do
-      call intern_token(labels, label(:length), number, status)
-    end if
-  end subroutine intern_cell
 
 end module hypersis_cells

@@ -1,7 +1,7 @@
 !> Tables of zeros and ones, or of ticks: a row for each node and a column for each hyperedge, with or without names.
 module hypersis_incidence_table
-  use hypersis_cells, only: intern_cell
   use hypersis_dataset, only: dataset_t, add_membership
+  use hypersis_interning, only: intern_cell
   use hypersis_kinds, only: ik, lk
   use hypersis_labels, only: labels_t, intern_integer
   use hypersis_rows, only: cell_t, dialect_t, row_t, is_empty, next_row
