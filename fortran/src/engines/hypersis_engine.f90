@@ -14,6 +14,8 @@ module hypersis_engine
   !> The work of an event, of a visit to a hyperedge or a member, and of a trial in a choice by rejection.
   real(dp), parameter, public :: event_work = 100, visit_work = 25, trial_work = 15
   real(dp), parameter, public :: leg_work = 50000
+  !> Up to this many nodes, what an engine reads is mostly in the cache. Beyond, it pays to fetch ahead.
+  integer, parameter, public :: most_cached = 250000
 
   type, abstract :: engine_t
     type(graph_t), pointer :: graph => null()

@@ -12,7 +12,7 @@ module hypersis_clock
   use hypersis_clock_plan, only: clock_plan_t, create_plan, expected_work
   use hypersis_row_sampler, only: read_rows
   use hypersis_tick_sampler, only: largest_set
-  use hypersis_engine, only: engine_t
+  use hypersis_engine, only: engine_t, most_cached
   use hypersis_epidemic, only: epidemic_t, list_infected, ticks_at_once
   use hypersis_feed, only: feed_t, close_feed, open_feed, ring, take_turn
   use hypersis_graph, only: graph_t
@@ -29,7 +29,6 @@ module hypersis_clock
 
   real(dp), parameter :: near_leg = 2**13, far_leg = 2**18  !! ticks, on a small hypergraph and a large one
   real(dp), parameter :: leg_work = 150
-  integer, parameter :: most_cached = 250000  !! nodes whose states are seldom far away
   integer, parameter :: n_ceilings = 16
 
   type, extends(engine_t) :: clock_t

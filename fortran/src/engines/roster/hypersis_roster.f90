@@ -12,7 +12,7 @@
 !> holds the node at its other end, and any other the number of its hyperedge.
 module hypersis_roster
   use hypersis_counted, only: counted_t, create_counted, update_counts
-  use hypersis_engine, only: engine_t, leg_work
+  use hypersis_engine, only: engine_t, leg_work, most_cached
   use hypersis_epidemic, only: epidemic_t, list_infected, pass_time
   use hypersis_kinds, only: i1, ik, lk, dp
   use hypersis_model, only: bounds, continuous_time, rate_tables
@@ -25,7 +25,6 @@ module hypersis_roster
   public :: roster_t
 
   real(dp), parameter :: hand_work = 30
-  integer, parameter :: most_cached = 250000  !! nodes whose clocks are seldom far away
 
   type, extends(engine_t) :: roster_t
     type(roster_plan_t) :: plan
