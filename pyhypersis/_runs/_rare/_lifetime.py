@@ -23,7 +23,7 @@ from pyhypersis._models import Model
 from pyhypersis._runs._cards import made_by, with_error
 from pyhypersis._runs._provenance import provenance
 from pyhypersis._runs._rare._life_job import FIRST_REPEATS, LifeJob, effort, plan_from
-from pyhypersis._runs._rare._passage import estimate
+from pyhypersis._runs._rare._passage import estimate, unseen
 from pyhypersis._runs._rare._visits import Plan
 from pyhypersis._runs._rare._walkers import Array, OverBudgetError, StoppedError
 from pyhypersis._runs._store import Saved
@@ -59,6 +59,7 @@ class LifetimeResult(Saved):
         Why the mean is infinite, unknown or less precise than you asked, if it is.
     profile : Series
         For each number infected, the logarithm to base 10 of the share of the time that is spent there on the way.
+        Numbers that were too rare to measure, on the far side of a well, are left out.
     info : dict
         What made the result: the parameters, the ``seed``, the ``versions`` and the number of ``repeats``. Its
         ``wells`` are the numbers infected at which runs linger, and its ``barriers`` are those that runs must cross to
@@ -191,7 +192,7 @@ def lifetime(
     info = provenance(graph, seed, 0) | described | {"until": until, "rtol": rtol, "model": summarize(tables)}
     try:
         _check_goal(tables, graph.n_nodes, first, goal)
-        plan, log_times, error, n_repeats, reason = _measure(job, rtol, execution)
+        plan, log_times, error, repeats, reason = _measure(job, rtol, execution)
     except StoppedError as stop:
         value, reason = stop.args
         if math.isnan(value):
@@ -202,7 +203,8 @@ def lifetime(
     ladder, log = plan.ladder, float(np.logaddexp.reduce(log_times))
     if reason:
         warn(reason)
-    profile = _profile(ladder.rungs, (log_times - log - np.log(np.abs(np.gradient(ladder.rungs)))) / math.log(10))
+    shares = (log_times - log - np.log(np.abs(np.gradient(ladder.rungs)))) / math.log(10)
+    profile, n_repeats = _profile(ladder.rungs, np.where(unseen(plan, repeats), np.nan, shares)), len(repeats["work"])
     wells = {
         "wells": ladder.rungs[ladder.wells].tolist(),
         "barriers": [int(ladder.rungs[ladder.barrier(well)]) for well in ladder.wells],
@@ -248,7 +250,7 @@ def _check_goal(tables: Tables, n_nodes: int, first: int, goal: int) -> None:
         raise StoppedError(math.inf, f"at least {fixed:,} of the infected can never recover")
 
 
-def _measure(job: LifeJob, rtol: float, execution: Execution) -> tuple[Plan, Array, float, int, str | None]:
+def _measure(job: LifeJob, rtol: float, execution: Execution) -> tuple[Plan, Array, float, Outcome, str | None]:
     """The plan, the logarithms of the times by rung, the relative error of their sum, the repeats, and any doubt."""
 
     def run(job: LifeJob, runs: range) -> list[Outcome]:
@@ -290,4 +292,4 @@ def _measure(job: LifeJob, rtol: float, execution: Execution) -> tuple[Plan, Arr
     if not math.isfinite(error):
         raise StoppedError(math.nan, doubt or "the budget ran out before enough repeats had got there")
     short = f"the budget ran out at a relative error of {error:.2g}, after {n:,} repeats" if error > rtol else None
-    return plan, log_times, math.inf if doubt else error, n, doubt or short
+    return plan, log_times, math.inf if doubt else error, repeats, doubt or short

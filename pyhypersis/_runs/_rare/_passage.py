@@ -25,6 +25,17 @@ def estimate(plan: Plan, repeats: dict[str, Array]) -> tuple[Array, float]:
         return _times(plan, np.logaddexp.reduce(groups)), error if math.isfinite(error) else math.inf
 
 
+def unseen(plan: Plan, repeats: dict[str, Array]) -> Array:
+    """Which rungs lie beside a well, but beyond all of its walkers. The time there is unknown, whoever else passed."""
+    found = np.zeros(len(plan.ladder.rungs), bool)
+    for well in set(plan.routes) & set(plan.ladder.wells):
+        on, back = plan.routes[well].ends
+        times = repeats["times"][:, [entry.rung == well for entry in plan.entries]]
+        own = np.isfinite(times.max(axis=(0, 1)))
+        found[on + 1 : back] |= ~own[on + 1 : back] & own.any()
+    return found
+
+
 def _times(plan: Plan, sums: Array) -> Array:
     """Not finite if the goal has not been seen."""
     n, last = len(plan.entries), len(plan.ladder.rungs) - 1

@@ -94,6 +94,17 @@ def test_three_stable_states_are_found_and_drawn():
     assert life.plot().lines[0].get_ydata().min() == 0
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_the_profile_behind_a_well_is_not_that_of_the_way_down_from_the_start(seed):
+    """That one descent is as little as 1e-4 of the time that the run later spends there."""
+    n, k = 120, np.arange(1, 120)
+    logs = np.cumsum([0, *np.log(2 * k * (n - k) / n / (k + 1))])  # detailed balance, from one infected
+    shares = pd.Series((logs - np.logaddexp.reduce(logs)) / np.log(10), range(1, n + 1))
+    profile = hs.lifetime([range(n)], by_share(lambda x: 2 * x), rtol=0.2, seed=seed).profile.loc[60:]
+    assert profile.index.max() > 70
+    assert (profile - shares[profile.index]).abs().max() < 1
+
+
 def test_the_profile_is_the_share_of_the_time_at_each_number():
     chain = one_group(30, by_share(lambda x: 3 * x))
     profile = hs.lifetime(chain.graph, chain.model, seed=1).profile
