@@ -10,7 +10,7 @@ from importlib import import_module
 
 import pytest
 
-MODULES = ["", ".cli", ".compat", ".generators", ".io"]
+MODULES = ["", ".cli", ".compat", ".generators", ".io", ".plot", ".theory"]
 
 
 def public_names():

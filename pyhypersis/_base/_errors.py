@@ -69,7 +69,17 @@ class TooLargeError(InputError, MemoryError):
 
 
 class ConvergenceError(HypersisError, RuntimeError):
-    """A solver did not reach an answer."""
+    """A solver did not reach an answer, as can happen right at a threshold or a fold.
+
+    Examples
+    --------
+    >>> solver = hs.theory.MMCA([[1, 2], [2, 3]], hs.DiscreteSIS(p_infect=0.5, p_recover=0.2), max_steps=3)
+    >>> try:
+    ...     solver.stationary()
+    ... except hs.theory.ConvergenceError as error:
+    ...     print(error)
+    MMCA did not settle in 3 steps. Near a threshold, raise max_steps.
+    """
 
 
 class MissingLibraryError(HypersisError, ImportError):

@@ -1,4 +1,4 @@
-"""The generalized approximate master equations of Burgio, St-Onge and Hébert-Dufresne (2023)."""
+"""The generalized approximate master equations of Burgio, St-Onge and Hébert-Dufresne (2025)."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -20,27 +20,34 @@ from pyhypersis.theory._solver import Solver, fractions, numbers_in, phase, with
 
 
 class GAME(Solver):
-    """An infinite random hypergraph, in which groups are classed by their infected and nodes by their active groups.
+    """The generalized approximate master equations of Burgio, St-Onge and Hébert-Dufresne.
+
+    They describe an infinite random hypergraph. Groups are classed by how many of their members are infected, and nodes
+    by how many of their groups are active.
 
     Parameters
     ----------
-    sizes, memberships
-        The distributions of a hyperedge's size and of a node's number of hyperedges, as mappings to weights.
-    model
+    sizes : mapping
+        The distribution of a hyperedge's size, as a mapping from the size to its weight.
+    memberships : mapping
+        The distribution of a node's number of hyperedges, likewise.
+    model : Model
         Any SIS model without weights, however it is written, with rates for hyperedges or for nodes.
-    scale
+    scale : int, optional
         A hyperedge is *active* for a member if at least this many of the others are infected. The model's threshold
         fits best. By default it is that of `rewiring`, or else the fewest infected with which the commonest kind of
         hyperedge transmits.
-    rewiring
+    rewiring : Rewiring, optional
         Makes the hypergraph adaptive.
 
     Examples
     --------
-    >>> solver = GAME(sizes={5: 1.0}, memberships={3: 1.0}, model=SIS.threshold_linear(0.215, 2))
+    >>> solver = hs.theory.GAME(sizes={5: 1.0}, memberships={3: 1.0}, model=hs.SIS.threshold_linear(0.215, 2))
     >>> solver.stationary()["prevalence"].round(4).tolist()
     [0.0, 0.4858]
     """
+
+    _OPTIONS = ("scale", "rewiring")
 
     def __init__(
         self,
@@ -88,19 +95,50 @@ class GAME(Solver):
     def from_hypergraph(
         cls, graph: Any, model: Model, scale: int | None = None, rewiring: Rewiring | None = None
     ) -> Self:
-        """Only its distributions of sizes and memberships count."""
+        """Make the equations for a hypergraph's distributions of sizes and memberships. Nothing else of it counts.
+
+        Parameters
+        ----------
+        graph : Hypergraph, path or list of hyperedges
+            As for `simulate`.
+        model : Model
+            Any SIS model without weights.
+        scale : int, optional
+            As for `GAME`.
+        rewiring : Rewiring, optional
+            Makes the hypergraph adaptive.
+        """
         graph = with_edges(graph)
         samples = graph._arrays.sizes(), graph._arrays.degrees()
         sizes, memberships = (dict(zip(*np.unique(each, return_counts=True), strict=True)) for each in samples)
         return cls(sizes, memberships, model, scale, rewiring)
 
     def trajectory(self, initial: float, times: ArrayLike) -> pd.DataFrame:
-        """By time: the ``prevalence``, and the ``mean_degree``, a node's mean sum of size - 1 over its hyperedges."""
+        """Solve for the ``prevalence`` and the ``mean_degree`` at each time.
+
+        Here ``mean_degree`` counts **neighbours**, as in a `SimulationResult`: it is a node's mean sum of size - 1 over
+        its hyperedges. In `Hypergraph.summary` it counts the hyperedges themselves.
+
+        Parameters
+        ----------
+        initial : float
+            The chance that each node is infected at time 0.
+        times : list of float
+            The times at which to give them.
+        """
         grid = _arguments.time_grid(times)
         return pd.DataFrame(self._describe(self._flow.at(self._start(initial), grid)), pd.Index(grid, name="time"))
 
     def size_distribution(self, initial: float, times: ArrayLike) -> pd.DataFrame:
-        """The share of hyperedges with each size (columns) at each time (rows)."""
+        """Solve for the share of hyperedges with each size (columns) at each time (rows).
+
+        Parameters
+        ----------
+        initial : float
+            The chance that each node is infected at time 0.
+        times : list of float
+            The times at which to give the shares.
+        """
         grid, parts = _arguments.time_grid(times), self._parts
         groups = self._flow.at(self._start(initial), grid)[:, parts.groups]
         shares = np.add.reduceat(groups, np.flatnonzero(parts.i == 0), axis=1).clip(0)
@@ -108,7 +146,10 @@ class GAME(Solver):
         return table.reindex(columns=range(1, parts.sizes[-1] + 1), fill_value=0.0) if self._rewiring else table
 
     def growth_rate(self) -> float:
-        """It is found by integration, because the equations have no derivative at the healthy state."""
+        """Give the rate at which a tiny outbreak grows. It is negative if the outbreak fades.
+
+        It is found by integration, because the equations have no derivative at the healthy state.
+        """
         if not self._flow.can_end:
             raise InputError("this model infects with nobody infected, so it has no healthy state to invade")
         return self._flow.growth_rate(self._start(0), self._start(1e-9 if self._flow.noise else 1e-12))
@@ -116,9 +157,22 @@ class GAME(Solver):
     def phase_diagram(
         self, rates: Iterable[float], accuracies: Iterable[float], *, initial: Iterable[float] = (1e-4, 0.9)
     ) -> pd.DataFrame:
-        """For each ``rate`` and ``accuracy`` of rewiring: the ``low`` and ``high`` prevalence, and the ``phase``.
+        """Find the phase at each rate and accuracy of rewiring. `plot.phases` draws the map.
 
-        An endemic phase is ``"detrimental"`` where the prevalence is higher than with no rewiring at all.
+        Parameters
+        ----------
+        rates : list of float
+            They take the place of the rate of the solver's `Rewiring`.
+        accuracies : list of float
+            They take the place of its accuracy.
+        initial : list of float
+            The prevalences to start from.
+
+        Returns
+        -------
+        DataFrame
+            For each ``rate`` and ``accuracy``: the ``low`` and ``high`` prevalence, and the ``phase``. An endemic phase
+            is ``"detrimental"`` where the prevalence is higher than with no rewiring at all.
         """
         if self._rewiring is None:
             raise InputError("the phase diagram varies the rewiring, so build the solver with rewiring=Rewiring(...)")

@@ -17,35 +17,43 @@ from pyhypersis.theory._flow import Array, Flow
 from pyhypersis.theory._link_branch import LinkBranch
 from pyhypersis.theory._solver import Solver, numbers_in, phase, with_edges
 from pyhypersis.theory._tails import Tails, tails_of
+from pyhypersis.theory._whole_branch import ALL, Range, assumed
 
 Mode = Literal["contagion", "healing", "sign_flip"]
 
 
 class HyperdegreeMeanField(Solver):
-    """Nodes with the same degrees are alike, and hyperedges pick their members in proportion to degree.
+    """The mean field of Landry and Restrepo: nodes with the same degrees are alike, and infected independently.
 
-    *Groups* are the hyperedges above order 1.
+    Hyperedges pick their members in proportion to degree. *Links* have order 1, and *groups* are the larger hyperedges.
+
+    .. warning::
+
+        `theta` is ``"all"`` by default here, but ``"any"`` in `SIS`. `HyperdegreeMeanField.from_hypergraph` takes it
+        from a model.
 
     Parameters
     ----------
-    degrees
-        The distribution of the number of links at a node, as a mapping to weights.
-    beta, alpha
-        The rates, with `beta` as a mapping from the order.
-    theta
-        As for `SIS`. ``"all"``, the default, is collective contagion, and ``"any"`` individual contagion.
-    correlated
-        Whether a node has as many groups of each order as it has links, or all nodes have the same number.
-    mean_group_degree
+    degrees : mapping
+        The distribution of the number of links at a node, as a mapping from that number to its weight.
+    beta : mapping
+        The rate of each order, as for `SIS`. It is not rescaled, as those of `MeanField` are.
+    theta : str, int, mapping or callable
+        In any form that `SIS` takes. ``"all"`` is collective contagion, and ``"any"`` individual contagion.
+    alpha : float
+        The rate of recovery.
+    correlated : bool
+        Whether a node has as many groups of each order as it has links. Otherwise all nodes have the same number.
+    mean_group_degree : float, optional
         That number; by default the mean number of links.
-    mode
+    mode : {"contagion", "healing", "sign_flip"}
         Under ``"healing"`` an active group cures its infected members at its rate. ``"sign_flip"`` takes the rate off
         that of infection, as the paper does. No process has that mean field, and its chances can turn negative:
         results then have ``physical`` false, and give a warning.
 
     Examples
     --------
-    >>> solver = HyperdegreeMeanField({50: 1, 150: 1}, beta={1: 0.015, 2: 0.05}, alpha=2)
+    >>> solver = hs.theory.HyperdegreeMeanField({50: 1, 150: 1}, beta={1: 0.015, 2: 0.05}, theta="all", alpha=2)
     >>> round(solver.threshold(), 6), solver.fixed_points()["stable"].tolist()
     (0.016, [True, False, True])
     """
@@ -54,7 +62,7 @@ class HyperdegreeMeanField(Solver):
         self,
         degrees: Mapping[int, float],
         beta: Mapping[int, float],
-        theta: Any = "all",
+        theta: Any = ALL,
         alpha: float = 1.0,
         *,
         correlated: bool = True,
@@ -76,11 +84,22 @@ class HyperdegreeMeanField(Solver):
         healing = tails.where((tails.order > 1) & (_checks.choice("mode", mode, _SIGNS) == "healing"))
         infection = tails.where(slice(None), np.where(tails.order > 1, _SIGNS[mode], 1))
         self._mode: str = mode
+        self._assumed = assumed(theta, table)
         self._set(shares, np.column_stack([links] + [groups] * (len(table) - 1)), table, infection, healing, alpha)
 
     @classmethod
     def from_hypergraph(cls, graph: Any, model: Model) -> Self:
-        """Nodes are classed by their degrees at every order, so correlations count as they are."""
+        """Make the mean field of a hypergraph and a model, with the model's own rates and thresholds.
+
+        Nodes are classed by their degrees at every order, so correlations between those count as they are.
+
+        Parameters
+        ----------
+        graph : Hypergraph, path or list of hyperedges
+            As for `simulate`.
+        model : Model
+            SIS with any rates of hyperedges, healing included.
+        """
         model, graph = continuous(model, "HyperdegreeMeanField"), with_edges(graph)
         infection, healing = tails_of(model, graph._arrays.orders)
         if infection(0.0) > 0:
@@ -103,12 +122,21 @@ class HyperdegreeMeanField(Solver):
         self._picks = shares[:, None] * self._degrees / (shares @ self._degrees)  # of a class, by order
 
     def trajectory(self, initial: float, times: ArrayLike) -> pd.DataFrame:
-        """By time: the ``prevalence``, and the ``link_prevalence``, the infected share of the ends of links."""
+        """Solve for the ``prevalence`` at each time, and the ``link_prevalence``: the infected share of ends of links.
+
+        Parameters
+        ----------
+        initial : float
+            The chance that each node is infected at time 0.
+        times : list of float
+            The times at which to give them.
+        """
         grid = _arguments.time_grid(times)
         states = self._flow.at(np.full(len(self._shares), _checks.real("initial", initial, 0, 1)), grid)
-        return self._describe(states).set_axis(pd.Index(grid, name="time"))
+        return self._tagged(self._describe(states).set_axis(pd.Index(grid, name="time")))
 
     def growth_rate(self) -> float:
+        """Give the rate at which a tiny outbreak grows. It is negative if the outbreak fades."""
         from scipy.optimize import brentq
 
         slopes = self._by_order(self._infection, self._infection.slopes())
@@ -122,7 +150,7 @@ class HyperdegreeMeanField(Solver):
         return float(low if multiplier(low) <= 0 else brentq(multiplier, low, high, xtol=1e-14 * self._alpha))
 
     def threshold(self) -> float:
-        """The rate of links above which the healthy state is unstable; 0 if groups alone make it so."""
+        """Give the ``beta`` of links above which the healthy state is unstable; 0 if groups alone make it so."""
         self._need_plain_links()
         slopes = self._by_order(self._infection, self._infection.slopes())[1:]
         recovery = self._alpha + self._degrees @ self._by_order(self._healing, self._healing.terms(0.0))
@@ -134,28 +162,54 @@ class HyperdegreeMeanField(Solver):
         return float(1 / (coupling[0, 0] + (coupling[0, 1:] * slopes) @ through_groups))
 
     def fixed_points(self) -> pd.DataFrame:
-        """Each one's ``prevalence`` and ``link_prevalence``, and whether it is ``stable``."""
+        """List every stationary state: its ``prevalence`` and ``link_prevalence``, and whether it is ``stable``."""
         states, stable = self._branch().states_at(self._link_rate)
-        return self._describe(states).assign(stable=stable)
+        return self._noted(self._describe(states).assign(stable=stable))
 
-    def branch(self) -> pd.DataFrame:
-        """All endemic states as the rate of links varies: its ``value``, and the columns of `fixed_points`."""
-        values, states, stable = self._branch().whole()
+    def branch(self, *, low: float | None = None, high: float | None = None) -> pd.DataFrame:
+        """Trace all endemic states as the ``beta`` of links varies. `plot.theory` draws them.
+
+        Parameters
+        ----------
+        low : float, optional
+            The least value of that rate; 0 by default.
+        high : float, optional
+            The greatest. By default the branch goes on to near saturation.
+
+        Returns
+        -------
+        DataFrame
+            The ``value`` of ``beta``, and the columns of `HyperdegreeMeanField.fixed_points`.
+        """
+        span = Range.of(low, high)
+        values, states, stable = self._branch().within(span)
         table = self._describe(states).assign(stable=stable)
         table.insert(0, "value", values)
-        return table
+        return span.finish(self._in_beta(table), self.threshold())
 
     def folds(self) -> pd.DataFrame:
-        """Where that branch turns: the ``value`` of the rate of links, and the state."""
+        """Find where the branch turns back, in terms of ``beta``.
+
+        The ``value`` is the ``beta`` of links. `MeanField.folds` gives a rescaled rate instead.
+
+        Examples
+        --------
+        >>> solver = hs.theory.HyperdegreeMeanField({10: 1}, beta={1: 0.08, 2: 0.225}, theta="all")
+        >>> solver.folds().round(4)
+        value = beta(1)  prevalence  link_prevalence  value
+        0                    0.3333           0.3333  0.075
+        """
         values, states = self._branch().folds()
-        return self._describe(states).assign(value=values)
+        return self._in_beta(self._describe(states).assign(value=values))
 
     def onset(self, method: Literal["exact", "local", "quartic"] = "exact") -> float:
-        """The rate of groups above which an endemic state coexists with a stable healthy one.
+        """Give the ``beta`` of groups above which an endemic state can coexist with a stable healthy one.
 
-        ``"local"`` is where the transition at the threshold turns discontinuous, and bounds it from above.
-        ``"quartic"`` is the paper's estimate for uncorrelated triangles. Both can be far too high for heavy
-        tails.
+        Parameters
+        ----------
+        method : {"exact", "local", "quartic"}
+            ``"local"`` is where the transition at the threshold turns discontinuous, and bounds the onset from above.
+            ``"quartic"`` is the paper's estimate for uncorrelated triangles. Both can be far too high for heavy tails.
         """
         _checks.choice("method", method, ("exact", "local", "quartic"))
         order, theta = self._one_group_rate()
@@ -168,10 +222,13 @@ class HyperdegreeMeanField(Solver):
         )
 
     def bistability_index(self, *, at_threshold: bool = False) -> float:
-        """The widest gap between stable prevalences, over all rates of links.
+        """Give the widest gap between stable prevalences, over all rates of links.
 
-        With `at_threshold`, the greatest stable prevalence just below the threshold, which is positive precisely above
-        the `onset`.
+        Parameters
+        ----------
+        at_threshold : bool
+            Give instead the greatest stable prevalence just below the threshold, which is positive precisely above
+            the onset.
         """
         branch, threshold = self._branch(), self.threshold()
         if at_threshold:
@@ -182,7 +239,20 @@ class HyperdegreeMeanField(Solver):
         return float(max((np.ptp(branch.stable_range(rate)) for rate in rates), default=0))
 
     def phase_diagram(self, link_rates: Iterable[float], group_rates: Iterable[float]) -> pd.DataFrame:
-        """For each ``link_rate`` and ``group_rate``: the ``low`` and ``high`` stable prevalence, and the ``phase``."""
+        """Find the phase at each pair of rates. `plot.phases` draws the map.
+
+        Parameters
+        ----------
+        link_rates : list of float
+            The values of ``beta`` for links.
+        group_rates : list of float
+            Those for groups.
+
+        Returns
+        -------
+        DataFrame
+            For each ``link_rate`` and ``group_rate``: the ``low`` and ``high`` stable prevalence, and the ``phase``.
+        """
         order, theta = self._one_group_rate()
         links, rows = numbers_in("link_rates", link_rates), []
         for rate in numbers_in("group_rates", group_rates):
@@ -191,12 +261,16 @@ class HyperdegreeMeanField(Solver):
             rows += [(link, rate, *(ends := branch.stable_range(link)), phase(*ends)) for link in links]
         return pd.DataFrame(rows, columns=["link_rate", "group_rate", "low", "high", "phase"])
 
+    def _in_beta(self, table: pd.DataFrame) -> pd.DataFrame:
+        table.attrs["parameter"] = "rate of links beta_1"
+        return self._noted(table, "value = beta(1)")
+
     def _settle(self, initial: float) -> dict[str, Any]:
         state, healthy = self._flow.settle(np.full(len(self._shares), initial))
         return {str(name): column.item() for name, column in self._describe(state[None] * (not healthy)).items()}
 
     def _states(self, initial: Any) -> list[tuple[float, bool]]:
-        if initial is not None or not self._has_branch:
+        if initial is not None or not self._finds_all_states:
             return super()._states(initial)
         return list(self.fixed_points()[["prevalence", "stable"]].itertuples(index=False, name=None))
 
@@ -245,7 +319,7 @@ class HyperdegreeMeanField(Solver):
         return float(self._infection.weight[self._infection.order == 1].sum())
 
     @property
-    def _has_branch(self) -> bool:
+    def _finds_all_states(self) -> bool:
         """Whether the groups of all orders pick their members alike, and meet links, so that one field tells all."""
         overlap = self._degrees[:, 0] @ self._degrees[:, -1] > 0
         return self._plain_links and overlap and np.allclose(self._picks[:, 1:], self._picks[:, 1:2], 1e-12, 0)
@@ -267,7 +341,7 @@ class HyperdegreeMeanField(Solver):
 
     def _branch(self, infection: Tails | None = None, healing: Tails | None = None) -> LinkBranch:
         self._need_plain_links()
-        if not self._has_branch:
+        if not self._finds_all_states:
             raise InputError(
                 "all fixed points can be found only where the degrees of all orders above 1 are in proportion, "
                 "and some node has both links and groups. "

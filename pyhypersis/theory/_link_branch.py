@@ -15,6 +15,7 @@ from pyhypersis._base._errors import ConvergenceError
 from pyhypersis.theory._flow import Array
 from pyhypersis.theory._line import Line, unit_grid
 from pyhypersis.theory._tails import Tails
+from pyhypersis.theory._whole_branch import Range
 
 _OUT_OF_REACH = 1e200
 
@@ -54,11 +55,9 @@ class LinkBranch:
         prevalences = states[stable] @ self._shares
         return float(prevalences.min()), float(prevalences.max())
 
-    def whole(self) -> tuple[Array, Array, Any]:
-        line = self.line
-        shown = (line.y >= 0) & (line.y < _OUT_OF_REACH) & (line.x >= 1e-4) & (line.x <= 0.99)
-        stable = (np.diff(line.y, prepend=np.nan) > 0) & ~np.isin(line.x, line.turns)
-        return line.y[shown], self._states(line.x[shown]), stable[shown]
+    def within(self, span: Range) -> tuple[Array, Array, Any]:
+        fields, values, stable = span.along(self.line)
+        return values, self._states(fields), stable
 
     def folds(self) -> tuple[Array, Array]:
         fields = [field for field in self.line.turns if 0 <= self.line.function(field) < _OUT_OF_REACH]

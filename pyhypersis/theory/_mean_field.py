@@ -16,30 +16,43 @@ from pyhypersis.theory._flow import Array, Flow
 from pyhypersis.theory._line import Line, unit_grid
 from pyhypersis.theory._solver import Solver, with_edges
 from pyhypersis.theory._tails import Tails, tails_of
+from pyhypersis.theory._whole_branch import ALL, Range, assumed
 
 
 class MeanField(Solver):
-    """Every node has the mean number of hyperedges of each order, and is infected independently of the others.
+    r"""The homogeneous mean field of Iacopini et al.: all nodes are alike, and infected independently.
 
-    ``d rho / dt = alpha (-rho + (1 - rho) sum of lambda(m) P(at least theta(m) of m are infected))``
+    .. math::
+
+        \frac{d\rho}{dt} = \alpha \Big[ -\rho + (1 - \rho) \sum_m \lambda_m \,
+        P(\text{at least } \theta_m \text{ of } m \text{ are infected}) \Big]
+
+    .. warning::
+
+        `theta` is ``"all"`` by default here, but ``"any"`` in `SIS`. And the rates are rescaled, where `SIS` takes
+        ``beta``. `MeanField.from_hypergraph` takes both from a model, so that nothing can be mixed up.
 
     Parameters
     ----------
-    lambdas
-        By order: ``beta`` times the mean degree, over `alpha`.
-    theta
-        As for `SIS`, but ``"all"`` by default, which is simplicial contagion.
+    lambdas : mapping
+        The rescaled rate of each order: ``beta``, times the mean number of hyperedges of that order at a node, over
+        `alpha`.
+    alpha : float
+        The rate of recovery.
+    theta : str, int, mapping or callable
+        How many of a hyperedge's other members must be infected, in any form that `SIS` takes. The default is
+        simplicial contagion.
 
     Examples
     --------
-    >>> MeanField({1: 0.8, 2: 2.5}).fixed_points().round(4)
+    >>> hs.theory.MeanField({1: 0.8, 2: 2.5}, theta="all").fixed_points().round(4)
        prevalence  stable
     0      0.0000    True
     1      0.1513   False
     2      0.5287    True
     """
 
-    def __init__(self, lambdas: Mapping[int, float], alpha: float = 1.0, theta: Any = "all") -> None:
+    def __init__(self, lambdas: Mapping[int, float], alpha: float = 1.0, theta: Any = ALL) -> None:
         if not isinstance(lambdas, Mapping | pd.Series) or len(lambdas) == 0:
             raise InputTypeError(
                 f"lambdas must map one or more orders to numbers, as {{1: 0.8}} does, not be {lambdas!r}"
@@ -52,10 +65,19 @@ class MeanField(Solver):
             Tails.of([]),
         )
         self._thresholds: dict[Any, int] = {1: 1} | table["theta"].to_dict()
+        self._assumed = assumed(theta, table)
 
     @classmethod
     def from_hypergraph(cls, graph: Any, model: Model) -> Self:
-        """For any rates of hyperedges, healing included."""
+        """Make the mean field of a hypergraph and a model, with the model's own rates and thresholds.
+
+        Parameters
+        ----------
+        graph : Hypergraph, path or list of hyperedges
+            As for `simulate`.
+        model : Model
+            SIS with any rates of hyperedges, healing included.
+        """
         model, graph = continuous(model, "MeanField"), with_edges(graph)
         solver, orders = cls({1: 0}, model.alpha), graph._arrays.orders
         per_node = np.bincount(graph._arrays.sizes())[orders + 1] * (orders + 1) / graph.n_nodes / model.alpha
@@ -68,33 +90,79 @@ class MeanField(Solver):
         return solver
 
     def trajectory(self, initial: float, times: ArrayLike) -> pd.DataFrame:
-        """The ``prevalence``, by time."""
+        """Solve for the ``prevalence`` at each time.
+
+        Parameters
+        ----------
+        initial : float
+            The prevalence at time 0.
+        times : list of float
+            The times at which to give it.
+        """
         grid, start = _arguments.time_grid(times), _checks.real("initial", initial, 0, 1)
         flow = Flow(self._change, lambda _: None, np.ones(1), 1 / self._alpha, can_end=not self._spontaneous)
-        return pd.DataFrame(
-            {"prevalence": flow.at(np.array([start]), grid)[:, 0].clip(0, 1)}, pd.Index(grid, name="time")
-        )
+        states = flow.at(np.array([start]), grid)[:, 0].clip(0, 1)
+        return self._tagged(pd.DataFrame({"prevalence": states}, pd.Index(grid, name="time")))
 
     def fixed_points(self) -> pd.DataFrame:
-        """The ``prevalence`` of each, rising, and whether it is ``stable``. One that lies on a fold is not."""
-        return pd.DataFrame(self._states(None), columns=["prevalence", "stable"])
+        """List every stationary state: its ``prevalence``, and whether it is ``stable``. One on a fold is not."""
+        return self._noted(pd.DataFrame(self._states(None), columns=["prevalence", "stable"]))
 
-    def branch(self, order: int = 1) -> pd.DataFrame:
-        """All endemic states as the lambda of one order varies: its ``value``, the ``prevalence``, and ``stable``."""
-        line = self._lambda_line(order)
-        table = pd.DataFrame({"value": line.y, "prevalence": line.x, "stable": np.diff(line.y, prepend=np.nan) > 0})
-        shown = (line.y >= 0) & (line.y < 1e100) & (line.x >= 1e-4) & (line.x <= 0.99)
-        return table.assign(stable=table["stable"] & ~np.isin(line.x, line.turns))[shown].reset_index(drop=True)
+    def branch(self, order: int = 1, *, low: float | None = None, high: float | None = None) -> pd.DataFrame:
+        """Trace all endemic states as the **rescaled** rate of one order varies. `plot.theory` draws them.
+
+        Parameters
+        ----------
+        order : int
+            The order whose lambda varies.
+        low : float, optional
+            The least value of that lambda; 0 by default.
+        high : float, optional
+            The greatest. By default the branch goes on to a prevalence of 0.99.
+
+        Returns
+        -------
+        DataFrame
+            The ``value`` of lambda, the ``prevalence``, and whether that state is ``stable``.
+        """
+        line, span = self._lambda_line(order), Range.of(low, high)
+        states, values, stable = span.along(line)
+        table = self._in_lambda(order, value=values, prevalence=states, stable=stable)
+        return span.finish(table, None if self._spontaneous else line.y[0])
 
     def folds(self, order: int = 1) -> pd.DataFrame:
-        """Where that branch turns: the ``value`` of lambda, which may be negative, and the ``prevalence``."""
+        """Find where the branch turns back, in terms of the **rescaled** rate.
+
+        The ``value`` is lambda, and may be negative. `HyperdegreeMeanField.folds` gives ``beta`` instead.
+
+        Parameters
+        ----------
+        order : int
+            The order whose lambda varies.
+
+        Examples
+        --------
+        >>> hs.theory.MeanField({1: 0.8, 2: 2.25}, theta="all").folds().round(4)
+        value = lambda(1), rescaled  value  prevalence
+        0                             0.75      0.3333
+        """
         line = self._lambda_line(order)
-        return pd.DataFrame({"value": list(map(line.function, line.turns)), "prevalence": line.turns}, dtype=float)
+        return self._in_lambda(order, value=list(map(line.function, line.turns)), prevalence=line.turns).astype(float)
 
     def growth_rate(self) -> float:
+        """Give the rate at which a tiny outbreak grows. It is negative if the outbreak fades."""
         if self._spontaneous:
             raise InputError("this model infects with nobody infected, so it has no healthy state to invade")
         return float(self._alpha * (self._infection.slopes().sum() - 1 - self._healing(0.0)))
+
+    def _in_lambda(self, order: int, **columns: Any) -> pd.DataFrame:
+        table = self._noted(pd.DataFrame(columns), f"value = lambda({order}), rescaled")
+        table.attrs["parameter"] = f"rescaled rate lambda_{order}"
+        return table
+
+    @property
+    def _finds_all_states(self) -> bool:
+        return True
 
     @property
     def _spontaneous(self) -> bool:

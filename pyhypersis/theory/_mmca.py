@@ -26,22 +26,28 @@ class _Order:
 
 
 class MMCA(Solver):
-    """Each node of a given hypergraph has its own chance of being infected, independently of the others.
+    """The microscopic Markov chain approach: each node has its own chance of being infected, independently of others.
 
-    It approximates `DiscreteSIS`. The hyperedges act as they are: for faces, take the `simplicial_closure` first.
-    An `initial` state is one chance for all nodes, a chance for each, or the infected nodes as `simulate` takes them.
+    It approximates `DiscreteSIS` on a given hypergraph, after Matamalas, Gómez and Arenas. The hyperedges act as they
+    are: to let their faces act too, take `Hypergraph.simplicial_closure` first.
 
     Parameters
     ----------
-    max_steps
-        After which the search for a stationary state gives up.
+    graph : Hypergraph, path or list of hyperedges
+        As for `simulate`.
+    model : DiscreteSIS
+        The probabilities for each step.
+    max_steps : int
+        The search for a stationary state gives up after this many steps.
 
     Examples
     --------
-    >>> solver = MMCA([["a", "b"], ["b", "c"]], DiscreteSIS(p_infect=0.5, p_recover=0.2))
+    >>> solver = hs.theory.MMCA([["a", "b"], ["b", "c"]], hs.DiscreteSIS(p_infect=0.5, p_recover=0.2))
     >>> solver.probabilities(["a"], [1]).to_dict("list")
     {'a': [0.8], 'b': [0.5], 'c': [0.0]}
     """
+
+    _OPTIONS = ("max_steps",)
 
     def __init__(self, graph: Any, model: DiscreteSIS, *, max_steps: int = 50_000) -> None:
         self._model, self._graph = in_steps(model), with_edges(graph)
@@ -55,31 +61,63 @@ class MMCA(Solver):
 
     @classmethod
     def from_hypergraph(cls, graph: Any, model: DiscreteSIS, **options: Any) -> Self:
-        """The same as the class itself."""
+        """Do the same as `MMCA` itself, so that all solvers can be made alike.
+
+        Parameters
+        ----------
+        graph : Hypergraph, path or list of hyperedges
+            As for `simulate`.
+        model : DiscreteSIS
+            The probabilities for each step.
+        **options
+            The keywords of `MMCA`.
+        """
         return cls(graph, model, **options)
 
     def trajectory(self, initial: Any, times: ArrayLike) -> pd.DataFrame:
-        """The ``prevalence`` after these numbers of steps."""
+        """Solve for the ``prevalence`` after some numbers of steps.
+
+        Parameters
+        ----------
+        initial : float, mapping or list
+            One chance for all nodes, a chance for each by label, or the infected nodes as `simulate` takes them.
+        times : list of int
+            The numbers of steps.
+        """
         steps = _arguments.step_grid(times)
         means = [state.mean() for state in self._at(initial, steps)]
         return pd.DataFrame({"prevalence": means}, pd.Index(steps, name="time"))
 
     def probabilities(self, initial: Any, times: ArrayLike) -> pd.DataFrame:
-        """The chance that each node (columns) is infected after these numbers of steps (rows)."""
+        """Solve for the chance that each node (columns) is infected after some numbers of steps (rows).
+
+        Parameters
+        ----------
+        initial : float, mapping or list
+            As for `MMCA.trajectory`.
+        times : list of int
+            The numbers of steps.
+        """
         steps = _arguments.step_grid(times)
         _checks.fits_in_memory(16 * len(steps) * self._graph.n_nodes, "The table", "Ask for fewer times.")
         return pd.DataFrame(np.array(list(self._at(initial, steps))), pd.Index(steps, name="time"), self._graph.nodes)
 
     def stationary_probabilities(self, initial: Any = 1.0) -> "pd.Series[float]":
-        """The chances at which the nodes settle. Raises `ConvergenceError` if they do not."""
+        """Find the chance at which each node settles, by label. Raises `ConvergenceError` if they do not settle.
+
+        Parameters
+        ----------
+        initial : float, mapping or list
+            As for `MMCA.trajectory`.
+        """
         return pd.Series(self._limit(self._start(initial)), self._graph.nodes, name="probability")
 
     def growth_rate(self) -> float:
-        """The share by which a tiny outbreak grows in a step."""
+        """Give the share by which a tiny outbreak grows in a step. It is negative if the outbreak fades."""
         return self._leading({m: each.chance for m, each in self._orders.items()})[0] - self._model.p_recover
 
     def threshold(self) -> float:
-        """The `p_infect` of links above which the healthy state is unstable. Above 1, it is out of reach."""
+        """Give the `p_infect` of links above which the healthy state is unstable. Above 1, it is out of reach."""
         chances = {m: each.chance for m, each in self._orders.items() if m > 1 and each.theta == 1 and each.chance}
         alone = self._model.p_recover / self._leading_of_links()[0]
         if not chances:
@@ -92,7 +130,7 @@ class MMCA(Solver):
         return 0.0 if excess(0) >= 0 else float(brentq(excess, 0, alone * (1 + 1e-9), xtol=1e-12 * alone))
 
     def onset(self) -> float:
-        """The `p_infect` of triangles above which the transition at the `threshold` is discontinuous."""
+        """Give the `p_infect` of triangles above which the transition at the `threshold` is discontinuous."""
         from scipy.sparse import csgraph
 
         if any(m > 1 and each.theta < min(m, 3) and (each.chance or m == 2) for m, each in self._orders.items()):
@@ -105,7 +143,7 @@ class MMCA(Solver):
         return float(mu * (1 + mu * (1 - 1 / value) / 2) * (vector**3).sum() / (3 * triangles)) if triangles else np.inf
 
     def second_order(self) -> SecondOrder:
-        """The expansion at this hypergraph's mean degrees."""
+        """Expand to second order at this hypergraph's mean degrees, as `theory.second_order` does."""
         return second_order(self._graph.summary()["mean_degree"].to_dict(), self._model)  # type: ignore[arg-type]
 
     def _start(self, initial: Any) -> Array:

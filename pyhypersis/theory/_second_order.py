@@ -14,14 +14,24 @@ from pyhypersis.theory._described import in_steps
 
 @dataclass(frozen=True, eq=False)
 class SecondOrder:
-    """A node is infected with the chance ``a p + b p^2`` in a step. Only small roots are accurate.
+    """The outcome of `second_order`. Only its small roots are accurate.
 
     Attributes
     ----------
-    fixed_points
+    a : float
+        At the prevalence p, a node is infected with the chance :math:`a p + b p^2` in a step.
+    b : float
+        The second coefficient of that chance.
+    fixed_points : DataFrame
         The ``prevalence`` of each root, and whether it is ``stable``.
-    discontinuous
-        Whether the transition at ``a = p_recover`` is.
+    discontinuous : bool
+        Whether the transition at ``a = p_recover`` is discontinuous.
+
+    Examples
+    --------
+    >>> found = hs.theory.second_order({1: 20}, hs.DiscreteSIS(p_infect=0.005, p_recover=0.05))
+    >>> round(found.a, 3), found.discontinuous
+    (0.1, False)
     """
 
     a: float
@@ -31,11 +41,22 @@ class SecondOrder:
 
 
 def second_order(mean_degrees: Mapping[int, float], model: DiscreteSIS) -> SecondOrder:
-    """The expansion when every node has these numbers of hyperedges, by order.
+    """Expand `MMCA` to second order in the prevalence, for a complex in which all nodes have the same degrees.
+
+    Parameters
+    ----------
+    mean_degrees : mapping
+        The number of hyperedges of each order at a node.
+    model : DiscreteSIS
+        The probabilities for each step.
+
+    Returns
+    -------
+    SecondOrder
 
     Examples
     --------
-    >>> found = second_order({1: 23, 2: 7}, DiscreteSIS(p_infect={1: 0.002, 2: 0.02}, p_recover=0.06))
+    >>> found = hs.theory.second_order({1: 23, 2: 7}, hs.DiscreteSIS(p_infect={1: 0.002, 2: 0.02}, p_recover=0.06))
     >>> found.discontinuous, found.fixed_points["prevalence"].round(3).tolist()
     (True, [0.0, 0.229, 0.44])
     """

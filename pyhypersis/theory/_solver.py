@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any, Self
+from collections.abc import Callable, Iterable, Mapping
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from pyhypersis import plot
-from pyhypersis._base import _checks, _labelled
+from pyhypersis._base import _checks, _curves, _labelled
 from pyhypersis._base._errors import ConvergenceError, InputError, InputTypeError, warn
 from pyhypersis._graph._hypergraph import Hypergraph
-from pyhypersis._models._rules import check_function
+from pyhypersis._models._rules import check_function, parameter_name
 from pyhypersis.io._coerce import as_hypergraph
+from pyhypersis.plot._picture import sort_keywords
+from pyhypersis.theory import _curve
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,24 +28,40 @@ _DISTINCT = 1e-4  # stationary prevalences that were found by integration are th
 
 
 class Solver(ABC):
+    _OPTIONS: ClassVar[tuple[str, ...]] = ()  # of from_hypergraph
+    _assumed: Mapping[int, int] = MappingProxyType({})  # thresholds that come from a default unlike that of a model
+
     @classmethod
     @abstractmethod
-    def from_hypergraph(cls, graph: Any, model: Any) -> Self:
-        """The theory of this hypergraph and model, given as for `simulate`."""
+    def from_hypergraph(cls, graph: Any, model: Any) -> Self: ...
 
     @abstractmethod
-    def trajectory(self, initial: float, times: ArrayLike) -> pd.DataFrame:
-        """The ``prevalence``, by time, when each node starts infected with the chance `initial`."""
+    def trajectory(self, initial: float, times: ArrayLike) -> pd.DataFrame: ...
 
     @abstractmethod
-    def growth_rate(self) -> float:
-        """At which a tiny outbreak grows, or fades if negative."""
+    def growth_rate(self) -> float: ...
 
     @abstractmethod
     def _settle(self, initial: float) -> dict[str, float]: ...
 
     def stationary(self, initial: float | Iterable[float] = BOTH_ENDS) -> pd.DataFrame:
-        """The state that is reached from each ``initial`` prevalence. Raises `ConvergenceError` if none is."""
+        """Find the state in which the theory settles from each start.
+
+        Parameters
+        ----------
+        initial : float or list of float
+            The prevalences to start from.
+
+        Returns
+        -------
+        DataFrame
+            A row for each start, with the columns of ``trajectory``.
+
+        Raises
+        ------
+        ConvergenceError
+            If the state does not settle, as happens right at a threshold or a fold.
+        """
         starts = fractions(initial)
         return pd.DataFrame([self._settle(start) for start in starts], pd.Index(starts, name="initial"))
 
@@ -59,56 +77,130 @@ class Solver(ABC):
         style: dict[str, Any] | None = None,
         **options: Any,
     ) -> Axes:
-        """Draw this theory's line for the arguments of a `sweep`. The `options` go to `from_hypergraph`."""
-        graph = as_hypergraph(graph)
+        """Draw this theory's line for the arguments of a `sweep`, and return the Axes.
+
+        Parameters
+        ----------
+        graph : Hypergraph, path or list of hyperedges
+            As for `simulate`.
+        model : callable
+            A function from a value to a model, as for `sweep`.
+        values : list of float
+            The values of the parameter.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw, such as over a sweep. A new figure by default.
+        initial : float or list of float, optional
+            As for `theory.curve`.
+        style : dict, optional
+            Another way to give keywords of the plot.
+        **options
+            The keywords of :mod:`every plot <pyhypersis.plot>`, such as ``label`` and ``color``, and those of this
+            solver's ``from_hypergraph``. As in `sweep`, GAME's ``rewiring`` may be a function of the value.
+        """
+        own = {name: options.pop(name) for name in cls._OPTIONS if name in options}
+        if options.pop("rewiring", None) is not None:
+            raise InputError(f"{cls.__name__} cannot describe rewiring. GAME can.")
+        name = cls.__name__ if own.get("scale") is None else f"{cls.__name__}, scale {own['scale']}"
+        sort_keywords(style := {"label": name, **(style or {}), **options})  # before the work
         check_function("model", model, "value", " It is a function from a value to a model, as for sweep.")
-        table = curve(lambda value: cls.from_hypergraph(graph, model(value), **options), values, initial=initial)
-        return plot.theory(table, ax, **{"label": cls.__name__, **(style or {})})
+        varied = {name: check_function(name, each, "value") for name, each in own.items() if callable(each)}
+        graph = as_hypergraph(graph)
+
+        def solver(value: float) -> Solver:
+            return cls.from_hypergraph(graph, model(value), **(own | {name: at(value) for name, at in varied.items()}))
+
+        table = curve(solver, values, initial=initial)
+        table.attrs["parameter"] = parameter_name(model, *varied.values())
+        return plot.theory(table, ax, **style)
+
+    @property
+    def _finds_all_states(self) -> bool:
+        return False
 
     def _states(self, initial: Any) -> list[tuple[float, bool]]:
         """The distinct prevalences, rising, with their stability."""
         found = np.sort(self.stationary(BOTH_ENDS if initial is None else initial)["prevalence"])
         return [(value, True) for value in found[np.diff(found, prepend=-1) > _DISTINCT]]
 
+    def _noted(self, table: pd.DataFrame, *notes: str) -> pd.DataFrame:
+        """The notes print in the corner of the table, and a plot can see a threshold that nobody chose."""
+        self._tagged(table).columns.name = "; ".join([*notes, *['theta="all"'] * bool(self._assumed)]) or None
+        return table
+
+    def _tagged(self, table: pd.DataFrame) -> pd.DataFrame:
+        if self._assumed:
+            table.attrs["assumed"] = {"theta": dict(self._assumed)}
+        return table
+
 
 def curve(solver: Callable[[float], Solver], values: Iterable[float], *, initial: Any = None) -> pd.DataFrame:
-    """The stationary ``prevalence`` at each ``value``, whether it is ``stable``, and a number for its ``branch``.
+    """Find a theory's stationary states at each value of a parameter.
 
-    The mean fields give all their fixed points. The other solvers, and any with `initial`, give the states reached from
-    those prevalences, by default 0.001 and 1. A value that does not converge is left out, with a warning.
+    The mean fields give all their fixed points, the unstable ones too. `solver` is then also called between the
+    values, so that `plot.theory` can draw smooth branches that meet at their folds. The other solvers give the states
+    that they reach from `initial`. A value at which a solver does not converge is left out, with a warning.
+
+    Parameters
+    ----------
+    solver : callable
+        A function from a value to a solver.
+    values : list of float
+        The values of the parameter.
+    initial : float or list of float, optional
+        The prevalences to start from; 0.001 and 1 by default. If given, the mean fields start from them too.
+
+    Returns
+    -------
+    DataFrame
+        A row for each ``value`` and state: its ``prevalence``, whether it is ``stable``, and a number for its
+        ``branch``.
 
     Examples
     --------
-    >>> from pyhypersis.theory import MeanField
-    >>> curve(lambda value: MeanField({1: value}), [0.5, 2.0]).query("stable")["prevalence"].round(6).tolist()
-    [0.0, 0.5]
+    >>> hs.theory.curve(lambda rate: hs.theory.MeanField({1: rate}), [0.5, 2.0]).round(6)
+       value  prevalence  stable  branch
+    0    0.5         0.0    True       0
+    1    2.0         0.0   False       1
+    2    2.0         0.5    True       0
     """
-    rows, failed, numbers = [], [], itertools.count()
-    before: dict[tuple[float, bool], int] = {}
+    points: list[_curve.Point] = []
+    asked, failed = set(), []
     for value in numbers_in("values", values, -np.inf):
         try:
-            states = _built(solver, value)._states(initial)
+            built = _built(solver, value)
+            point = (value, built._states(initial))
         except ConvergenceError:
             failed.append(value)
             continue
-        now = {}
-        for state in states:
-            last = _nearest(state, before)
-            now[state] = before[last] if last and _nearest(last, states) == state else next(numbers)
-        rows += [(value, *state, number) for state, number in now.items()]
-        before = now
+        if points and initial is None and built._finds_all_states:
+            points += _curve.between(lambda value: solver(value)._states(None), points[-1], point)
+        asked.add(len(points))
+        points.append(point)
     if failed:
         warn(f"the theory did not converge at {len(failed)} of the values, first at {failed[0]}; they are left out")
-    return pd.DataFrame(rows, columns=["value", "prevalence", "stable", "branch"])
+    rows: dict[bool, list[_curves.Row]] = {True: [], False: []}
+    for number, found in enumerate(_curve.linked(points)):
+        rows[number in asked] += found
+    table = pd.DataFrame(rows[True], columns=_curves.COLUMNS)
+    table.attrs["parameter"] = parameter_name(solver)
+    return _curves.with_more_to_draw(built._tagged(table) if points else table, rows[False])
 
 
 def invasion_threshold(solver: Callable[[float], Solver], low: float, high: float) -> float:
-    """The value from `low` to `high` at which a tiny outbreak neither grows nor fades.
+    """Find the value of a parameter at which a tiny outbreak neither grows nor fades.
+
+    Parameters
+    ----------
+    solver : callable
+        A function from a value to a solver.
+    low : float
+        The start of the range to search.
+    high : float
+        Its end. An outbreak must grow at one end, and fade at the other.
 
     Examples
     --------
-    >>> from pyhypersis.theory import MeanField
-    >>> round(invasion_threshold(lambda value: MeanField({1: value, 2: 2.5}), 0, 3), 6)
+    >>> round(hs.theory.invasion_threshold(lambda rate: hs.theory.MeanField({1: rate}), 0, 3), 6)
     1.0
     """
     from scipy.optimize import brentq
@@ -150,7 +242,3 @@ def _built(solver: Any, value: float) -> Solver:
     if not callable(solver) or not isinstance(built := check_function("solver", solver, "value")(value), Solver):
         raise InputTypeError("solver must be a function from a value to a solver, such as lambda x: MeanField({1: x})")
     return built
-
-
-def _nearest(state: tuple[float, bool], others: Iterable[tuple[float, bool]]) -> tuple[float, bool] | None:
-    return min((other for other in others if other[1] == state[1]), key=lambda x: abs(x[0] - state[0]), default=None)

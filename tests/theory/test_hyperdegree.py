@@ -6,6 +6,7 @@ from reference_values import cases, close, weights
 
 import pyhypersis as hs
 from pyhypersis.theory import HyperdegreeMeanField
+from pyhypersis.theory._whole_branch import Range
 
 pytestmark = pytest.mark.filterwarnings("ignore:under sign_flip")
 
@@ -63,7 +64,7 @@ FEW = {"kmin": 20, "kmax": 60, "r": 2}
 @pytest.mark.parametrize("rule", ["collective", "individual"])
 @pytest.mark.parametrize("mode", ["contagion", "healing", "sign_flip"])
 def test_stability_along_the_branch_is_that_of_the_jacobian(structure, rule, mode):
-    values, states, stable = build(FEW, 2, structure, rule, mode, beta3=0.12)._branch().whole()
+    values, states, stable = build(FEW, 2, structure, rule, mode, beta3=0.12)._branch().within(Range.of(None, None))
     assert len(values) > 20
     for value, state, claimed in zip(values[3::17], states[3::17], stable[3::17], strict=True):
         change = build(FEW, 2, structure, rule, mode, value, 0.12)._flow.change

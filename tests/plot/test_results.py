@@ -2,16 +2,10 @@ import io
 
 import numpy as np
 import pytest
-from matplotlib.figure import Figure
 
 import pyhypersis as hs
 
 GRAPH = hs.Hypergraph([["$\\nope{$", "b"], ["b", "$5 or $6", "d"]])
-
-
-@pytest.fixture
-def ax():
-    return Figure().subplots()
 
 
 def drawn_text(ax):

@@ -1,0 +1,167 @@
+"""What all plots share: their keywords, the names and scales of the axes, and what one drawing knows of the last."""
+
+from __future__ import annotations
+
+import difflib
+import inspect
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+
+from pyhypersis._base import _checks
+from pyhypersis._base._default import Default
+from pyhypersis._base._errors import InputTypeError, warn
+from pyhypersis.plot import _legend
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.lines import Line2D
+
+Method = Literal["plot", "errorbar", "barh", "pcolormesh"]
+
+_FRAME = ("xlabel", "ylabel", "title", "xscale", "yscale", "xlim", "ylim")
+_GREEK = re.compile(r"(alpha|beta|gamma|delta|epsilon|eta|theta|kappa|lambda|mu|nu|rho|sigma|tau|phi|omega)_?(\d*)")
+
+
+@dataclass(frozen=True)
+class Mark:
+    """What a line shows."""
+
+    theory: bool = False
+    name: str | None = None
+    guide: bool = False  # it joins points only to guide the eye, and gives way to a theory
+    thetas: tuple[dict[str, int], ...] = ()  # by order: of each model simulated, or what a theory took by default
+
+
+_MARKS: WeakKeyDictionary[Line2D, Mark] = WeakKeyDictionary()
+
+
+class Picture:
+    """One call's drawing. `style` holds the keywords for matplotlib's `method`, under their full names."""
+
+    def __init__(self, ax: Axes | None, keywords: dict[str, Any], method: Method = "plot") -> None:
+        from matplotlib.axes import Axes
+
+        self._frame, self._legend, self.style = sort_keywords(keywords, method)
+        if ax is None:
+            from matplotlib import pyplot  # which looks for a screen
+
+            ax = pyplot.subplots(layout="constrained")[1]
+        if not isinstance(ax, Axes):
+            raise InputTypeError(f"ax must be one matplotlib Axes, not a {type(ax).__name__}")
+        self.ax: Axes = ax
+
+    def mark(self, line: Line2D, mark: Mark) -> None:
+        _MARKS[line] = mark
+
+    def lines(self, *, theory: bool) -> dict[Line2D, Mark]:
+        """Those on the axes of theories, or all others."""
+        marks = {line: _MARKS.get(line, Mark()) for line in self.ax.lines}
+        return {line: mark for line, mark in marks.items() if mark.theory == theory}
+
+    def finish(self, xlabel: str, ylabel: str, grid: Any = (), *, from_zero: bool = True) -> Axes:
+        """A geometric `grid` gets a logarithmic axis. Zero comes into view, and later curves can widen that view."""
+        ax = self.ax
+        ax.set_xlabel(ax.get_xlabel() or xlabel)
+        if ax.get_ylabel() in ("", "prevalence"):  # which gives way to the wider "share of nodes"
+            ax.set_ylabel(ylabel)
+        if is_geometric(grid) and "xscale" not in self._frame:
+            _logarithmic(ax, decades=np.log10(grid[-1] / grid[0]))
+        ax.set(**self._frame)
+        if from_zero and ax.get_yscale() == "linear":
+            ax.update_datalim([(0, 0)], updatex=False)
+        ax.autoscale_view()
+        self._relate(self.lines(theory=True), self.lines(theory=False))
+        _legend.place(ax, self._legend)
+        return ax
+
+    def _relate(self, theories: dict[Line2D, Mark], others: dict[Line2D, Mark]) -> None:
+        for line, mark in others.items():
+            if theories and mark.guide:
+                line.set_linestyle("none")
+        simulated = [theta for mark in others.values() for theta in mark.thetas]
+        for assumed in (theta for mark in theories.values() for theta in mark.thetas):
+            if simulated and all(
+                any(each.get(m, theta) != theta for m, theta in assumed.items()) for each in simulated
+            ):
+                warn(
+                    "the theory and the simulation on these axes have different thresholds: by default a mean field "
+                    'takes theta="all", and a model "any". Give the theory its theta, or build it with from_hypergraph.'
+                )
+                return
+
+
+def _logarithmic(ax: Axes, decades: float) -> None:
+    """Over a short range, matplotlib's own labels, such as 2 x 10^-1, run into each other."""
+    from matplotlib import ticker
+
+    ax.set_xscale("log")
+    if decades < 2:
+        ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+        ax.xaxis.set_major_formatter("{x:g}")
+        ax.xaxis.set_minor_formatter(ticker.NullFormatter())
+
+
+def sort_keywords(keywords: dict[str, Any], method: Method = "plot") -> tuple[dict[str, Any], Any, dict[str, Any]]:
+    """Those of the axes, the place of the legend, and those for `method`. Refuses any that none of them takes."""
+    from matplotlib.axes import Axes
+    from matplotlib.cbook import normalize_kwargs
+    from matplotlib.collections import QuadMesh
+    from matplotlib.lines import Line2D
+    from matplotlib.patches import Rectangle
+
+    artist = {"barh": Rectangle, "pcolormesh": QuadMesh}.get(method, Line2D)
+    style = normalize_kwargs(keywords, artist)
+    given = {name: style.pop(name, None) for name in _FRAME}
+    frame = {name: value for name, value in given.items() if value is not None and not isinstance(value, Default)}
+    legend = style.pop("legend", True)
+    if not isinstance(legend, bool | np.bool_):
+        _checks.choice("legend", legend, _legend.places())
+    known = {name[4:] for name in dir(artist) if name.startswith("set_")}
+    known |= {*inspect.signature(getattr(Axes, method)).parameters, *_PASSED_ON.get(method, ())}
+    for name in style.keys() - known:
+        close = difflib.get_close_matches(name, [*_FRAME, "legend", *sorted(known)], 1)
+        hint = f" Did you mean {close[0]!r}?" if close else ""
+        raise InputTypeError(
+            f"this plot takes no keyword {name!r}.{hint} It takes label, color, {', '.join(_FRAME)}, legend, "
+            f"and those of matplotlib's {method}."
+        )
+    return frame, legend, {name: value for name, value in style.items() if value is not None}
+
+
+_PASSED_ON = {"barh": ("xerr", "yerr", "ecolor", "capsize", "error_kw", "log", "tick_label")}  # to `bar`, unnamed
+
+
+def parameter_label(table: pd.DataFrame) -> str:
+    """From the name of the argument that was varied: ``beta_1`` is typeset, and ``rate_of_links`` is words."""
+    name = str(table.attrs.get("parameter", "value"))
+    return "parameter" if name == "value" else " ".join(map(_typeset, name.split()))
+
+
+def _typeset(word: str) -> str:
+    if greek := _GREEK.fullmatch(word):
+        return rf"$\{greek[1]}_{{{greek[2]}}}$" if greek[2] else rf"$\{greek[1]}$"
+    return plain(word.replace("_", " "))
+
+
+def thetas_of(models: Iterable[dict[str, Any]]) -> tuple[dict[str, int], ...]:
+    """From models as a result tells them."""
+    return tuple({str(m): theta for m, theta in model["theta"].items()} for model in models if "theta" in model)
+
+
+def plain(label: object) -> str:
+    """matplotlib would take what stands between two dollar signs for mathematics."""
+    return str(label).replace("$", r"\$")
+
+
+def joined(*words: Any) -> str | None:
+    return ", ".join(str(word) for word in words if word not in (None, "")) or None
+
+
+def is_geometric(x: Any) -> bool:
+    return len(x) > 3 and 0 < x[0] < x[1] and np.allclose(x[1:] / x[:-1], x[1] / x[0], 1e-9, 0)
