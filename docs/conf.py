@@ -1,14 +1,17 @@
 """The settings of the site that ``make docs`` builds. Neither the build nor its pages need a network."""
 
 import sys
-from importlib.metadata import version as installed_version
+import warnings
 from pathlib import Path
 
+import pyhypersis
+
 sys.path.insert(0, str(Path(__file__).parent))
+warnings.simplefilter("error", pyhypersis.HypersisWarning)  # no example may rest on a doubtful result
 
 project = "pyhypersis"
 author = project_copyright = "The pyhypersis developers"
-version = release = installed_version("pyhypersis")
+version = release = pyhypersis.__version__
 
 extensions = [
     "myst_parser",
@@ -44,6 +47,7 @@ sphinx_gallery_conf = {
     "download_all_examples": False,
     "image_srcset": ["2x"],
     "show_signature": False,
+    "within_subsection_order": "FileNameSortKey",
     "write_computation_times": False,
 }
 
