@@ -47,6 +47,7 @@ sphinx_gallery_conf = {
     "download_all_examples": False,
     "image_srcset": ["2x"],
     "show_signature": False,
+    "thumbnail_size": (680, 280),
     "within_subsection_order": "FileNameSortKey",
     "write_computation_times": False,
 }

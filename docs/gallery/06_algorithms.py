@@ -8,7 +8,7 @@ exact, so their curves agree (left). Where the orders of hyperedges are very une
 as the square of the size, and going by nodes is far cheaper (right).
 
 ``"hb-ioga"`` is an improved form after theirs, and ``"auto"`` is the default. The times are those of the machine that
-built this page; :doc:`/performance` has careful ones.
+built this page; the manual's page on performance has careful ones.
 """
 
 import time

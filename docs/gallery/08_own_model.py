@@ -16,7 +16,7 @@ rumour = hs.Model(
     hs.Contagion("spreader", "stifler", by=("spreader", "stifler"), beta=1.0, theta=2),
     hs.Transition("spreader", "stifler", rate=0.1),
 )
-rumour  # noqa: B018
+rumour
 
 # %%
 

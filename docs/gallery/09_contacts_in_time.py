@@ -12,7 +12,7 @@ from matplotlib import pyplot
 import pyhypersis as hs
 
 contacts = hs.generators.persistent_groups(1000, {1: 1, 2: 0.5}, n_steps=200, persistence=0.95, seed=1)
-contacts  # noqa: B018
+contacts
 
 # %%
 

@@ -23,7 +23,7 @@ def time_series(result: SimulationResult, ax: Axes | None = None, *, show_runs: 
 
     Parameters
     ----------
-    result : SimulationResult
+    result : ~pyhypersis.SimulationResult
         What `simulate` returned.
     show_runs : int
         The number of single runs to draw behind the mean.
@@ -51,7 +51,7 @@ def compartments(result: SimulationResult, ax: Axes | None = None, *, show_runs:
 
     Parameters
     ----------
-    result : SimulationResult
+    result : ~pyhypersis.SimulationResult
         What `simulate` returned.
     show_runs : int
         The number of single runs to draw behind the mean prevalence.

@@ -113,7 +113,7 @@ def _sweep(table: Any, name: str, error: str, ax: Axes | None, ylabel: str, styl
         hollow: Any = {"ls": "", "marker": line.get_marker(), "ms": 6.5, "mfc": "none", "color": line.get_color()}
         for other in others:
             if np.isfinite(other).any():
-                picture.ax.plot(_values(rows), other, **hollow)
+                picture.ax.plot(_values(rows), other, label="runs that ended lower", **hollow)
     numeric = pd.api.types.is_numeric_dtype(table["value"])
     return picture.finish(parameter_label(table), ylabel, curves[0][1]["value"].to_numpy() if numeric else [])
 
