@@ -17,7 +17,8 @@ def add_arguments(group: argparse._ArgumentGroup) -> None:
         action="append",
         default=[],
         metavar="TIME:NAME=VALUE",
-        help="from this time on, as in 30:beta=0.1,alpha=2; the names are those of --vary. It may be repeated.",
+        help="for simulate and sweep: new values from this time on, as in 30:beta=0.1,alpha=2. The names are those of "
+        "--vary. It may be repeated.",
     )
     group.add_argument("--period", type=number, metavar="TIME", help="after which the changes begin again")
 
