@@ -100,7 +100,7 @@ class Piecewise:
         """The joint law of the nodes of a copy, at each output time. The result must have its states."""
         names = pd.Index(dict.fromkeys(name.rstrip("'") for name in self._compartments))
         digits = len(names) ** np.arange(len(self.labels))
-        seen = np.char.rstrip(self.chain_at(0)[0].nodes, "'")
+        seen = np.char.replace(self.chain_at(0)[0].nodes, "'", "")
         outcome_of_state = names.get_indexer(seen.ravel()).reshape(seen.shape) @ digits
         states = result.states
         nodes = pd.Index(named(self.labels, range(states["node"].nunique() // len(self.labels))))
