@@ -32,5 +32,5 @@ for ax, (threshold, ends) in zip(axes, ranges.items(), strict=True):
     ax.axhline(0, color="black", linewidth=0.7)
     ax.set(xlabel=r"$\delta$", title=f"threshold {threshold}")
 axes[0].set_ylabel("error of the theory")
-axes[0].legend(frameon=False)
+axes[0].legend()
 pyplot.show()

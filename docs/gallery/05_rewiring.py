@@ -22,17 +22,19 @@ model = hs.SIS.threshold_linear(0.2)
 figure, (left, right) = pyplot.subplots(1, 2, figsize=(8.5, 3.4), layout="constrained")
 
 solver = hs.theory.GAME(sizes, {3: 1}, model, rewiring=hs.Rewiring(1))
-phases = solver.phase_diagram(rates=np.geomspace(0.3, 8.1, 4), accuracies=[0, 0.2, 1])
+phases = solver.phase_diagram(rates=np.geomspace(0.1, 24.3, 6), accuracies=[0, 0.1, 0.5, 1])
 hs.plot.phases(phases, left, xlabel="rate of rewiring")
 
-graph = hs.generators.from_distributions(4000, {3: 1}, sizes, seed=1)
-rates = np.geomspace(0.1, 1, 4)
+graph = hs.generators.from_distributions(3000, {3: 1}, sizes, seed=1)
 for accuracy in (0, 1):
 
     def moves(rate_of_rewiring: float, accuracy: float = accuracy) -> hs.Rewiring:
         return hs.Rewiring(rate_of_rewiring, accuracy)
 
-    table = hs.sweep(graph, lambda _: model, rates, rewiring=moves, t_relax=25, t_average=10, initial=0.9, seed=1)
+    rates = np.geomspace(0.1, 8.1, 5)
+    table = hs.sweep(graph, lambda _: model, rates, rewiring=moves, t_relax=40, t_average=10, initial=0.9, seed=1)
     hs.plot.phase_diagram(table, right, label=f"accuracy {accuracy}")
-    hs.theory.GAME.plot_curve(graph, lambda _: model, rates, right, rewiring=moves, initial=0.9)
+    rows = phases[phases["accuracy"] == accuracy]
+    line = rows.assign(value=rows["rate"], prevalence=rows["high"], stable=True, branch=0)
+    hs.plot.theory(line, right, label="GAME")
 pyplot.show()

@@ -31,6 +31,6 @@ figure, (left, right) = pyplot.subplots(1, 2, figsize=(8.5, 3.4), layout="constr
 left.errorbar(sizes, [life.mean for life in lives], [2 * life.sem for life in lives], fmt="o", label="measured")
 left.plot(every := np.arange(10, 211), [exact(n) for n in every], color="black", linewidth=1, label="exact")
 left.set(xlabel="number of nodes", ylabel="mean time to extinction", yscale="log")
-left.legend(frameon=False)
+left.legend()
 lives[-1].plot(right)
 pyplot.show()

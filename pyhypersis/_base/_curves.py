@@ -4,8 +4,10 @@ Its rows are those that the user asked for. What else a picture needs, such as t
 with a digest of the rows: once a user has filtered or rescaled them, it no longer belongs to the table.
 """
 
+import itertools
 import json
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,44 +17,59 @@ from pyhypersis._base._digest import digest
 COLUMNS = ["value", "prevalence", "stable", "branch"]
 Row = tuple[float, float, bool, int]
 
-_STEP = 0.02  # rows of a `branch` that are further apart in prevalence have a stretch left out between them
+SMOOTH = 0.02  # a step in prevalence that is always drawn straight
+_JUMP = 4  # a step that is this many times those beside it joins states that are not connected
 
 
-def with_more_to_draw(table: pd.DataFrame, rows: Sequence[Row]) -> pd.DataFrame:
-    if rows:
-        plain = [(float(value), float(state), bool(stable), int(number)) for value, state, stable, number in rows]
-        table.attrs["more_to_draw"] = json.dumps([_digest(table), plain])  # as text, which pandas does not copy
+class Extras(NamedTuple):
+    rows: Sequence[Row] = ()
+    bounded: bool = False  # the user gave the end of a branch
+    rescaled: int | None = None  # the order whose lambda the values are
+
+
+def attach(table: pd.DataFrame, extras: Extras) -> pd.DataFrame:
+    rows = [(float(value), float(state), bool(stable), int(number)) for value, state, stable, number in extras.rows]
+    table.attrs["drawing"] = json.dumps([_digest(table), rows, *extras[1:]])  # as text, which pandas does not copy
     return table
 
 
+def extras_of(table: pd.DataFrame) -> Extras:
+    owner, *parts = json.loads(table.attrs.get("drawing", "[null]"))
+    return Extras(*parts) if owner and owner == _digest(table) else Extras()
+
+
 def lines(table: pd.DataFrame) -> list[tuple[pd.DataFrame, bool]]:
-    """The rows of each line, and whether it is stable. The stable ones come first."""
-    owner, rows = json.loads(table.attrs.get("more_to_draw", "[null, []]"))
-    more = [pd.DataFrame(rows, columns=COLUMNS)] if owner == _digest(table) else []
-    found = [] if "branch" in table else _stretches(table)
-    for part in [pd.concat([table, *more])] if "branch" in table else more:
-        found += [(rows.sort_values("value"), rows["stable"].iloc[0]) for _, rows in part.groupby("branch")]
+    """The rows of each line, and whether it is stable, the stable ones first. The table's own rows are ``asked``."""
+    own, more = table.assign(asked=True), pd.DataFrame(extras_of(table).rows, columns=COLUMNS).assign(asked=False)
+    found, numbered = ([], [own, more]) if "branch" in table else (_stretches(own), [more])
+    if numbered := [part for part in numbered if len(part)]:
+        for _, rows in pd.concat(numbered).groupby("branch"):
+            found += _stretches(rows.sort_values("value"))
     return sorted(found, key=lambda line: not line[1])
 
 
-def telling_range(table: pd.DataFrame) -> tuple[float, float]:
-    """A whole branch runs on towards saturation. This keeps its folds, and half of its last stretch's way there."""
-    stable = [rows for rows, is_stable in _stretches(table) if is_stable]
-    if not stable:
-        return table["value"].min(), table["value"].max()
-    halfway = (1 + stable[-1]["prevalence"].iloc[0]) / 2
-    return 0.0, max(rows.loc[rows["prevalence"] <= halfway, "value"].max() for rows in stable)
+def telling_end(table: pd.DataFrame) -> float:
+    """A whole branch runs on to saturation. Up to this value lie its folds, and half of its last stretch's rise."""
+    stable, end = [rows for rows, is_stable in _stretches(table) if is_stable], table["value"].max()
+    if stable:
+        halfway = (1 + stable[-1]["prevalence"].iloc[0]) / 2
+        early = pd.concat(stable).query("prevalence <= @halfway", local_dict={"halfway": halfway})["value"].max()
+        end = early if end > 5 * early > 0 else end
+    return float(end)
 
 
-def _stretches(table: pd.DataFrame) -> list[tuple[pd.DataFrame, bool]]:
-    """Of one path. A fold counts as unstable, so a stable stretch reaches out to it."""
-    stable, near = table["stable"].to_numpy(bool), np.abs(np.diff(table["prevalence"])) <= _STEP
-    starts = [0, *(1 + np.flatnonzero(np.diff(stable)))]
+def _stretches(path: pd.DataFrame) -> list[tuple[pd.DataFrame, bool]]:
+    """They part at a jump, and where the stability changes. A fold is unstable, but ends a stable stretch too."""
+    if path.empty:
+        return []
+    stable, steps = path["stable"].to_numpy(bool), np.abs(np.diff(path["prevalence"]))
+    padded: Any = np.pad(steps, 1, constant_values=np.nan)
+    jumps = (steps > SMOOTH) & (steps > _JUMP * np.fmax(padded[:-2], padded[2:]))
     found = []
-    for start, stop in zip(starts, [*starts[1:], len(table)], strict=True) if len(table) else []:
-        before = stable[start] and start > 0 and near[start - 1]
-        after = stable[start] and stop < len(table) and near[stop - 1]
-        found.append((table.iloc[start - before : stop + after], bool(stable[start])))
+    for start, stop in itertools.pairwise([0, *(1 + np.flatnonzero(np.diff(stable) | jumps)), len(path)]):
+        before = stable[start] and start > 0 and steps[start - 1] <= SMOOTH
+        after = stable[start] and stop < len(path) and steps[stop - 1] <= SMOOTH
+        found.append((path.iloc[start - before : stop + after], bool(stable[start])))
     return found
 
 

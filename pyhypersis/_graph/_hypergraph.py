@@ -16,6 +16,7 @@ from pyhypersis._base import _checks
 from pyhypersis._base._card import Card, HasCard
 from pyhypersis._base._errors import InputError, TooLargeError, warn
 from pyhypersis._base._labels import extend_ids
+from pyhypersis._base._noted import noted
 from pyhypersis._base._words import MEMBERSHIPS, counted
 from pyhypersis._graph import _cards, _preparation, _weights
 from pyhypersis._graph._arrays import Arrays
@@ -267,6 +268,7 @@ class Hypergraph(HasCard):
         order
         1         2        2         1.00           2
         2         3        1         0.75           1
+        mean_degree counts the hyperedges that hold a node, not its neighbours.
 
         To count neighbours, as a result does, multiply by the order:
 
@@ -280,9 +282,7 @@ class Hypergraph(HasCard):
             "mean_degree": counts * (orders + 1) / max(self.n_nodes, 1),
             "max_degree": most,
         }
-        summary = pd.DataFrame(table, index=pd.Index(orders, name="order"))
-        summary.attrs["description"] = MEMBERSHIPS
-        return summary
+        return noted(pd.DataFrame(table, index=pd.Index(orders, name="order")), MEMBERSHIPS)
 
     def degrees(self) -> pd.DataFrame:
         """Count the hyperedges that hold each node.

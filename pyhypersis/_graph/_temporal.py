@@ -17,6 +17,7 @@ from pyhypersis._base import _checks
 from pyhypersis._base._arguments import Seed, seed_or_fresh
 from pyhypersis._base._card import Card, HasCard
 from pyhypersis._base._errors import InputError, warn
+from pyhypersis._base._noted import noted
 from pyhypersis._base._words import MEMBERSHIPS, counted
 from pyhypersis._graph import _cards, _distinct, _timelines, _weights
 from pyhypersis._graph._arrays import Timeline
@@ -294,6 +295,7 @@ class TemporalHypergraph(HasCard):
         order
         1         2        1           2            2.0       0.5000
         2         3        1           1            1.0       0.1875
+        mean_degree counts the hyperedges that hold a node, not its neighbours.
         """
         timeline, orders = self._timeline, self._graph._arrays.orders
         kinds = orders.searchsorted(self._graph._arrays.sizes() - 1)
@@ -307,9 +309,7 @@ class TemporalHypergraph(HasCard):
             "mean_duration": times / counts,
             "mean_degree": shares * (orders + 1) / self.n_nodes,
         }
-        summary = pd.DataFrame(table, index=pd.Index(orders, name="order"))
-        summary.attrs["description"] = MEMBERSHIPS
-        return summary
+        return noted(pd.DataFrame(table, index=pd.Index(orders, name="order")), MEMBERSHIPS)
 
     def to_pandas(self) -> pd.DataFrame:
         """List the contacts in a table, in the order in which they start.

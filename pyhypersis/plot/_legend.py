@@ -1,8 +1,13 @@
-"""A legend that says each thing once, and covers no data."""
+"""A legend that says each thing once, and covers no data.
+
+It takes a free place; failing that, room that is made above the data; and failing that, the right margin.
+"""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,7 +15,18 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.legend import Legend
 
-_MOST_ROOM = 0.4  # the share of the height that may be freed for a legend
+_MOST_ROOM = 0.45  # the share of the height, or of the width, that may be freed for a legend
+
+
+@dataclass
+class _Room:
+    """What was changed for one of our legends."""
+
+    tops: tuple[float, float] | None = None  # of the data's limits, before and after
+    position: Any = None  # of the axes, before
+
+
+_OURS: WeakKeyDictionary[Legend, _Room] = WeakKeyDictionary()
 
 
 def places() -> list[Any]:
@@ -19,25 +35,53 @@ def places() -> list[Any]:
     return ["outside", *Legend.codes]
 
 
-def place(ax: Axes, where: Any) -> None:
-    """By default it takes a free corner; failing that, room made above the data; and failing that, the right margin."""
-    from matplotlib import rcParams
+def give_room_back(ax: Axes) -> None:
+    room = _OURS.get(legend) if (legend := ax.get_legend()) else None
+    if room and room.tops and ax.dataLim.y1 == room.tops[1]:
+        ax.dataLim.y1 = room.tops[0]
+    if room and room.position and not ax.figure.figure.get_layout_engine():
+        _move(ax, room.position)
 
-    entries = _entries(ax)
-    if not where and (old := ax.get_legend()):
+
+def place(ax: Axes, where: Any, has_news: bool) -> None:
+    """A legend of the user's own stays, unless there are new names for it."""
+    from matplotlib import rcParams
+    from matplotlib.collections import QuadMesh
+
+    entries, old = _entries(ax), ax.get_legend()
+    if old and not where:
         old.remove()
-    if not (where and entries):
+    if not (where and entries) or (old and old not in _OURS and not has_news and not isinstance(where, str)):
         return
+    title = old.get_title().get_text() if old else None
     # A size that the user has set for all legends holds.
-    size: dict[str, Any] = {"fontsize": "small"} if rcParams["legend.fontsize"] == "medium" else {}
+    sizes = ["small", "x-small"] if rcParams["legend.fontsize"] == "medium" else [None]
 
     def draw(**options: Any) -> Legend:
-        return ax.legend(list(entries.values()), list(entries), frameon=False, **size, **options)
+        options.setdefault("fontsize", sizes[0])
+        legend = ax.legend(list(entries.values()), list(entries), title=title, **options)
+        _OURS[legend] = _Room()
+        return legend
 
-    if isinstance(where, str) and where != "outside":
+    def outside() -> Legend:
+        return draw(loc="center left", bbox_to_anchor=(1, 0.5))
+
+    if where == "outside" or (where not in places() and any(isinstance(each, QuadMesh) for each in ax.collections)):
+        return _keep_in_figure(ax, outside())
+    if isinstance(where, str):
         draw(loc=where)
-    elif where == "outside" or not _finds_room(ax, draw(loc="best")):
-        _keep_in_figure(ax, draw(loc="center left", bbox_to_anchor=(1, 0.5)))
+        return None
+    draw(loc="best").set_in_layout(False)
+    _lay_out(ax)
+    forms = [{"fontsize": size, "ncols": n} for n in (1, 2) for size in sizes]
+    if any(finds(ax, draw(loc="best", **form)) for finds in (_finds_free_place, _makes_room) for form in forms):
+        return None
+    cell = ax.get_subplotspec()
+    width = (cell.get_position(ax.figure.figure) if cell else ax.get_position()).width * ax.figure.bbox.width
+    if (legend := outside()).get_window_extent().width <= _MOST_ROOM * width:
+        return _keep_in_figure(ax, legend)
+    draw(loc="best", fontsize=sizes[-1]).set_in_layout(False)  # the axes are too small for anything better
+    return None
 
 
 def _entries(ax: Axes) -> dict[str, Any]:
@@ -60,28 +104,33 @@ def _entries(ax: Axes) -> dict[str, Any]:
     return entries
 
 
-def _finds_room(ax: Axes, legend: Legend) -> bool:
-    from matplotlib.collections import QuadMesh
+def _fits(ax: Axes, legend: Legend, share: float = 0.95) -> bool:
+    box = legend.get_window_extent()
+    return box.width <= 0.97 * ax.bbox.width and box.height <= share * ax.bbox.height
 
-    if any(isinstance(each, QuadMesh) for each in ax.collections):
-        return False
-    _lay_out(ax)
-    box, frame, shapes = legend.get_window_extent(), ax.bbox, _shapes(ax)
-    if box.width > frame.width or box.height > frame.height:
-        return False
-    for spot in places()[1:]:  # the first is "best", which follows later changes of the view but overlooks error bars
+
+def _finds_free_place(ax: Axes, legend: Legend) -> bool:
+    shapes = _shapes(ax)
+    for spot in places()[1:] if _fits(ax, legend) else ():  # "best" follows later changes, but overlooks error bars
         legend.set_loc(spot)
         if not _covers(legend, shapes):
             return True
-    share = box.height / frame.height + 0.03
-    if share > _MOST_ROOM or not ax.get_autoscaley_on():
+    return False
+
+
+def _makes_room(ax: Axes, legend: Legend) -> bool:
+    """Above the data."""
+    if not (_fits(ax, legend, _MOST_ROOM) and ax.get_autoscaley_on()):
         return False
-    top = min(max(np.nanmax(path.vertices[:, 1]) for path, _ in shapes), frame.y1)
-    needed = frame.y0 + (top - frame.y0) / (1 - share)
-    ax.update_datalim(ax.transData.inverted().transform([(frame.x0, needed)]), updatex=False)
+    frame, before, share = ax.bbox, ax.dataLim.y1, legend.get_window_extent().height / ax.bbox.height + 0.04
+    top = ax.transData.transform((ax.get_xlim()[1], before))[1]
+    ax.dataLim.y1 = ax.transData.inverted().transform((frame.x0, frame.y0 + (top - frame.y0) / (1 - share)))[1]
+    _OURS[legend].tops = before, ax.dataLim.y1
     ax.autoscale_view()
-    legend.set_loc("upper right")
-    return not _covers(legend, _shapes(ax))
+    if not (found := _finds_free_place(ax, legend)):
+        give_room_back(ax)
+        ax.autoscale_view()
+    return found
 
 
 def _shapes(ax: Axes) -> list[tuple[Any, bool]]:
@@ -89,9 +138,12 @@ def _shapes(ax: Axes) -> list[tuple[Any, bool]]:
     from matplotlib.collections import LineCollection, PathCollection, PolyCollection
     from matplotlib.path import Path
 
-    found = [(line.get_transform(), line.get_path(), False) for line in ax.lines]
-    found += [(patch.get_transform(), patch.get_path(), True) for patch in ax.patches]
-    for group in ax.collections:
+    twins = [each for each in ax.figure.axes if each.bbox.bounds == ax.bbox.bounds] or [ax]
+    found = [(line.get_transform(), line.get_path(), False) for each in twins for line in each.lines]
+    patches = [patch for each in twins for patch in each.patches]
+    patches += [legend.get_frame() for each in twins if each is not ax and (legend := each.get_legend())]
+    found += [(patch.get_transform(), patch.get_path(), True) for patch in patches]
+    for group in (group for each in twins for group in each.collections):
         if isinstance(group, LineCollection | PolyCollection):
             found += [(group.get_transform(), path, isinstance(group, PolyCollection)) for path in group.get_paths()]
         elif isinstance(group, PathCollection):  # a scatter of the user's own
@@ -116,4 +168,10 @@ def _keep_in_figure(ax: Axes, legend: Legend) -> None:
     figure: Any = ax.figure.figure
     if figure.get_layout_engine() is None and (cell := ax.get_subplotspec()):
         whole, taken = cell.get_position(figure), legend.get_window_extent().width / ax.figure.bbox.width
-        ax.set_position((whole.x0, whole.y0, max(whole.width - taken, whole.width / 2), whole.height))
+        _OURS[legend].position = ax.get_position(original=True)
+        _move(ax, (whole.x0, whole.y0, max(whole.width - taken, whole.width / 2), whole.height))
+
+
+def _move(ax: Axes, position: Any) -> None:
+    ax.set_position(position)
+    ax.set_in_layout(True)  # which set_position turns off, so that tight_layout would pass over the legend

@@ -1,12 +1,10 @@
-"""What all plots share: their keywords, the names and scales of the axes, and what one drawing knows of the last."""
+"""What all plots share: their keywords, the names and scales of the axes, and the last touches."""
 
 from __future__ import annotations
 
 import difflib
 import inspect
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 from weakref import WeakKeyDictionary
 
@@ -15,12 +13,11 @@ import pandas as pd
 
 from pyhypersis._base import _checks
 from pyhypersis._base._default import Default
-from pyhypersis._base._errors import InputTypeError, warn
-from pyhypersis.plot import _legend
+from pyhypersis._base._errors import InputTypeError
+from pyhypersis.plot import _legend, _marks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.lines import Line2D
 
 Method = Literal["plot", "errorbar", "barh", "pcolormesh"]
 
@@ -28,17 +25,7 @@ _FRAME = ("xlabel", "ylabel", "title", "xscale", "yscale", "xlim", "ylim")
 _GREEK = re.compile(r"(alpha|beta|gamma|delta|epsilon|eta|theta|kappa|lambda|mu|nu|rho|sigma|tau|phi|omega)_?(\d*)")
 
 
-@dataclass(frozen=True)
-class Mark:
-    """What a line shows."""
-
-    theory: bool = False
-    name: str | None = None
-    guide: bool = False  # it joins points only to guide the eye, and gives way to a theory
-    thetas: tuple[dict[str, int], ...] = ()  # by order: of each model simulated, or what a theory took by default
-
-
-_MARKS: WeakKeyDictionary[Line2D, Mark] = WeakKeyDictionary()
+_OUR_YLABELS: WeakKeyDictionary[Axes, str] = WeakKeyDictionary()
 
 
 class Picture:
@@ -55,45 +42,26 @@ class Picture:
         if not isinstance(ax, Axes):
             raise InputTypeError(f"ax must be one matplotlib Axes, not a {type(ax).__name__}")
         self.ax: Axes = ax
-
-    def mark(self, line: Line2D, mark: Mark) -> None:
-        _MARKS[line] = mark
-
-    def lines(self, *, theory: bool) -> dict[Line2D, Mark]:
-        """Those on the axes of theories, or all others."""
-        marks = {line: _MARKS.get(line, Mark()) for line in self.ax.lines}
-        return {line: mark for line, mark in marks.items() if mark.theory == theory}
+        self._is_first = not (_marks.simulations(ax) or _marks.theories(ax))
+        self._n_labels = len(ax.get_legend_handles_labels()[1])
+        _legend.give_room_back(ax)
 
     def finish(self, xlabel: str, ylabel: str, grid: Any = (), *, from_zero: bool = True) -> Axes:
         """A geometric `grid` gets a logarithmic axis. Zero comes into view, and later curves can widen that view."""
         ax = self.ax
         ax.set_xlabel(ax.get_xlabel() or xlabel)
-        if ax.get_ylabel() in ("", "prevalence"):  # which gives way to the wider "share of nodes"
-            ax.set_ylabel(ylabel)
-        if is_geometric(grid) and "xscale" not in self._frame:
+        if ax.get_ylabel() in ("", _OUR_YLABELS.get(ax)):
+            _OUR_YLABELS[ax] = ax.set_ylabel(ylabel).get_text()
+        if self._is_first and is_geometric(grid) and "xscale" not in self._frame:
             _logarithmic(ax, decades=np.log10(grid[-1] / grid[0]))
         ax.set(**self._frame)
         if from_zero and ax.get_yscale() == "linear":
             ax.update_datalim([(0, 0)], updatex=False)
+        _marks.show_branches(ax)
         ax.autoscale_view()
-        self._relate(self.lines(theory=True), self.lines(theory=False))
-        _legend.place(ax, self._legend)
+        _marks.relate(ax)
+        _legend.place(ax, self._legend, has_news=len(ax.get_legend_handles_labels()[1]) > self._n_labels)
         return ax
-
-    def _relate(self, theories: dict[Line2D, Mark], others: dict[Line2D, Mark]) -> None:
-        for line, mark in others.items():
-            if theories and mark.guide:
-                line.set_linestyle("none")
-        simulated = [theta for mark in others.values() for theta in mark.thetas]
-        for assumed in (theta for mark in theories.values() for theta in mark.thetas):
-            if simulated and all(
-                any(each.get(m, theta) != theta for m, theta in assumed.items()) for each in simulated
-            ):
-                warn(
-                    "the theory and the simulation on these axes have different thresholds: by default a mean field "
-                    'takes theta="all", and a model "any". Give the theory its theta, or build it with from_hypergraph.'
-                )
-                return
 
 
 def _logarithmic(ax: Axes, decades: float) -> None:
@@ -131,7 +99,7 @@ def sort_keywords(keywords: dict[str, Any], method: Method = "plot") -> tuple[di
             f"this plot takes no keyword {name!r}.{hint} It takes label, color, {', '.join(_FRAME)}, legend, "
             f"and those of matplotlib's {method}."
         )
-    return frame, legend, {name: value for name, value in style.items() if value is not None}
+    return frame, legend, {k: value for k, value in style.items() if value is not None or k not in ("label", "color")}
 
 
 _PASSED_ON = {"barh": ("xerr", "yerr", "ecolor", "capsize", "error_kw", "log", "tick_label")}  # to `bar`, unnamed
@@ -147,11 +115,6 @@ def _typeset(word: str) -> str:
     if greek := _GREEK.fullmatch(word):
         return rf"$\{greek[1]}_{{{greek[2]}}}$" if greek[2] else rf"$\{greek[1]}$"
     return plain(word.replace("_", " "))
-
-
-def thetas_of(models: Iterable[dict[str, Any]]) -> tuple[dict[str, int], ...]:
-    """From models as a result tells them."""
-    return tuple({str(m): theta for m, theta in model["theta"].items()} for model in models if "theta" in model)
 
 
 def plain(label: object) -> str:

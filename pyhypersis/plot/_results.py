@@ -9,7 +9,8 @@ import pandas as pd
 
 from pyhypersis._base import _checks
 from pyhypersis._base._errors import InputError
-from pyhypersis.plot._picture import Mark, Picture, joined, plain, thetas_of
+from pyhypersis.plot._marks import MARKS, simulation_of
+from pyhypersis.plot._picture import Picture, joined, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -89,7 +90,7 @@ def _band(ax: Axes, mean: pd.Series[float], error: pd.Series[float], style: dict
 
 
 def _add_runs(picture: Picture, result: SimulationResult, count: int, mean: Line2D) -> None:
-    picture.mark(mean, Mark(thetas=thetas_of([result.info["model"]])))
+    MARKS[mean] = simulation_of([result.info["model"]])
     if count:
         runs = result.runs.iloc[:, :count]
         picture.ax.plot(runs.index.to_numpy(), runs, color=mean.get_color(), alpha=0.3, lw=0.6, zorder=1)

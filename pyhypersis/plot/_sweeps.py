@@ -12,7 +12,8 @@ from pyhypersis._base import _checks
 from pyhypersis._base._branches import branches, levels
 from pyhypersis._base._default import Default
 from pyhypersis._base._errors import InputError
-from pyhypersis.plot._picture import Mark, Picture, joined, parameter_label, plain, thetas_of
+from pyhypersis.plot._marks import MARKS, simulation_of
+from pyhypersis.plot._picture import Picture, joined, parameter_label, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -121,8 +122,8 @@ def _sweep(table: Any, name: str, error: str, ax: Axes | None, ylabel: str, styl
 def _points(picture: Picture, rows: pd.DataFrame, heights: Any, margins: Any, look: dict[str, Any]) -> Line2D:
     style: dict[str, Any] = {"markersize": 4.5, "linewidth": 0.8} | look | picture.style
     line = picture.ax.errorbar(_values(rows), heights, margins, **style).lines[0]
-    thetas = thetas_of(json.loads(rows.attrs.get("models", "[]")))
-    picture.mark(line, Mark(guide=not {"linestyle", "fmt"} & picture.style.keys(), thetas=thetas))
+    models, guide = json.loads(rows.attrs.get("models", "[]")), not {"linestyle", "fmt"} & picture.style.keys()
+    MARKS[line] = simulation_of(models, _values(rows), guide)
     return line
 
 

@@ -9,7 +9,8 @@ import pandas as pd
 
 from pyhypersis._base import _curves
 from pyhypersis._base._errors import InputError
-from pyhypersis.plot._picture import Mark, Picture, is_geometric, joined, parameter_label, thetas_of
+from pyhypersis.plot._marks import MARKS, Theory, simulations, theories
+from pyhypersis.plot._picture import Picture, is_geometric, joined, parameter_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,30 +55,33 @@ def theory(table: pd.DataFrame, ax: Axes | None = None, *, xlabel: str | None = 
             "or its trajectory, with the prevalence by time"
         )
     picture = Picture(ax, style | {"xlabel": xlabel})
-    ax, name, over_data = picture.ax, picture.style.get("label"), bool(picture.lines(theory=False))
-    mark = Mark(theory=True, name=name, thetas=thetas_of([table.attrs.get("assumed", {})]))
-    style, limits = _colour(picture, name) | picture.style, ax.dataLim.frozen()
-    lines = [(table.assign(value=table.index), True)] if in_time else _curves.lines(table)
+    ax, name, limits = picture.ax, picture.style.get("label"), picture.ax.dataLim.frozen()
+    if in_time:
+        lines, extras, end = [(table.assign(value=table.index, asked=True), True)], _curves.Extras(), None
+    else:
+        lines, extras = _curves.lines(table), _curves.extras_of(table)
+        end = None if "branch" in table or extras.bounded else _curves.telling_end(table)
+    mark, style = Theory(name, table.attrs.get("assumed_theta", {}), extras.rescaled, end), _colour(ax, name)
+    style |= picture.style
+    # The gaps are painted, or two dashed lines on the same spot could pass for a solid one.
+    dashes = {"linestyle": "--", "gapcolor": ax.get_facecolor(), "zorder": style.get("zorder", 2) - 0.1}
     for rows, stable in lines:
-        look: dict[str, Any] = {"marker": "_"} if len(rows) == 1 else {}
-        look |= style if stable else style | {"linestyle": "--"}
+        look: dict[str, Any] = {"markevery": rows["asked"].tolist()} | ({"marker": "_"} if len(rows) == 1 else {})
+        look |= style if stable else style | dashes
         [line] = ax.plot(rows["value"], rows["prevalence"], **look)
-        picture.mark(line, mark)
+        MARKS[line] = mark
         style |= {"color": line.get_color(), "label": None}
-    if table.attrs.get("unbounded") and len(table):
-        low, high = limits.intervalx if over_data else _curves.telling_range(table)
+    if end is not None:
         ax.dataLim.set(limits)
-        for rows, _ in lines:
-            ax.update_datalim(rows.loc[rows["value"].between(low, high), ["value", "prevalence"]].to_numpy(float))
-    grid = table.index.to_numpy() if in_time else table["value"].unique()
-    return picture.finish("time" if in_time else parameter_label(table), "prevalence", [] if over_data else grid)
+    grid = table.index.to_numpy() if in_time else np.unique(table["value"])
+    return picture.finish("time" if in_time else parameter_label(table), ax.get_ylabel() or "prevalence", grid)
 
 
-def _colour(picture: Picture, name: str | None) -> dict[str, Any]:
+def _colour(ax: Axes, name: str | None) -> dict[str, Any]:
     """Left empty for the next of matplotlib's colours."""
     from matplotlib import rcParams
 
-    earlier, over_data = picture.lines(theory=True), bool(picture.lines(theory=False))
+    earlier, over_data = theories(ax), bool(simulations(ax))
     same = [line for line, mark in earlier.items() if mark.name == name and (name or over_data)]
     if same:
         return {"color": same[0].get_color()}
@@ -114,8 +118,8 @@ def phases(table: pd.DataFrame, ax: Axes | None = None, **style: Any) -> Axes:
     codes = table.assign(code=table["phase"].map(names.index)).pivot_table("code", y, x)
     grids = [axis.to_numpy(float) for axis in (codes.columns, codes.index)]
     look: dict[str, Any] = {"cmap": ListedColormap(colors), "vmin": -0.5, "vmax": len(names) - 0.5}
-    picture.ax.pcolormesh(*map(_cell_edges, grids), codes, **(look | picture.style))
-    for name, color in zip(names, colors, strict=True):
+    mesh = picture.ax.pcolormesh(*map(_cell_edges, grids), codes, **(look | picture.style))
+    for name, color in zip(names, mesh.to_rgba(np.arange(len(names)), mesh.get_alpha()), strict=True):
         picture.ax.fill([], [], color=color, label=joined(prefix, name))
     if is_geometric(grids[1]):
         picture.ax.set_yscale("log")

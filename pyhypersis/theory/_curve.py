@@ -3,20 +3,19 @@
 import itertools
 from collections.abc import Callable, Iterable, Iterator
 
-from pyhypersis._base._curves import Row
+from pyhypersis._base._curves import SMOOTH, Row
 
 State = tuple[float, bool]  # a prevalence, and whether it is stable
 Point = tuple[float, list[State]]  # a value, and its states in rising order
 
 _HALVINGS = 20  # of the step that holds a fold, after which its two branches are closer than the width of a line
-_SMOOTH = 0.02  # the greatest step in prevalence that is drawn straight
 
 
 def between(states_at: Callable[[float], list[State]], left: Point, right: Point, depth: int = 0) -> Iterator[Point]:
     """Points from `left` to `right`, without those two, that are dense where states appear or move fast."""
     alike = [stable for _, stable in left[1]] == [stable for _, stable in right[1]]
     if depth == _HALVINGS or (
-        alike and all(abs(a[0] - b[0]) <= _SMOOTH for a, b in zip(left[1], right[1], strict=True))
+        alike and all(abs(a[0] - b[0]) <= SMOOTH for a, b in zip(left[1], right[1], strict=True))
     ):
         return
     value = (left[0] + right[0]) / 2

@@ -127,7 +127,8 @@ class GAME(Solver):
             The times at which to give them.
         """
         grid = _arguments.time_grid(times)
-        return pd.DataFrame(self._describe(self._flow.at(self._start(initial), grid)), pd.Index(grid, name="time"))
+        states = self._flow.at(self._start(initial), grid)
+        return self._noted(pd.DataFrame(self._describe(states), pd.Index(grid, name="time")))
 
     def size_distribution(self, initial: float, times: ArrayLike) -> pd.DataFrame:
         """Solve for the share of hyperedges with each size (columns) at each time (rows).

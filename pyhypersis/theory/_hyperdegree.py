@@ -133,7 +133,7 @@ class HyperdegreeMeanField(Solver):
         """
         grid = _arguments.time_grid(times)
         states = self._flow.at(np.full(len(self._shares), _checks.real("initial", initial, 0, 1)), grid)
-        return self._tagged(self._describe(states).set_axis(pd.Index(grid, name="time")))
+        return self._noted(self._describe(states).set_axis(pd.Index(grid, name="time")))
 
     def growth_rate(self) -> float:
         """Give the rate at which a tiny outbreak grows. It is negative if the outbreak fades."""
@@ -195,9 +195,10 @@ class HyperdegreeMeanField(Solver):
         Examples
         --------
         >>> solver = hs.theory.HyperdegreeMeanField({10: 1}, beta={1: 0.08, 2: 0.225}, theta="all")
-        >>> solver.folds().round(4)
-        value = beta(1)  prevalence  link_prevalence  value
-        0                    0.3333           0.3333  0.075
+        >>> solver.folds()
+           prevalence  link_prevalence  value
+        0    0.333333         0.333333  0.075
+        value is beta(1), the rate of links, not rescaled.
         """
         values, states = self._branch().folds()
         return self._in_beta(self._describe(states).assign(value=values))
@@ -263,7 +264,7 @@ class HyperdegreeMeanField(Solver):
 
     def _in_beta(self, table: pd.DataFrame) -> pd.DataFrame:
         table.attrs["parameter"] = "rate of links beta_1"
-        return self._noted(table, "value = beta(1)")
+        return self._noted(table, "value is beta(1), the rate of links, not rescaled.")
 
     def _settle(self, initial: float) -> dict[str, Any]:
         state, healthy = self._flow.settle(np.full(len(self._shares), initial))

@@ -102,7 +102,7 @@ class MeanField(Solver):
         grid, start = _arguments.time_grid(times), _checks.real("initial", initial, 0, 1)
         flow = Flow(self._change, lambda _: None, np.ones(1), 1 / self._alpha, can_end=not self._spontaneous)
         states = flow.at(np.array([start]), grid)[:, 0].clip(0, 1)
-        return self._tagged(pd.DataFrame({"prevalence": states}, pd.Index(grid, name="time")))
+        return self._noted(pd.DataFrame({"prevalence": states}, pd.Index(grid, name="time")))
 
     def fixed_points(self) -> pd.DataFrame:
         """List every stationary state: its ``prevalence``, and whether it is ``stable``. One on a fold is not."""
@@ -128,7 +128,7 @@ class MeanField(Solver):
         line, span = self._lambda_line(order), Range.of(low, high)
         states, values, stable = span.along(line)
         table = self._in_lambda(order, value=values, prevalence=states, stable=stable)
-        return span.finish(table, None if self._spontaneous else line.y[0])
+        return span.finish(table, None if self._spontaneous else line.y[0], rescaled=int(order))
 
     def folds(self, order: int = 1) -> pd.DataFrame:
         """Find where the branch turns back, in terms of the **rescaled** rate.
@@ -142,12 +142,15 @@ class MeanField(Solver):
 
         Examples
         --------
-        >>> hs.theory.MeanField({1: 0.8, 2: 2.25}, theta="all").folds().round(4)
-        value = lambda(1), rescaled  value  prevalence
-        0                             0.75      0.3333
+        >>> hs.theory.MeanField({1: 0.8, 2: 2.25}, theta="all").folds()
+           value  prevalence
+        0   0.75    0.333333
+        value is the rescaled rate lambda(1), not beta.
         """
         line = self._lambda_line(order)
-        return self._in_lambda(order, value=list(map(line.function, line.turns)), prevalence=line.turns).astype(float)
+        return self._in_lambda(
+            order, value=np.array([*map(line.function, line.turns)]), prevalence=np.array(line.turns)
+        )
 
     def growth_rate(self) -> float:
         """Give the rate at which a tiny outbreak grows. It is negative if the outbreak fades."""
@@ -156,7 +159,7 @@ class MeanField(Solver):
         return float(self._alpha * (self._infection.slopes().sum() - 1 - self._healing(0.0)))
 
     def _in_lambda(self, order: int, **columns: Any) -> pd.DataFrame:
-        table = self._noted(pd.DataFrame(columns), f"value = lambda({order}), rescaled")
+        table = self._noted(pd.DataFrame(columns), f"value is the rescaled rate lambda({order}), not beta.")
         table.attrs["parameter"] = f"rescaled rate lambda_{order}"
         return table
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -14,6 +15,8 @@ from numpy.typing import ArrayLike
 from pyhypersis import plot
 from pyhypersis._base import _checks, _curves, _labelled
 from pyhypersis._base._errors import ConvergenceError, InputError, InputTypeError, warn
+from pyhypersis._base._noted import noted
+from pyhypersis._base._words import NEIGHBOURS
 from pyhypersis._graph._hypergraph import Hypergraph
 from pyhypersis._models._rules import check_function, parameter_name
 from pyhypersis.io._coerce import as_hypergraph
@@ -24,12 +27,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 BOTH_ENDS = (1e-3, 1.0)
+_ASSUMED = 'theta is "all", the default here. That of SIS is "any".'
 _DISTINCT = 1e-4  # stationary prevalences that were found by integration are the same if closer than this
 
 
 class Solver(ABC):
     _OPTIONS: ClassVar[tuple[str, ...]] = ()  # of from_hypergraph
-    _assumed: Mapping[int, int] = MappingProxyType({})  # thresholds that come from a default unlike that of a model
+    _assumed: Mapping[str, int] = MappingProxyType({})  # thresholds that come from a default unlike that of a model
 
     @classmethod
     @abstractmethod
@@ -63,7 +67,7 @@ class Solver(ABC):
             If the state does not settle, as happens right at a threshold or a fold.
         """
         starts = fractions(initial)
-        return pd.DataFrame([self._settle(start) for start in starts], pd.Index(starts, name="initial"))
+        return self._noted(pd.DataFrame([self._settle(start) for start in starts], pd.Index(starts, name="initial")))
 
     @classmethod
     def plot_curve(
@@ -123,22 +127,19 @@ class Solver(ABC):
         return [(value, True) for value in found[np.diff(found, prepend=-1) > _DISTINCT]]
 
     def _noted(self, table: pd.DataFrame, *notes: str) -> pd.DataFrame:
-        """The notes print in the corner of the table, and a plot can see a threshold that nobody chose."""
-        self._tagged(table).columns.name = "; ".join([*notes, *['theta="all"'] * bool(self._assumed)]) or None
-        return table
-
-    def _tagged(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Says what its numbers mean. A threshold that nobody chose shows in print, and a plot can check it."""
         if self._assumed:
-            table.attrs["assumed"] = {"theta": dict(self._assumed)}
-        return table
+            table.attrs["assumed_theta"] = dict(self._assumed)
+        return noted(table, *notes, *[_ASSUMED] * bool(self._assumed), *[NEIGHBOURS] * ("mean_degree" in table))
 
 
 def curve(solver: Callable[[float], Solver], values: Iterable[float], *, initial: Any = None) -> pd.DataFrame:
     """Find a theory's stationary states at each value of a parameter.
 
-    The mean fields give all their fixed points, the unstable ones too. `solver` is then also called between the
-    values, so that `plot.theory` can draw smooth branches that meet at their folds. The other solvers give the states
-    that they reach from `initial`. A value at which a solver does not converge is left out, with a warning.
+    The mean fields give all their fixed points, the unstable ones too. Unless the values are integers, `solver` is then
+    also called between them, so that `plot.theory` can draw smooth branches that meet at their folds. The other solvers
+    give the states that they reach from `initial`. A value at which a solver does not converge is left out, with a
+    warning.
 
     Parameters
     ----------
@@ -163,27 +164,28 @@ def curve(solver: Callable[[float], Solver], values: Iterable[float], *, initial
     1    2.0         0.0   False       1
     2    2.0         0.5    True       0
     """
-    points: list[_curve.Point] = []
-    asked, failed = set(), []
-    for value in numbers_in("values", values, -np.inf):
+    given = list(values) if isinstance(values, Iterator) else values
+    asked, failed = [], []
+    for value in numbers_in("values", given, -np.inf):
         try:
             built = _built(solver, value)
-            point = (value, built._states(initial))
+            asked.append((value, built._states(initial)))
         except ConvergenceError:
             failed.append(value)
-            continue
-        if points and initial is None and built._finds_all_states:
-            points += _curve.between(lambda value: solver(value)._states(None), points[-1], point)
-        asked.add(len(points))
-        points.append(point)
     if failed:
         warn(f"the theory did not converge at {len(failed)} of the values, first at {failed[0]}; they are left out")
+    points = asked[:1]
+    refines = asked and initial is None and built._finds_all_states and np.asarray(given).dtype.kind not in "iu"
+    for left, right in itertools.pairwise(asked):
+        points += [*(_curve.between(lambda value: solver(value)._states(None), left, right) if refines else ()), right]
     rows: dict[bool, list[_curves.Row]] = {True: [], False: []}
-    for number, found in enumerate(_curve.linked(points)):
-        rows[number in asked] += found
+    own = set(map(id, asked))
+    for point, found in zip(points, _curve.linked(points), strict=True):
+        rows[id(point) in own] += found
     table = pd.DataFrame(rows[True], columns=_curves.COLUMNS)
     table.attrs["parameter"] = parameter_name(solver)
-    return _curves.with_more_to_draw(built._tagged(table) if points else table, rows[False])
+    more = [row for row in rows[False] if not 0 < row[1] < _DISTINCT]  # which would stretch a logarithmic axis
+    return _curves.attach(built._noted(table) if asked else table, _curves.Extras(more))
 
 
 def invasion_threshold(solver: Callable[[float], Solver], low: float, high: float) -> float:

@@ -14,22 +14,21 @@ from pyhypersis.theory._line import Line
 ALL = Default("all")
 
 
-def assumed(theta: Any, table: pd.DataFrame) -> dict[int, int]:
+def assumed(theta: Any, table: pd.DataFrame) -> dict[str, int]:
     """The thresholds that come from the default, at the orders where it is not that of a model."""
-    return {int(m): int(m) for m in table.index[(table.index > 1) & (table["beta"] > 0)] if theta is ALL}
+    return {str(m): int(m) for m in table.index[(table.index > 1) & (table["beta"] > 0)] if theta is ALL}
 
 
 @dataclass(frozen=True)
 class Range:
     low: float
     high: float
-    given: bool
 
     @classmethod
     def of(cls, low: Any, high: Any) -> "Range":
         least = 0.0 if low is None else _checks.real("low", low)
         most = np.inf if high is None else _checks.real("high", high, least)
-        return cls(least, most, given=low is not None or high is not None)
+        return cls(least, most)
 
     def along(self, line: Line) -> tuple[Array, Array, Any]:
         """The places on the line of endemic states, their values and their stability. A fold is not stable."""
@@ -37,18 +36,17 @@ class Range:
         inside = (line.y >= self.low) & (line.y <= self.high) & (line.y < 1e100) & (line.x >= 1e-4)
         points = list(zip(line.x, line.y, stable, strict=True))
         kept = [points[k] for k in np.flatnonzero(inside & ((line.x <= 0.99) | (self.high < np.inf)))]
-        for end in {self.low, self.high} - {np.inf} if self.given else ():
+        for end in {self.low, self.high} - {np.inf}:
             kept += [(x, end, rises) for x, rises in line.crossings(end) if x >= 1e-4]
         places, values, stable = np.array(sorted(kept)).reshape(-1, 3).T
         return places, values, stable.astype(bool)
 
-    def finish(self, table: pd.DataFrame, threshold: float | None) -> pd.DataFrame:
+    def finish(self, table: pd.DataFrame, threshold: float | None, rescaled: int | None = None) -> pd.DataFrame:
         """Lets a picture show the healthy state, if there is one, which is stable below the `threshold`."""
-        table.attrs["unbounded"] = self.high == np.inf
-        if threshold is None:
-            return table
-        end = self.high if self.high < np.inf else max(table["value"], default=self.low)
-        turn = min(max(threshold, self.low), end)
-        parts = [(self.low, turn, True), (turn, end, False)]
-        rows = [(value, 0.0, stable, stable) for *ends, stable in parts if ends[0] < ends[1] for value in ends]
-        return _curves.with_more_to_draw(table, rows)
+        rows: list[_curves.Row] = []
+        if threshold is not None:
+            end = self.high if self.high < np.inf else max(table["value"], default=self.low)
+            turn = min(max(threshold, self.low), end)
+            for *ends, stable in [(self.low, turn, True), (turn, end, False)]:
+                rows += [(value, 0.0, stable, stable) for value in ends if ends[0] < ends[1]]
+        return _curves.attach(table, _curves.Extras(rows, self.high < np.inf, rescaled))

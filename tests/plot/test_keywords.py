@@ -151,3 +151,44 @@ def test_the_axis_is_named_after_the_argument_also_once_saved(options, label, ax
     table = hs.load(tmp_path / "sweep.zip")
     assert hs.plot.phase_diagram(table, ax).get_xlabel() == label
     assert hs.plot.phase_diagram(table, ax, xlabel="value").get_xlabel() == "value"
+
+
+def test_dashed_lines_on_one_spot_stay_dashed(ax):
+    for low in np.linspace(0, 0.02, 9):
+        hs.plot.theory(MeanField({1: 1}).branch(low=2 + low, high=3), ax, color="black")
+    image, (x0, y), (x1, _) = pixels(ax)[::-1], *ax.transData.transform([(2.1, 0), (2.9, 0)]).astype(int)
+    assert 0.2 < (image[y - 1 : y + 2, x0:x1, 0].min(axis=0) > 128).mean() < 0.5
+
+
+def test_a_legend_of_the_users_own_stays_and_our_labels_follow_the_plot(ax):
+    hs.plot.susceptibility(sweep(), ax, label="first")
+    own = ax.legend(title="mine", loc="lower right")
+    assert hs.plot.phase_diagram(sweep(), ax).get_legend() is own
+    assert ax.get_ylabel() == "prevalence"
+    hs.plot.phase_diagram(sweep(), ax, label="second")
+    assert (ax.get_legend().get_title().get_text(), names(ax)) == ("mine", ["first", "second"])
+
+
+@pytest.mark.parametrize("layout", ["constrained", "tight"])
+@pytest.mark.parametrize(("size", "n_panels"), [((3.4, 2.6), 1), ((7, 2.3), 3)])
+def test_at_a_journals_size_the_axes_keep_their_width(size, n_panels, layout):
+    axes = (figure := Figure(size, layout=layout)).subplots(1, n_panels, squeeze=False)[0]
+    for ax in axes:
+        hs.plot.phase_diagram(sweep(initial=(0.1, 1.0)), ax)
+        for solver in (MeanField, HyperdegreeMeanField):
+            solver.plot_curve(GRAPH, hs.SIS, [0.3, 0.6], ax, initial=1)
+    assert pixels_under_the_legend(axes[-1]) == 0
+    assert sum(ax.bbox.width for ax in axes) > 0.65 * figure.bbox.width
+
+
+def test_room_for_a_legend_is_given_back(ax):
+    ax.plot(np.linspace(0.3, 0.6, 400), np.random.default_rng(1).random(400))
+    assert hs.plot.phase_diagram(sweep(initial=(0.1, 0.5, 1.0)), ax).get_ylim()[1] > 1.1
+    assert hs.plot.phase_diagram(sweep(), ax, legend=False).get_ylim()[1] < 1.06
+
+
+def test_the_legend_of_phases_follows_a_colour_map(ax):
+    keys = plots()["phases"](ax, cmap="viridis").get_legend().legend_handles
+    [mesh] = ax.collections
+    pixels(ax)
+    assert {colors.to_hex(key.get_facecolor()) for key in keys} == set(map(colors.to_hex, mesh.get_facecolor()))

@@ -1,5 +1,8 @@
 """The lines of a theory, against the closed forms of the mean field with links and triangles."""
 
+import io
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -93,8 +96,8 @@ def test_a_whole_branch_does_not_stretch_the_axis(solver, ax):
     assert solver().branch()["value"].max() > 50
     assert 1.2 < hs.plot.theory(solver().branch(), ax).get_xlim()[1] < 2
     ax.clear()
-    ax.plot([0.8, 0.9], [0.1, 0.2], "o")
-    before = ax.get_xlim()
+    table = hs.sweep(GRAPH, lambda rate: hs.SIS(rate / 4, "all"), [0.8, 0.9], t_relax=1, t_average=1, seed=1)
+    before = hs.plot.phase_diagram(table, ax).get_xlim()
     assert hs.plot.theory(solver().branch(), ax).get_xlim() == pytest.approx(before)
 
 
@@ -135,14 +138,15 @@ def test_a_threshold_that_nobody_chose_shows_and_warns_over_a_model_with_another
         overlay(hs.SIS)
     overlay(hs.SIS, theta="all")  # on purpose; a warning would be an error here
     overlay(lambda beta: hs.SIS(beta, "all"))
-    assert 'theta="all"' in repr(make({1: 1, 2: 1}).fixed_points())
+    assert 'theta is "all"' in repr(make({1: 1, 2: 1}).fixed_points())
+    assert 'theta is "all"' in repr(make({1: 2, 2: 1}).stationary())
     assert "theta" not in repr(make({1: 1}).fixed_points())
 
 
 def test_folds_say_which_rate_they_give():
     rescaled, plain = homogeneous().folds(), HyperdegreeMeanField({10: 1}, {2: 0.225}, theta="all").folds()
     assert (rescaled["value"].item(), plain["value"].item()) == pytest.approx((0.75, 0.075))
-    assert "lambda(1), rescaled" in rescaled._repr_html_()
+    assert "rescaled rate lambda(1)" in rescaled._repr_html_()
     assert "beta(1)" in plain._repr_html_()
 
 
@@ -151,5 +155,79 @@ def test_a_curve_keeps_its_picture_when_saved(ax, tmp_path):
     pd.testing.assert_frame_equal(back := hs.load(tmp_path / "curve.zip"), table)
     assert distance(points(hs.plot.theory(back, ax), "--"), FOLD) < 2e-3
     hs.save(table := MeanField({1: 1, 2: 2}).branch(), tmp_path / "branch.zip")
-    pd.testing.assert_frame_equal(back := hs.load(tmp_path / "branch.zip"), table)
+    pd.testing.assert_frame_equal(table, back := hs.load(tmp_path / "branch.zip"))
     assert back.attrs == table.attrs
+
+
+def test_a_note_leaves_the_data_as_it_was():
+    table = MeanField({1: 0.8, 2: 2.5}).fixed_points()
+    assert table.melt().columns.tolist() == ["variable", "value"]
+    assert "theta" not in table.to_csv()
+    assert b"pyhypersis" not in pickle.dumps(table)
+    pd.testing.assert_frame_equal(table, pickle.loads(pickle.dumps(table)))
+
+
+def test_tables_print_what_their_mean_degree_counts():
+    moving = hs.simulate(GRAPH, hs.SIS(0.5), t_max=1, rewiring=hs.Rewiring(1), seed=1)
+    for table in (moving.mean_degree, GAME.from_hypergraph(GRAPH, hs.SIS(0.5)).trajectory(0.5, [0])):
+        assert "counts the neighbours" in repr(table)
+    assert "counts the hyperedges" in repr(GRAPH.summary())
+
+
+def test_a_rescaled_branch_over_a_sweep_of_beta_warns(ax):
+    def overlay(model, table):
+        ax.clear()
+        hs.plot.theory(
+            table, hs.plot.phase_diagram(hs.sweep(GRAPH, model, [0.5, 1], t_relax=1, t_average=1, seed=1), ax)
+        )
+
+    branch = homogeneous().branch()
+    with pytest.warns(hs.HypersisWarning, match="varies beta"):
+        overlay(lambda beta: hs.SIS({1: beta, 2: 0.75}, "all"), branch)
+    overlay(lambda beta: hs.SIS({1: beta, 2: 0.75}, "all"), branch.assign(value=branch["value"] / 4))
+    overlay(lambda rescaled: hs.SIS({1: rescaled / 4, 2: 0.75}, "all"), branch)
+
+
+@SOLVERS
+def test_a_branch_with_no_range_starts_at_0(solver):
+    start = solver(triangles=20).branch().query("stable").iloc[0]
+    assert (start["value"], start["prevalence"]) == pytest.approx((0, (1 + np.sqrt(1 - 4 / 20)) / 2))
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        hs.theory.curve(homogeneous, np.linspace(0.31, 1.51, 13), initial=1),
+        MeanField({1: 1, 2: 1.065, 3: 0, 4: 5}, theta="all").branch().query("stable"),
+        pd.concat([homogeneous(triangles=0).branch(), homogeneous(triangles=0.5).branch()]),
+    ],
+)
+def test_no_line_bridges_a_jump(table, ax):
+    assert max(np.abs(np.diff(line.get_ydata())).max(initial=0) for line in hs.plot.theory(table, ax).lines) < 0.15
+
+
+def test_whole_numbers_are_not_refined_and_only_given_values_get_marks(ax):
+    solvers = iter([MeanField({8: 3}, theta=theta) for theta in (1, 2, 3)])
+    hs.plot.theory(hs.theory.curve(lambda _: next(solvers), [1.0, 2.0, 3.0]), ax)
+    hs.plot.theory(hs.theory.curve(lambda theta: MeanField({8: 3}, theta=int(theta)), [1, 2, 3]), ax)
+    assert set(points(ax, "-")[:, 0]) == {1, 2, 3}
+    ax.clear()
+    hs.plot.theory(hs.theory.curve(homogeneous, [0.5, 0.9]), ax, marker="o")
+    assert {x for line in ax.lines for x in line.get_xdata()[line.get_markevery()]} == {0.5, 0.9}
+
+
+def test_the_view_of_a_branch_ignores_rules_and_its_height_follows_its_width(ax):
+    ax.axhline(0)
+    ax.plot(*FOLD, "o")
+    hs.plot.theory(homogeneous().branch(), ax)
+    assert ax.get_xlim()[0] < 0 < 1.2 < ax.get_xlim()[1] < 2
+    assert ax.get_ylim()[1] < 0.8
+    ax.set_xlim(0, 5)
+    assert ax.get_ylim()[1] > homogeneous(5).fixed_points()["prevalence"].max() > 0.85
+
+
+def test_a_branch_from_a_file_is_cropped_but_not_one_that_the_user_cut(ax):
+    branch = pd.read_csv(io.StringIO(homogeneous().branch().to_csv(index=False)))
+    assert hs.plot.theory(branch, ax).get_xlim()[1] < 2
+    ax.clear()
+    assert hs.plot.theory(branch[branch["value"].between(1, 10)], ax).get_xlim()[1] > 9.9

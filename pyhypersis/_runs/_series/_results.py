@@ -13,6 +13,7 @@ from pyhypersis import plot
 from pyhypersis._base import _checks
 from pyhypersis._base._card import Card
 from pyhypersis._base._errors import InputError
+from pyhypersis._base._noted import noted
 from pyhypersis._base._words import NEIGHBOURS, counted
 from pyhypersis._engines._handles import mean_degree, split_census
 from pyhypersis._runs._cards import made_by
@@ -98,7 +99,7 @@ class SimulationResult(Saved):
 
     def __post_init__(self) -> None:
         if self.mean_degree is not None:
-            self.mean_degree.attrs["description"] = NEIGHBOURS
+            object.__setattr__(self, "mean_degree", noted(self.mean_degree, NEIGHBOURS))
         if self.compartments is None:  # format 1 held SIS, SIR and SIRS alone, and no table of their compartments
             known = {"I": self.prevalence} | ({} if self.recovered is None else {"R": self.recovered})
             means, errors = (
