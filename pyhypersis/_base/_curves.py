@@ -25,6 +25,7 @@ class Extras(NamedTuple):
     rows: Sequence[Row] = ()
     bounded: bool = False  # the user gave the end of a branch
     rescaled: int | None = None  # the order whose lambda the values are
+    is_current: bool = True  # the rows are as the solver gave them
 
 
 def attach(table: pd.DataFrame, extras: Extras) -> pd.DataFrame:
@@ -35,7 +36,7 @@ def attach(table: pd.DataFrame, extras: Extras) -> pd.DataFrame:
 
 def extras_of(table: pd.DataFrame) -> Extras:
     owner, *parts = json.loads(table.attrs.get("drawing", "[null]"))
-    return Extras(*parts) if owner and owner == _digest(table) else Extras()
+    return Extras(*parts) if owner and owner == _digest(table) else Extras(is_current=False)
 
 
 def lines(table: pd.DataFrame) -> list[tuple[pd.DataFrame, bool]]:

@@ -137,12 +137,13 @@ def _shapes(ax: Axes) -> list[tuple[Any, bool]]:
     """The paths of all that is drawn, in pixels, and whether each is filled."""
     from matplotlib.collections import LineCollection, PathCollection, PolyCollection
     from matplotlib.path import Path
+    from matplotlib.transforms import BboxTransformTo
 
     twins = [each for each in ax.figure.axes if each.bbox.bounds == ax.bbox.bounds] or [ax]
     found = [(line.get_transform(), line.get_path(), False) for each in twins for line in each.lines]
-    patches = [patch for each in twins for patch in each.patches]
-    patches += [legend.get_frame() for each in twins if each is not ax and (legend := each.get_legend())]
-    found += [(patch.get_transform(), patch.get_path(), True) for patch in patches]
+    found += [(patch.get_transform(), patch.get_path(), True) for each in twins for patch in each.patches]
+    boxes = [legend.get_window_extent() for each in twins if each is not ax and (legend := each.get_legend())]
+    found += [(BboxTransformTo(box), Path.unit_rectangle(), True) for box in boxes]
     for group in (group for each in twins for group in each.collections):
         if isinstance(group, LineCollection | PolyCollection):
             found += [(group.get_transform(), path, isinstance(group, PolyCollection)) for path in group.get_paths()]

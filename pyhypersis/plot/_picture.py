@@ -52,24 +52,24 @@ class Picture:
         ax.set_xlabel(ax.get_xlabel() or xlabel)
         if ax.get_ylabel() in ("", _OUR_YLABELS.get(ax)):
             _OUR_YLABELS[ax] = ax.set_ylabel(ylabel).get_text()
-        if self._is_first and is_geometric(grid) and "xscale" not in self._frame:
-            _logarithmic(ax, decades=np.log10(grid[-1] / grid[0]))
-        ax.set(**self._frame)
+        frame = ({"xscale": "log"} if self._is_first and is_geometric(grid) else {}) | self._frame
+        ax.set(**frame)
         if from_zero and ax.get_yscale() == "linear":
             ax.update_datalim([(0, 0)], updatex=False)
         _marks.show_branches(ax)
         ax.autoscale_view()
+        if frame.get("xscale") == "log":
+            _label_plainly(ax)
         _marks.relate(ax)
         _legend.place(ax, self._legend, has_news=len(ax.get_legend_handles_labels()[1]) > self._n_labels)
         return ax
 
 
-def _logarithmic(ax: Axes, decades: float) -> None:
-    """Over a short range, matplotlib's own labels, such as 2 x 10^-1, run into each other."""
+def _label_plainly(ax: Axes) -> None:
+    """On a short logarithmic axis, matplotlib's own labels, such as 2 x 10^-1, run into each other."""
     from matplotlib import ticker
 
-    ax.set_xscale("log")
-    if decades < 2:
+    if max(ax.get_xlim()) < 100 * min(ax.get_xlim()):
         ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
         ax.xaxis.set_major_formatter("{x:g}")
         ax.xaxis.set_minor_formatter(ticker.NullFormatter())

@@ -74,7 +74,8 @@ def theory(table: pd.DataFrame, ax: Axes | None = None, *, xlabel: str | None = 
     if end is not None:
         ax.dataLim.set(limits)
     grid = table.index.to_numpy() if in_time else np.unique(table["value"])
-    return picture.finish("time" if in_time else parameter_label(table), ax.get_ylabel() or "prevalence", grid)
+    across = "time" if in_time else parameter_label(table) if extras.is_current else "parameter"  # it may be rescaled
+    return picture.finish(across, ax.get_ylabel() or "prevalence", grid)
 
 
 def _colour(ax: Axes, name: str | None) -> dict[str, Any]:
@@ -121,6 +122,8 @@ def phases(table: pd.DataFrame, ax: Axes | None = None, **style: Any) -> Axes:
     mesh = picture.ax.pcolormesh(*map(_cell_edges, grids), codes, **(look | picture.style))
     for name, color in zip(names, mesh.to_rgba(np.arange(len(names)), mesh.get_alpha()), strict=True):
         picture.ax.fill([], [], color=color, label=joined(prefix, name))
+    if not is_geometric(grids[0]) and picture.ax.get_xscale() == "linear":
+        picture.ax.locator_params(axis="x", nbins=4)  # the legend leaves a narrow map
     if is_geometric(grids[1]):
         picture.ax.set_yscale("log")
     return picture.finish(x.replace("_", " "), y.replace("_", " "), grids[0], from_zero=False)

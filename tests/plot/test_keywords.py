@@ -192,3 +192,18 @@ def test_the_legend_of_phases_follows_a_colour_map(ax):
     [mesh] = ax.collections
     pixels(ax)
     assert {colors.to_hex(key.get_facecolor()) for key in keys} == set(map(colors.to_hex, mesh.get_facecolor()))
+
+
+def test_the_legends_of_twin_axes_keep_apart(ax):
+    first = hs.plot.phase_diagram(sweep(), ax, label="prevalence").get_legend()
+    second = hs.plot.phase_diagram(sweep(), ax.twinx(), label="the same").get_legend()
+    pixels(ax)
+    assert not first.get_window_extent().overlaps(second.get_window_extent())
+
+
+def test_a_short_logarithmic_axis_has_plain_labels(ax):
+    hs.plot.phase_diagram(hs.sweep(GRAPH, hs.SIS, np.geomspace(0.1, 2, 4), **WINDOW), ax)
+    pixels(ax)
+    assert ax.get_xscale() == "log"
+    assert {"0.1", "0.2", "0.5", "1", "2"} <= {label.get_text() for label in ax.get_xticklabels()}
+    assert not any(label.get_text() for label in ax.get_xticklabels(minor=True))

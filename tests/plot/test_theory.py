@@ -70,6 +70,7 @@ def test_a_function_that_knows_only_the_given_values_still_has_a_curve(ax):
 def test_a_rescaled_table_is_drawn_with_nothing_of_its_old_scale(table, ax):
     hs.plot.theory(table.assign(value=table["value"] + 100), ax)
     assert min(points(ax, "-")[:, 0]) > 100
+    assert ax.get_xlabel() == "parameter"
 
 
 @SOLVERS
