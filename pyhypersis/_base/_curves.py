@@ -39,9 +39,9 @@ def extras_of(table: pd.DataFrame) -> Extras:
     return Extras(*parts) if owner and owner == _digest(table) else Extras(is_current=False)
 
 
-def lines(table: pd.DataFrame) -> list[tuple[pd.DataFrame, bool]]:
+def lines(table: pd.DataFrame, extras: Extras) -> list[tuple[pd.DataFrame, bool]]:
     """The rows of each line, and whether it is stable, the stable ones first. The table's own rows are ``asked``."""
-    own, more = table.assign(asked=True), pd.DataFrame(extras_of(table).rows, columns=COLUMNS).assign(asked=False)
+    own, more = table.assign(asked=True), pd.DataFrame(extras.rows, columns=COLUMNS).assign(asked=False)
     found, numbered = ([], [own, more]) if "branch" in table else (_stretches(own), [more])
     if numbered := [part for part in numbered if len(part)]:
         for _, rows in pd.concat(numbered).groupby("branch"):

@@ -92,7 +92,8 @@ def sort_keywords(keywords: dict[str, Any], method: Method = "plot") -> tuple[di
         _checks.choice("legend", legend, _legend.places())
     known = {name[4:] for name in dir(artist) if name.startswith("set_")}
     known |= {*inspect.signature(getattr(Axes, method)).parameters, *_PASSED_ON.get(method, ())}
-    for name in style.keys() - known:
+    if unknown := style.keys() - known:
+        name = min(unknown)
         close = difflib.get_close_matches(name, [*_FRAME, "legend", *sorted(known)], 1)
         hint = f" Did you mean {close[0]!r}?" if close else ""
         raise InputTypeError(

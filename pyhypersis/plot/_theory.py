@@ -59,7 +59,8 @@ def theory(table: pd.DataFrame, ax: Axes | None = None, *, xlabel: str | None = 
     if in_time:
         lines, extras, end = [(table.assign(value=table.index, asked=True), True)], _curves.Extras(), None
     else:
-        lines, extras = _curves.lines(table), _curves.extras_of(table)
+        extras = _curves.extras_of(table)
+        lines = _curves.lines(table, extras)
         end = None if "branch" in table or extras.bounded else _curves.telling_end(table)
     mark, style = Theory(name, table.attrs.get("assumed_theta", {}), extras.rescaled, end), _colour(ax, name)
     style |= picture.style

@@ -80,7 +80,7 @@ class MeanField(Solver):
         """
         model, graph = continuous(model, "MeanField"), with_edges(graph)
         solver, orders = cls({1: 0}, model.alpha), graph._arrays.orders
-        per_node = np.bincount(graph._arrays.sizes())[orders + 1] * (orders + 1) / graph.n_nodes / model.alpha
+        per_node = graph._arrays.counts * (orders + 1) / graph.n_nodes / model.alpha
         solver._infection, solver._healing = (
             tails.where(slice(None), per_node[np.searchsorted(orders, tails.order)])
             for tails in tails_of(model, orders)

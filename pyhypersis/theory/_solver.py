@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from types import MappingProxyType
@@ -174,17 +173,11 @@ def curve(solver: Callable[[float], Solver], values: Iterable[float], *, initial
             failed.append(value)
     if failed:
         warn(f"the theory did not converge at {len(failed)} of the values, first at {failed[0]}; they are left out")
-    points = asked[:1]
     refines = asked and initial is None and built._finds_all_states and np.asarray(given).dtype.kind not in "iu"
-    for left, right in itertools.pairwise(asked):
-        points += [*(_curve.between(lambda value: solver(value)._states(None), left, right) if refines else ()), right]
-    rows: dict[bool, list[_curves.Row]] = {True: [], False: []}
-    own = set(map(id, asked))
-    for point, found in zip(points, _curve.linked(points), strict=True):
-        rows[id(point) in own] += found
-    table = pd.DataFrame(rows[True], columns=_curves.COLUMNS)
+    rows, more = _curve.trace(asked, (lambda value: solver(value)._states(None)) if refines else None)
+    table = pd.DataFrame(rows, columns=_curves.COLUMNS)
     table.attrs["parameter"] = parameter_name(solver)
-    more = [row for row in rows[False] if not 0 < row[1] < _DISTINCT]  # which would stretch a logarithmic axis
+    more = [row for row in more if not 0 < row[1] < _DISTINCT]  # which would stretch a logarithmic axis
     return _curves.attach(built._noted(table) if asked else table, _curves.Extras(more))
 
 
